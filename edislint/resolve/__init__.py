@@ -1,0 +1,1 @@
+"""Python to Redis programs: knows Python and redis-py, and nothing of key types."""

@@ -1,0 +1,1 @@
+"""Facts to findings, a file a rule."""

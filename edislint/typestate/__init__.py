@@ -1,0 +1,1 @@
+"""Redis programs over the dictionary of key types: knows Redis and no Python."""

@@ -1,0 +1,72 @@
+"""The types of keys and of the values stored in them."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class KeyType(StrEnum):
+    MISSING = "none"
+    STRING = "string"
+    LIST = "list"
+    SET = "set"
+    ZSET = "zset"
+    HASH = "hash"
+    STREAM = "stream"
+    HYPERLOGLOG = "hyperloglog"  # a string that the PF commands accept too
+    JSON = "json"
+    TIMESERIES = "timeseries"
+    BLOOM = "bloom"
+    CUCKOO = "cuckoo"
+    COUNT_MIN = "countmin"
+    TOP_K = "topk"
+    T_DIGEST = "tdigest"
+    VECTOR_SET = "vectorset"
+    ARRAY = "array"
+
+    @property
+    def reply(self) -> str:
+        """What the server's `TYPE` command calls it."""
+        return _REPLIES.get(self, self.value)
+
+
+_REPLIES = {
+    KeyType.HYPERLOGLOG: "string",
+    KeyType.JSON: "ReJSON-RL",
+    KeyType.TIMESERIES: "TSDB-TYPE",
+    KeyType.BLOOM: "MBbloom--",
+    KeyType.CUCKOO: "MBbloomCF",
+    KeyType.COUNT_MIN: "CMSk-TYPE",
+    KeyType.TOP_K: "TopK-TYPE",
+    KeyType.T_DIGEST: "TDIS-TYPE",
+}
+
+CODECS = frozenset({"json", "pickle", "msgpack"})
+
+
+class ValueType(NamedTuple):
+    """What is known of a value on its way to or from the server."""
+
+    # "int", "float", "str", "bytes", a codec, or "unknown"; as an argument also what redis-py
+    # converts or refuses: "bool", "none", "timedelta", "datetime", "collection"
+    kind: str = "unknown"
+    of: str = ""  # for a codec, the class that was serialized: "dict", "int", "Message"
+    literal: str | None = None  # the exact text that the server receives
+    is_integer: bool | None = None  # whether the server reads it as an integer; None if unknown
+    is_number: bool | None = None  # likewise, as a float
+    inferred: bool = False  # known from an annotation only
+
+    def show(self) -> str:
+        return f"{self.kind}[{self.of}]" if self.of else self.kind
+
+
+UNKNOWN_VALUE = ValueType()
+
+
+class DeclaredType(NamedTuple):
+    """A type that a directive or the schema gives a key, such as `Hash[owner: str]`."""
+
+    key_type: KeyType
+    value: ValueType | None = None
+    fields: tuple[tuple[str, ValueType], ...] = ()
