@@ -92,3 +92,4 @@ class Analysis(NamedTuple):
     comments: tuple[Comment, ...] = ()
     limits: tuple[Notice, ...] = ()  # where a budget ran out
     faults: tuple[Notice, ...] = ()  # our own failures
+    inputs: tuple[str, ...] = ()  # other files that it read or looked for, such as Lua scripts
