@@ -1,0 +1,6 @@
+"""`python -m edislint`."""
+
+from edislint.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,31 @@
+"""The command line, a file a command."""
+
+import io
+import os
+import sys
+
+INTERRUPTED = 130
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A console's encoding may lack a character of a key or a path.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        from edislint.cli.group import group
+
+        group(prog_name="edislint")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    finally:
+        _flush()
+
+
+def _flush() -> None:
+    """If the reader has left, Python would complain of it on its way out."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

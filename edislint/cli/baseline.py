@@ -1,0 +1,43 @@
+"""`edislint baseline`."""
+
+import os
+from collections import Counter
+from pathlib import Path
+
+import click
+
+from edislint.cli.check import current_findings, in_scope
+from edislint.cli.options import selection_options
+from edislint.cli.session import ProjectOptions, open_session, project_options
+from edislint.cli.terminal import show
+from edislint.project.errors import UserError
+from edislint.project.paths import absolute, relative
+from edislint.report.plain import counted, printable
+from edislint.triage.baseline import locate_baseline, read_baseline, tally, write_baseline
+
+
+@click.command("baseline")
+@click.option(
+    "--baseline",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write this file, not edislint-baseline.json.",
+)
+@selection_options
+@project_options
+def command(options: ProjectOptions, baseline: Path | None) -> None:
+    """Accept today's findings, so that `check` reports only new ones.
+
+    Entries for other paths, and for rules that are off, stay as they are.
+    """
+    session = open_session(options)
+    path = absolute(baseline) if baseline else locate_baseline(session.root)
+    earlier = read_baseline(path) if os.path.exists(path) else Counter()
+    findings = current_findings(session, session.analyze())
+    if session.faults:
+        raise UserError(f"{relative(path)} was not written, since the analysis is incomplete")
+    kept = Counter(
+        {entry: n for entry, n in earlier.items() if not in_scope(session, entry, path.parent)}
+    )
+    write_baseline(path, kept | tally(findings, path.parent))
+    if not options.quiet:
+        show(f"Recorded {counted(len(findings), 'finding')} in {printable(relative(path))}.\n")

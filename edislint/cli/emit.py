@@ -1,0 +1,72 @@
+"""Printing findings where and how the user asked, and exiting as they deserve."""
+
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from edislint.cli.options import ReportOptions
+from edislint.cli.session import Session
+from edislint.cli.terminal import CLEAN, FOUND, show, wants_color
+from edislint.project.atomic import write_atomically
+from edislint.project.errors import UserError
+from edislint.project.paths import is_repository, upward
+from edislint.report import github
+from edislint.report.formats import BY_SUFFIX, FOR_PEOPLE, render
+from edislint.report.model import Report
+from edislint.report.plain import printable
+from edislint.report.statistics import render_statistics
+from edislint.report.summary import verdict
+from edislint.results import Finding
+
+
+def emit(
+    session: Session,
+    findings: Sequence[Finding],
+    options: ReportOptions,
+    *,
+    summary: Sequence[str] | None = None,
+    extra: Mapping[str, object] | None = None,
+) -> NoReturn:
+    """`summary` is the closing lines, by default a count; `extra` adds members to the JSON."""
+    top = upward(session.root)[-1]
+    repository = top if is_repository(top) else Path.cwd()
+    report = Report(findings, repository, session.faults, session.contents, extra or {})
+    on_screen = None if options.output_file else options.format
+    if options.statistics and on_screen not in (None, "json", *FOR_PEOPLE):
+        raise UserError(f"--statistics has no {on_screen} form; add --output-file to have both")
+    try:
+        show(_screen(report._replace(color=wants_color(sys.stdout)), on_screen, options.statistics))
+        if not session.options.quiet:
+            lines = [verdict(findings)] if summary is None else summary
+            for_people = on_screen is None or on_screen in FOR_PEOPLE
+            show("".join(f"{printable(line)}\n" for line in lines), err=not for_people)
+    finally:
+        if path := options.output_file:
+            _save(path, render(options.format or BY_SUFFIX.get(path.suffix, "text"), report))
+    failing = any(session.settings.fail_on in ("warning", found.severity) for found in findings)
+    session.exit(FOUND if failing and not options.exit_zero else CLEAN)
+
+
+def _screen(report: Report, name: str | None, statistics: bool) -> str:
+    if statistics:
+        text = render_statistics(report.findings, as_json=name == "json")
+    else:
+        text = render(name or "text", report)
+    if os.environ.get("GITHUB_ACTIONS") != "true":
+        return text
+    if name is None:
+        return github.inert(text) + render("github", report)
+    return github.inert(text) if name in FOR_PEOPLE else text
+
+
+def _save(path: Path, text: str) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.is_symlink() or (path.exists() and not path.is_file()):
+            path.write_text(text, "utf-8", "backslashreplace")  # such as /dev/stdout
+        else:
+            write_atomically(path, text)
+    except OSError as error:
+        raise UserError(f"cannot write {path}: {error.strerror}") from error

@@ -1,0 +1,185 @@
+"""One run over one project: what every command that takes paths starts from.
+
+@click.command()
+@project_options
+def command(options: ProjectOptions) -> None:
+    session = open_session(options)
+    session.console().print(describe(session.analyze()))
+    session.exit()
+
+A command that reports findings adds `selection_options` and `report_options`, and ends with
+`edislint.cli.emit.emit(session, session.select(findings), report)`.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import click
+
+from edislint.cli.options import ProjectOptions, project_options
+from edislint.cli.terminal import CLEAN, FAILED, progress_bar, tell, wants_color
+from edislint.location import Span
+from edislint.project.cache import cached_analysis, prepare_cache
+from edislint.project.discovery import CACHE_FOLDER, Targets, discover, real_file, resolve_targets
+from edislint.project.errors import UserError
+from edislint.project.paths import absolute, relative
+from edislint.project.root import find_root, holds_strangers
+from edislint.project.selection import UNREADABLE
+from edislint.project.settings import check_schema, load_settings
+from edislint.report.console import make_console
+from edislint.request import Request
+from edislint.results import Analysis, Finding, Notice
+from edislint.triage.suppression import Suppressor
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+__all__ = ["ProjectOptions", "Session", "open_session", "project_options"]
+
+_UNNAMED_INPUT = "<stdin>.py"
+
+
+def open_session(options: ProjectOptions) -> Session:
+    if "-" not in options.paths and options.stdin_filename is None:
+        return Session(options, resolve_targets(options.paths or (".",)), {})
+    if set(options.paths) - {"-"}:
+        raise UserError("standard input cannot be checked together with paths")
+    if sys.stdin is None:
+        raise UserError("standard input is closed")
+    file = real_file(options.stdin_filename or _UNNAMED_INPUT)
+    contents = {relative(file): sys.stdin.buffer.read()}
+    return Session(options, Targets(files=frozenset({file})), contents)
+
+
+class Session:
+    def __init__(
+        self, options: ProjectOptions, targets: Targets, contents: Mapping[str, bytes]
+    ) -> None:
+        self.options = options
+        self.contents = contents
+        self.root = find_root([*targets.folders, *(file.parent for file in targets.files)])
+        self.settings = load_settings(self.root, options.config, options.overrides)
+        self._found = discover(
+            self.root,
+            targets,
+            self.settings,
+            force_exclude=options.force_exclude,
+            # Text without a name may be a copy of any file, and would conflict with it.
+            context=_UNNAMED_INPUT not in contents,
+        )
+        self._asked_files = frozenset(map(relative, targets.files))
+        self._asked_folders = tuple(os.path.join(folder, "") for folder in targets.folders)
+        self._here = os.getcwd()
+        self._covered_folders: dict[str, bool] = {}
+        self._analysis: Analysis | None = None
+        self.files = tuple(filter(self.covers, self._found.files))  # those asked for
+        # A Lua script that is named alone is checked through the Python that runs it.
+        in_context = self._found.files and any(file.suffix != ".py" for file in targets.files)
+        if not self.files and not in_context:
+            tell("warning", f"no Python file found in {', '.join(options.paths) or '.'}")
+
+    @property
+    def faults(self) -> tuple[Notice, ...]:
+        return self._analysis.faults if self._analysis else ()
+
+    def covers(self, path: str) -> bool:
+        """Whether a path, as spans spell it, is among those asked for."""
+        folder = path.rpartition("/")[0]
+        if folder not in self._covered_folders:
+            full = os.path.join(os.path.normpath(os.path.join(self._here, folder)), "")
+            self._covered_folders[folder] = full.startswith(self._asked_folders)
+        return self._covered_folders[folder] or path in self._asked_files
+
+    def analyze(self, signatures: bool = False) -> Analysis:
+        """The whole project, from the cache if nothing has changed. Faults are told at once."""
+        request = self._request(signatures)
+        analysis = cached_analysis(request, lambda: self._compute(request))
+        unreadable = (
+            Finding(UNREADABLE, "error", notice.message, Span(notice.path, 1, 1, 1, 1))
+            for notice in self._found.unreadable
+        )
+        self._analysis = analysis._replace(findings=(*analysis.findings, *unreadable))
+        if self.options.verbose:
+            file = self.settings.configuration
+            tell("note", f"the project's root is {self.root}")
+            tell("note", f"settings from {relative(file.path)}" if file else "default settings")
+            for limit in analysis.limits:
+                tell("note", f"{_where(limit)}: {limit.message}")
+        for fault in analysis.faults:
+            tell("error", f"{_where(fault)}: internal fault: {fault.message}")
+        return self._analysis
+
+    def select(self, findings: Iterable[Finding], *, directives: bool = False) -> list[Finding]:
+        """The findings to show, in order: selected, not suppressed, and touching our paths.
+
+        With `directives`, the findings are all that there are, and faulty ignores join them.
+        """
+        analysis = self._analysis or self.analyze()
+        suppressor = Suppressor(analysis.comments, self.settings)
+        kept = suppressor.apply(findings)
+        if directives:
+            kept += suppressor.apply(suppressor.mistakes)
+            # After a fault, an ignore may only seem unused.
+            kept += [] if analysis.faults else suppressor.apply(list(suppressor.unused()))
+        touching = (
+            finding
+            for finding in dict.fromkeys(kept)
+            if self.covers(finding.span.path)
+            or any(self.covers(place.span.path) for place in finding.related)
+        )
+        return sorted(touching, key=lambda finding: (finding.span, finding.code, finding.message))
+
+    def console(self, *, stderr: bool = False) -> Console:
+        stream = sys.stderr if stderr else sys.stdout
+        return make_console(stream, color=wants_color(stream))
+
+    def exit(self, status: int = CLEAN) -> NoReturn:
+        """End the command, with 2 if the analysis had a fault."""
+        click.get_current_context().exit(FAILED if self.faults else status)
+
+    def _request(self, signatures: bool) -> Request:
+        return Request(
+            root=relative(self.root),
+            files=self._found.files,
+            named=self._found.named,
+            contents={path: self.contents[path] for path in self._found.named & {*self.contents}},
+            source_roots=self.settings.source_roots,
+            clients=self.settings.clients,
+            not_clients=self.settings.not_clients,
+            schema=self.settings.schema,
+            signatures=signatures,
+            load_everything=os.environ.get("EDISLINT_LOAD_EVERYTHING") == "1",
+            cache_dir=self._cache_dir(),
+            jobs=self.options.jobs or _usable_cores(),
+        )
+
+    def _cache_dir(self) -> Path | None:
+        if self.options.no_cache or not self._found.files:
+            return None
+        if self.options.cache_dir:
+            return prepare_cache(absolute(self.options.cache_dir))
+        return None if holds_strangers(self.root) else prepare_cache(self.root / CACHE_FOLDER)
+
+    def _compute(self, request: Request) -> Analysis:
+        check_schema(self.settings)
+        if not request.files:
+            return Analysis()
+        with progress_bar(not self.options.quiet) as progress:
+            from edislint.analysis import analyze
+
+            return analyze(request, progress)
+
+
+def _where(notice: Notice) -> str:
+    return f"{notice.path}:{notice.line}" if notice.line else notice.path
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

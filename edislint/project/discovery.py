@@ -1,0 +1,197 @@
+"""Finding the project's Python files."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from edislint.project.errors import UserError
+from edislint.project.paths import absolute, is_repository, relative, upward
+from edislint.project.patterns import Patterns
+from edislint.project.root import holds_strangers
+from edislint.project.settings import Settings
+from edislint.results import Notice
+
+CACHE_FOLDER = ".edislint_cache"
+_NEVER_ENTERED = frozenset({".git", "__pycache__", CACHE_FOLDER})
+DEFAULT_EXCLUDES = frozenset(
+    {
+        *(".bzr", ".direnv", ".eggs", ".git-rewrite", ".hg", ".ipynb_checkpoints", ".mypy_cache"),
+        *(".nox", ".pants.d", ".pyenv", ".pytest_cache", ".pytype", ".ruff_cache", ".svn", ".tox"),
+        *(".venv", ".vscode", "__pypackages__", "_build", "buck-out", "dist", "node_modules"),
+        *("site-packages", "venv"),
+    }
+)
+# Findings can point into these, so naming one selects its findings; but it is no Python.
+_NOT_PYTHON = (".lua", ".toml", ".lock")
+
+
+class Targets(NamedTuple):
+    """What the user asked for, as absolute paths."""
+
+    folders: frozenset[Path] = frozenset()
+    files: frozenset[Path] = frozenset()
+
+
+class Discovery(NamedTuple):
+    files: tuple[str, ...]  # sorted
+    named: frozenset[str]  # those of `files` that were given one by one
+    unreadable: tuple[Notice, ...]  # folders
+
+
+def resolve_targets(paths: Sequence[str]) -> Targets:
+    folders, files = set(), set()
+    for path in paths:
+        try:
+            os.stat(path)
+        except OSError as error:
+            raise UserError(f"{path or repr(path)}: {error.strerror}") from error
+        if os.path.isdir(path):
+            folders.add(Path(os.path.realpath(path)))
+        elif os.path.isfile(path):
+            files.add(real_file(path))
+        else:
+            raise UserError(f"{path}: not a file or a folder; `-` reads standard input")
+    return Targets(frozenset(folders), frozenset(files))
+
+
+def real_file(path: str) -> Path:
+    """A file under its own name, in a folder spelled as the working directory is: without links."""
+    folder, name = os.path.split(path)
+    return Path(os.path.realpath(folder or "."), name)
+
+
+def discover(
+    root: Path, targets: Targets, settings: Settings, *, force_exclude: bool, context: bool = True
+) -> Discovery:
+    """The targets' files and, as their context, those of the rest of the project."""
+    walker = _Walker(root, settings)
+    if context and not holds_strangers(root):
+        walker.walk(root)
+    for folder in sorted(targets.folders):
+        if not (force_exclude and walker.hides(folder, is_folder=True)):
+            walker.walk(folder)
+    named = frozenset(
+        relative(file)
+        for file in targets.files
+        if file.suffix not in _NOT_PYTHON
+        and not (force_exclude and walker.hides(file, is_folder=False))
+    )
+    return Discovery(tuple(sorted(walker.files() | named)), named, tuple(sorted(walker.unreadable)))
+
+
+class _Filter(NamedTuple):
+    """What hides the entries of one folder."""
+
+    names: frozenset[str]
+    excludes: tuple[Patterns, ...]
+    gitignores: tuple[Patterns, ...] = ()  # the nearest first
+
+    def hides(self, path: str, name: str, is_folder: bool) -> bool:
+        if is_folder and name in self.names:
+            return True
+        for patterns in self.excludes:
+            if patterns.verdict(path, is_folder):
+                return True
+        for patterns in self.gitignores:
+            if (verdict := patterns.verdict(path, is_folder)) is not None:
+                return verdict
+        return False
+
+    def entering(self, folder: Path) -> "_Filter":
+        # A repository within another is not subject to the outer one's .gitignore.
+        gitignores = () if is_repository(folder) else self.gitignores
+        for name in (".git/info/exclude", ".gitignore"):
+            try:
+                text = (folder / name).read_text("utf-8-sig", "surrogateescape")
+            except OSError:
+                continue
+            gitignores = (Patterns(folder, text.split("\n")), *gitignores)
+        return self._replace(gitignores=gitignores)
+
+    def sparing(self, folder: Path) -> "_Filter":
+        return self._replace(
+            excludes=tuple(patterns.sparing(folder) for patterns in self.excludes),
+            gitignores=tuple(patterns.sparing(folder) for patterns in self.gitignores),
+        )
+
+
+class _Walker:
+    def __init__(self, root: Path, settings: Settings) -> None:
+        self.unreadable: list[Notice] = []
+        self._root = root
+        top = upward(root)[-1]
+        self._top = top if is_repository(top) else root
+        names = _NEVER_ENTERED | DEFAULT_EXCLUDES if settings.default_excludes else _NEVER_ENTERED
+        self._filter = _Filter(names, settings.excludes)
+        self._here = os.getcwd()
+        self._entered: set[str] = set()
+        self._files: set[str] = set()
+        self._links: list[str] = []
+
+    def files(self) -> set[str]:
+        """Each file once, however many links lead to it."""
+        links = {relative(os.path.realpath(link)): link for link in sorted(self._links)[::-1]}
+        return self._files | {link for target, link in links.items() if target not in self._files}
+
+    def hides(self, path: Path, is_folder: bool) -> bool:
+        """Whether the settings or a .gitignore keep a walk of the root from reaching a path."""
+        if path == self._root or not path.is_relative_to(self._root):
+            return False
+        return (
+            self._filter_in(path.parent).hides(str(path), path.name, is_folder)
+            or (is_folder and os.path.exists(path / "pyvenv.cfg"))
+            or self.hides(path.parent, is_folder=True)
+        )
+
+    def walk(self, start: Path) -> None:
+        """Links to folders are not followed, as in git, so no loop can form."""
+        first = str(start)
+        if first in self._entered:
+            return
+        pending = [(first, relative(first), self._filter_above(start))]
+        while pending:
+            folder, shown, active = pending.pop()
+            entries = self._list(folder, shown)
+            names = {entry.name for entry in entries}
+            if "pyvenv.cfg" in names and folder != first:
+                continue
+            self._entered.add(folder)
+            if ".gitignore" in names or ".git" in names:
+                active = active.entering(absolute(folder))
+            prefix = "" if shown == "." else f"{shown.rstrip('/')}/"
+            for entry in entries:
+                if entry.is_dir(follow_symlinks=False):
+                    if not active.hides(entry.path, entry.name, True):
+                        pending.append((entry.path, self._shown(prefix, entry), active))
+                elif entry.name.endswith(".py") and not active.hides(entry.path, entry.name, False):
+                    self._add(prefix + entry.name, entry)
+
+    def _shown(self, prefix: str, folder: os.DirEntry[str]) -> str:
+        on_the_way_here = self._here.startswith(folder.path)
+        return relative(folder.path) if on_the_way_here else prefix + folder.name
+
+    def _add(self, shown: str, entry: os.DirEntry[str]) -> None:
+        if entry.is_file(follow_symlinks=False):
+            self._files.add(shown)
+        elif os.path.isfile(entry.path):
+            self._links.append(shown)
+
+    def _list(self, folder: str, shown: str) -> list[os.DirEntry[str]]:
+        try:
+            with os.scandir(folder) as entries:
+                return list(entries)
+        except OSError as error:
+            self.unreadable.append(Notice(shown, 0, f"cannot read the folder: {error.strerror}"))
+            return []
+
+    def _filter_above(self, folder: Path) -> _Filter:
+        """What a folder inherits, less whatever would hide the folder itself."""
+        if folder == self._top or not folder.is_relative_to(self._top):
+            return self._filter.sparing(folder)
+        inherited = self._filter_in(folder.parent)
+        hidden = inherited.hides(str(folder), folder.name, True)
+        return inherited.sparing(folder) if hidden else inherited
+
+    def _filter_in(self, folder: Path) -> _Filter:
+        return self._filter_above(folder).entering(folder)

@@ -1,0 +1,53 @@
+"""Our own JSON, to which members may be added within a version."""
+
+import json
+
+from edislint.location import Span
+from edislint.report.model import Report
+from edislint.results import Finding
+from edislint.rules.codes import NAMES
+
+
+def render(report: Report) -> str:
+    document = {
+        "version": 1,
+        "diagnostics": list(map(_diagnostic, report.findings, report.fingerprints())),
+        "faults": [fault._asdict() for fault in report.faults],
+        **report.extra,
+    }
+    return json.dumps(document, indent=2) + "\n"
+
+
+def _diagnostic(finding: Finding, fingerprint: str) -> dict[str, object]:
+    return {
+        "code": finding.code,
+        "name": NAMES[finding.code],
+        "severity": finding.severity,
+        "message": finding.message,
+        "key": finding.key,
+        **_place(finding.span),
+        "function": finding.function,
+        "label": finding.label,
+        "advice": finding.advice,
+        "fingerprint": fingerprint,
+        "related": [
+            {
+                "path": place.span.path,
+                "line": place.span.line,
+                "column": place.span.column,
+                "message": place.message,
+                "role": place.role,
+            }
+            for place in finding.related
+        ],
+    }
+
+
+def _place(span: Span) -> dict[str, object]:
+    return {
+        "path": span.path,
+        "line": span.line,
+        "column": span.column,
+        "end_line": span.end_line,
+        "end_column": span.end_column,
+    }

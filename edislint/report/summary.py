@@ -1,0 +1,45 @@
+"""The closing lines of a report."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from edislint.report.plain import counted
+from edislint.results import Analysis, Finding
+
+
+class Coverage(NamedTuple):
+    files: int
+    calls: int  # that take a key
+    resolved: int
+
+    def __str__(self) -> str:
+        checked = f"Checked {counted(self.files, 'file')}"
+        if not self.calls:
+            return f"{checked}: saw no Redis call."
+        seen = f"{checked}: saw {counted(self.calls, 'Redis call')}"
+        resolved = f"resolved the keys of {self.resolved:,} ({100 * self.resolved // self.calls}%)"
+        rest = "; `edislint keys` lists the rest" if self.resolved < self.calls else ""
+        return f"{seen}, {resolved}{rest}."
+
+
+def measure_coverage(analysis: Analysis, files: int, covers: Callable[[str], bool]) -> Coverage:
+    """A call counts once, and as resolved if any of its callers supplies a known key."""
+    resolved = {
+        (site.span, site.method)
+        for family in analysis.families
+        for site in family.sites
+        if covers(site.span.path)
+    }
+    unknown = {(call.span, call.method) for call in analysis.unresolved if covers(call.span.path)}
+    return Coverage(files, len(resolved | unknown), len(resolved))
+
+
+def verdict(findings: Sequence[Finding], accepted: int = 0) -> str:
+    errors = sum(finding.severity == "error" for finding in findings)
+    counts = {"error": errors, "warning": len(findings) - errors}
+    found = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+    if accepted:
+        return (
+            f"Found {found or 'nothing new'}; the baseline accepts {counted(accepted, 'finding')}."
+        )
+    return f"Found {found}." if found else "No findings."

@@ -1,0 +1,1 @@
+"""Which findings are shown. It is decided once, so that every format agrees."""

@@ -1,0 +1,98 @@
+"""Dropping the findings that the settings or a comment turn off."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+from edislint.location import Span
+from edislint.project.settings import Settings
+from edislint.results import Comment, Finding
+from edislint.triage.ignores import BAD_DIRECTIVE, Ignore, read_ignores
+
+# `check` cannot tell whether an ignore for these is needed: one takes a server, one is this rule.
+_NEVER_UNUSED = frozenset({"EDI104", BAD_DIRECTIVE})
+
+
+class Suppressor:
+    """Remembers which comments it used, to report the others."""
+
+    def __init__(self, comments: Iterable[Comment], settings: Settings) -> None:
+        self._enabled = settings.enabled
+        self._ignored_in = cache(settings.ignored_in)
+        self._ignores, self.mistakes = read_ignores(comments)
+        self._by_path: dict[str, list[Ignore]] = {}
+        for ignore in self._ignores:
+            self._by_path.setdefault(ignore.span.path, []).append(ignore)
+        self._used: dict[Ignore, set[str]] = {}
+
+    def apply(self, findings: Iterable[Finding]) -> list[Finding]:
+        return [kept for finding in findings if (kept := self._remainder(finding))]
+
+    def unused(self) -> Iterator[Finding]:
+        """Findings for the comments that `apply` has had no use for."""
+        for ignore in self._ignores:
+            used = self._used.get(ignore, set())
+            word = "ignore-file" if ignore.whole_file else "ignore"
+            if ignore.codes is None:
+                if not used:
+                    yield _unused(ignore, f"unused `{word}`: there is no finding to suppress")
+            elif idle := sorted(
+                code
+                for code in ignore.codes - used - _NEVER_UNUSED
+                if self._is_on(code, ignore.span)
+            ):
+                yield _unused(ignore, f"unused `{word}`: there is no {' or '.join(idle)} here")
+
+    def _remainder(self, finding: Finding) -> Finding | None:
+        """The finding without its suppressed places, or None if it has no other."""
+        code = finding.code
+        related = tuple(
+            place
+            for place in finding.related
+            if place.role != "also" or not self._silences(code, place.span)
+        )
+        commands = [place.span for place in related if place.role == "command"]
+        if not self._silences(code, finding.span, *commands):
+            return finding._replace(related=related)
+        others = [place for place in related if place.role == "also"]
+        if not others:
+            return None
+        # The calls and the command were those of the suppressed place.
+        causes = [place for place in related if place.role == "cause"]
+        return finding._replace(
+            span=others[0].span,
+            label=others[0].message,
+            function="",
+            related=(*causes, *others[1:]),
+        )
+
+    def _silences(self, code: str, span: Span, *commands: Span) -> bool:
+        matching = [
+            ignore
+            for place in (span, *commands)
+            for ignore in self._by_path.get(place.path, ())
+            if _reaches(ignore, code, place)
+        ]
+        for ignore in matching:
+            self._used.setdefault(ignore, set()).add(code)
+        return bool(matching) or not self._is_on(code, span)
+
+    def _is_on(self, code: str, span: Span) -> bool:
+        return code in self._enabled and code not in self._ignored_in(span.path)
+
+
+def _reaches(ignore: Ignore, code: str, span: Span) -> bool:
+    if ignore.codes is None:
+        # Otherwise a bare ignore would hide the report that it is unused.
+        named = code != BAD_DIRECTIVE or ignore.span != span
+    else:
+        named = code in ignore.codes
+    return named and (
+        ignore.whole_file or span.line - span.lines_before <= ignore.span.line <= span.end_line
+    )
+
+
+def _unused(ignore: Ignore, message: str) -> Finding:
+    advice = "remove it" if ignore.whole_file else "remove it, or move it to a line of the call"
+    return Finding(
+        BAD_DIRECTIVE, "warning", message, ignore.span, label="suppresses nothing", advice=advice
+    )
