@@ -3,6 +3,8 @@
 import codecs
 import re
 
+from edislint.syntax.errors import SourceError
+
 # A declaration counts on the first line, or on the second if the first holds no code.
 _DECLARATION = re.compile(rb"(?:[ \t\f]*(?:#.*)?\n)??[ \t\f]*#.*?coding[:=][ \t]*([-\w.]+)")
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
@@ -17,14 +19,8 @@ _UNMARKED_UTF16 = re.compile(rb"\0?(?:[^\0]\0){4}")
 _SUFFIXED = re.compile(r"(utf-8|latin-1|iso-8859-1|iso-latin-1)(?:-.*)?")
 
 
-class DecodeError(ValueError):
+class DecodeError(SourceError):
     """Why a file is not text, and where."""
-
-    def __init__(self, cause: str, line: int = 1, column: int = 1) -> None:
-        super().__init__(cause)
-        self.cause = cause
-        self.line = line
-        self.column = column
 
 
 def decode(data: bytes) -> str:
@@ -45,7 +41,9 @@ def decode(data: bytes) -> str:
             raise DecodeError(f"{cause}; remove one of the two", line)
         if b"# coding".decode(codec, "replace") != "# coding":
             raise DecodeError(f"Python cannot read source in {name}; save it as UTF-8", line)
-        return _decode_as(data, codec, "correct the coding declaration, or save it as declared")
+        text = _decode_as(data, codec, "correct the coding declaration, or save it as declared")
+        # The escape codecs can yield lone surrogates and line endings of their own.
+        return _unix_newlines(text.encode("utf-8", "replace")).decode()
     except (LookupError, UnicodeError):
         cause = f"the file declares the unknown encoding {name}"
         raise DecodeError(f"{cause}; correct the coding declaration", line) from None

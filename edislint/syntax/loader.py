@@ -1,0 +1,88 @@
+"""Load modules on demand, and keep account of the files that could not be read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from edislint.location import Span
+from edislint.syntax.cache import Entry, TreeCache, digest
+from edislint.syntax.decode import decode
+from edislint.syntax.errors import SourceError
+from edislint.syntax.limits import check_size
+from edislint.syntax.module import Module
+from edislint.syntax.outline import outline
+
+__all__ = ["Loader", "Module", "Problem"]
+
+
+class Problem(NamedTuple):
+    span: Span
+    message: str
+
+
+class Loader:
+    def __init__(
+        self, read: Callable[[str], bytes], cache_dir: Path | None = None, jobs: int = 1
+    ) -> None:
+        self.problems: dict[str, Problem] = {}  # the first in each file
+        self.faults: dict[str, str] = {}  # our own failures
+        self._read = read
+        self._cache = None if cache_dir is None else TreeCache(cache_dir / "trees")
+        self._jobs = jobs
+        self._modules: dict[str, Module | None] = {}
+
+    def load(self, path: str) -> Module | None:
+        """None if the file cannot be read; `problems` or `faults` then says why."""
+        if path not in self._modules:
+            self._modules[path] = None
+            try:
+                self._modules[path] = self._open(path)
+            except SourceError as error:
+                self.reject(path, error)
+            except Exception as error:
+                self.fault(path, f"{type(error).__name__}: {error}")
+        return self._modules[path]
+
+    def prepare(self, paths: Iterable[str]) -> None:
+        """Parse files that will be needed in full, if several processes would gain by it."""
+        if self._jobs > 1:
+            from edislint.syntax.workers import parse_in_parallel
+
+            modules = [module for path in dict.fromkeys(paths) if (module := self.load(path))]
+            parse_in_parallel(modules, self._jobs, self)
+
+    def save(self) -> None:
+        if self._cache is None:
+            return
+        wrote = False
+        for path, module in self._modules.items():
+            if module is not None and (entry := module.unsaved()):
+                self._cache.write(path, entry)
+                wrote = True
+        if wrote:
+            self._cache.expire()
+
+    def reject(self, path: str, error: SourceError) -> None:
+        span = Span(path, error.line, error.column, error.line, error.column + 1)
+        if path not in self.problems or span < self.problems[path].span:
+            self.problems[path] = Problem(span, error.cause)
+
+    def fault(self, path: str, description: str) -> None:
+        self.faults.setdefault(path, description)
+
+    def _open(self, path: str) -> Module:
+        try:
+            data = self._read(path)
+        except PermissionError:
+            raise SourceError("permission denied; make the file readable or exclude it") from None
+        except OSError as error:
+            raise SourceError(f"the file cannot be read: {error.strerror or error}") from None
+        check_size(data)
+        content = digest(data)
+        stored = self._cache.read(path) if self._cache else None
+        if stored is not None and stored.content == content:
+            return Module(path, stored, True, self)
+        entry = Entry(content, outline(decode(data)), stored.trees if stored else {})
+        return Module(path, entry, False, self)

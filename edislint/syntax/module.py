@@ -1,0 +1,178 @@
+"""A module whose statements are parsed one by one, when they are first asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple, Protocol
+
+from edislint.syntax.cache import Entry, digest
+from edislint.syntax.chunks import Fragment, directive
+from edislint.syntax.errors import SourceError
+from edislint.syntax.outline import Kind, Piece
+from edislint.syntax.serial import dump_body, load_body
+from edislint.syntax.tree import Body, Chunk, Class, Directive
+
+
+class Failures(Protocol):
+    def reject(self, path: str, error: SourceError) -> None: ...
+
+    def fault(self, path: str, description: str) -> None: ...
+
+
+class Task(NamedTuple):
+    """A fragment that has not been parsed."""
+
+    key: str
+    fragment: Fragment
+
+
+class Module:
+    def __init__(self, path: str, entry: Entry, is_stored: bool, failures: Failures) -> None:
+        self.path = path
+        self.directives: tuple[Directive, ...] = tuple(
+            directive(note, path) for note in entry.outline.notes
+        )
+        self._entry = entry
+        self._is_stored = is_stored
+        self._failures = failures
+        self._abandoned = False
+        self._rejected = False
+        self._chunks = tuple([_LazyChunk(self, piece) for piece in entry.outline.pieces])
+        self.chunks: tuple[Chunk, ...] = self._chunks
+
+    def verify(self) -> None:
+        """Parse all that is not parsed yet, so that syntax errors surface."""
+        for chunk in self._unparsed():
+            chunk.parse()
+
+    def tasks(self) -> list[Task]:
+        return [Task(chunk.key, chunk.fragment) for chunk in self._unparsed()]
+
+    def adopt(self, trees: dict[str, str]) -> None:
+        """Take trees that were parsed elsewhere."""
+        self._entry.trees.update(trees)
+        self._is_stored = False
+
+    def abandon(self) -> None:
+        """Parse no more of a file that may have killed a process."""
+        self._abandoned = True
+
+    def unsaved(self) -> Entry | None:
+        """The entry to store, if it has changed; it keeps no tree of text that is gone."""
+        if self._is_stored:
+            return None
+        self._is_stored = True
+        stored, trees = self._entry.trees, {}
+        for chunk in _in_order(self._chunks):
+            if chunk.body is not None and chunk.is_fresh:
+                trees[chunk.key] = dump_body(chunk.body, chunk.piece.line)
+            elif stored and chunk.key in stored:
+                trees[chunk.key] = stored[chunk.key]
+        return self._entry._replace(trees=trees)
+
+    def _unparsed(self) -> Iterator[_LazyChunk]:
+        stored = self._entry.trees
+        for chunk in _in_order(self._chunks):
+            if chunk.body is None and chunk.has_code and not (stored and chunk.key in stored):
+                yield chunk
+
+    def _body(self, chunk: _LazyChunk) -> Body:
+        path, piece, stored = self.path, chunk.piece, self._entry.trees
+        if not chunk.has_code:
+            return tuple(directive(note, path) for note in piece.notes)
+        if stored and chunk.key in stored:
+            with suppress(ValueError):
+                return load_body(stored[chunk.key], path, piece.line)
+            del stored[chunk.key]
+        if self._abandoned:
+            return ()
+        # Importing libcst takes as long as parsing 3,000 lines.
+        from edislint.syntax.statements import lower
+
+        try:
+            body = lower(chunk.fragment, path, piece.line)
+        except SourceError as error:
+            self._reject(chunk, error)
+            return ()
+        except (KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # a panic in libcst's native code is no Exception
+            self._failures.fault(path, f"{type(error).__name__} at line {piece.line}: {error}")
+            return ()
+        chunk.is_fresh = True
+        self._is_stored = False
+        return body
+
+    def _reject(self, chunk: _LazyChunk, error: SourceError) -> None:
+        """Report the file's first error, whichever chunk was asked for first."""
+        self._failures.reject(self.path, error)
+        if not self._rejected:
+            self._rejected = True
+            for earlier in self._unparsed():
+                if earlier.piece.start >= chunk.piece.start:
+                    break
+                earlier.parse()
+
+
+class _LazyChunk:
+    __slots__ = ("_key", "_module", "_statements", "binds", "body", "is_fresh", "members", "piece")
+
+    def __init__(self, module: Module, piece: Piece) -> None:
+        self._module = module
+        self._key: str | None = None
+        self._statements: Body | None = None
+        self.piece = piece
+        self.binds = frozenset(piece.binds)
+        self.members = tuple([_LazyChunk(module, member) for member in piece.members])
+        self.body: Body | None = None  # of the fragment, which leaves a class's members out
+        self.is_fresh = False  # parsed in this run, and without error
+
+    @property
+    def kind(self) -> Kind:
+        return self.piece.kind
+
+    @property
+    def text(self) -> str:
+        return self._module._entry.outline.code[self.piece.start : self.piece.end]
+
+    @property
+    def statements(self) -> Body:
+        if self._statements is None:
+            body = self.parse()
+            if self.members and body and isinstance(body[0], Class):
+                body = (body[0]._replace(members=self.members),)
+            self._statements = body
+        return self._statements
+
+    @property
+    def has_code(self) -> bool:
+        return self.piece.end > self.piece.start
+
+    @property
+    def fragment(self) -> Fragment:
+        piece = self.piece
+        if piece.header_end:
+            code = self._module._entry.outline.code
+            return Fragment(code[piece.start : piece.header_end] + " pass", ())
+        notes = tuple(note._replace(line=note.line - piece.line) for note in piece.notes)
+        return Fragment(self.text, notes)
+
+    @property
+    def key(self) -> str:
+        if self._key is None:
+            text, notes = self.fragment
+            self._key = digest(f"{notes}{text}".encode())
+        return self._key
+
+    def parse(self) -> Body:
+        if self.body is None:
+            self.body = self._module._body(self)
+        return self.body
+
+
+def _in_order(chunks: tuple[_LazyChunk, ...]) -> Iterator[_LazyChunk]:
+    for chunk in chunks:
+        yield chunk
+        if chunk.members:
+            yield from _in_order(chunk.members)
