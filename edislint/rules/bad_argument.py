@@ -1,6 +1,21 @@
 """EDI006: bad-argument."""
 
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from edislint.rules import swaps, wording
+from edislint.rules.evidence import Evidence
+from edislint.rules.places import Spot, relate
 from edislint.rules.rule import Rule
+from edislint.rules.sightings import (
+    Sighting,
+    Words,
+    finding_at,
+)
+from edislint.typestate.facts import NumericArgument, Use
+from edislint.typestate.program import Command
+from edislint.typestate.types import CODECS, ValueType
 
 RULE = Rule(
     code="EDI006",
@@ -39,3 +54,94 @@ r.set("page:home", "<h1>Home</h1>")
 r.expire("page:home", lifetime)
 """,
 )
+
+
+_REFUSED_BY_REDIS_PY = frozenset({"none", "bool", "collection", "timedelta", "datetime"})
+_CONTAINERS = frozenset({"dict", "list", "tuple", "set"})
+_ORDER = {
+    "SETEX": "setex(name, time, value)",
+    "PSETEX": "psetex(name, time_ms, value)",
+    "ZINCRBY": "zincrby(name, amount, value)",
+    "ZADD": "zadd(name, {member: score})",
+    "HINCRBY": "hincrby(name, key, amount)",
+    "HINCRBYFLOAT": "hincrbyfloat(name, key, amount)",
+}
+
+
+def check(evidence: Evidence) -> Iterator[Sighting]:
+    for outcome in evidence.outcomes:
+        for number in outcome.numbers:
+            value = number.argument.value
+            if _is_rejected(number):
+                yield _sighting(number, outcome.uses, _rejection(number), not value.inferred)
+            elif not value.is_number and swaps.is_suspected(number, outcome.uses):
+                yield _sighting(number, outcome.uses, _suspicion(number), certain=False)
+
+
+def _is_rejected(number: NumericArgument) -> bool:
+    value = number.argument.value
+    if value.inferred and value.kind == "float":
+        # An int passes for a float, and only lifetimes are commonly given real fractions.
+        return number.integer and number.role == "lifetime"
+    if value.inferred and value.kind in ("str", "bytes", "none"):
+        return False
+    return _is_no_number(value) or (number.integer and value.is_integer is False)
+
+
+def _is_no_number(value: ValueType) -> bool:
+    serialized = value.kind == "pickle" or (value.kind in CODECS and value.of in _CONTAINERS)
+    return serialized or value.kind in _REFUSED_BY_REDIS_PY or value.is_number is False
+
+
+def _looks_swapped(number: NumericArgument) -> bool:
+    """Whether a rejected argument's partner would do in its place."""
+    if not number.partner or not _is_no_number(number.argument.value):
+        return False
+    return swaps.partner_fits(number) and number.argument.value.kind not in ("none", "bool")
+
+
+def _rejection(number: NumericArgument) -> Words:
+    value, needed = number.argument.value, wording.number(number.integer)
+    given = wording.value(value)
+    subject = f"`{number.argument.label}`" if number.argument.label else "it"
+    gets = f"{subject} is annotated as {given}" if value.inferred else f"gets {given}"
+    if _looks_swapped(number):
+        advice = _reordering(number.command)
+    elif value.kind == "float":
+        advice = "convert it with `int()` or `math.ceil()`"
+    else:
+        advice = f"pass {needed}"
+    return Words(
+        f"{wording.command_name(number.command)} needs {needed} as its {number.role}, but {gets}",
+        f"the {number.role} is not {needed}",
+        advice,
+    )
+
+
+def _suspicion(number: NumericArgument) -> Words:
+    label = number.argument.label
+    return Words(
+        f"{wording.command_name(number.command)} seems to have its arguments swapped: "
+        f"{f'`{label}`' if label else 'the value'} is passed as the {number.role}",
+        f"the {number.role} has to be {wording.number(number.integer)}",
+        _reordering(number.command),
+    )
+
+
+def _reordering(command: Command) -> str:
+    order = None if command.site.script_line else _ORDER.get(command.name)
+    return f"swap them: the order is `{order}`" if order else "swap the two arguments"
+
+
+def _sighting(
+    number: NumericArgument, uses: Iterable[Use], words: Words, certain: bool
+) -> Sighting:
+    depth = number.argument.passed_down
+    if swaps.names_are_swapped(number):
+        depth = 0
+    elif number.partner and (_looks_swapped(number) or not _is_rejected(number)):
+        depth = min(depth, number.partner.passed_down)  # they are swapped where both are at hand
+    spot = Spot(number.command, number.argument._replace(passed_down=depth))
+    key = next((use.key.text for use in uses if use.command is number.command), None)
+    finding = finding_at(spot, RULE, words, key, "error" if certain else "warning")
+    return Sighting(relate(finding, spot.trail()), spot, certain=certain)

@@ -1,6 +1,18 @@
 """EDI008: dead-type-check."""
 
+from __future__ import annotations
+
+import re
+
+from edislint.location import Span
+from edislint.results import Finding, Related
+from edislint.rules import wording
+from edislint.rules.evidence import Evidence
+from edislint.rules.places import relate
 from edislint.rules.rule import Rule
+from edislint.typestate import keys
+from edislint.typestate.program import DeadTypeCheck
+from edislint.typestate.types import KeyType
 
 RULE = Rule(
     code="EDI008",
@@ -31,3 +43,62 @@ def is_queue(key):
     return r.type(key) == b"list"
 """,
 )
+
+
+_REPLIES = frozenset(key_type.reply for key_type in KeyType)
+# Names of types, in small letters only, that the server does not use.
+_MEANT = {
+    **{re.sub("[^a-z]", "", reply.lower()): reply for reply in _REPLIES},
+    **{key_type.value: key_type.reply for key_type in KeyType},
+    "sortedset": "zset",
+    "geo": "zset",
+    "bitmap": "string",
+    "str": "string",
+    "hll": "string",
+    "dict": "hash",
+    "hashmap": "hash",
+    "hset": "hash",
+}
+
+
+def check(evidence: Evidence) -> list[Finding]:
+    """A comparison is dead wherever it is reached from, so it is its own place to change."""
+    nearest: dict[Span, DeadTypeCheck] = {}
+    checks = [check for outcome in evidence.outcomes for check in outcome.dead_checks]
+    for dead in sorted(checks, key=lambda dead: len(dead.command.site.stack)):
+        nearest.setdefault(dead.span, dead)
+    return list(map(_finding, nearest.values()))
+
+
+def _finding(dead: DeadTypeCheck) -> Finding:
+    site, compared = dead.command.site, dead.compared_with
+    text = compared.decode("latin-1") if isinstance(compared, bytes) else compared
+    as_bytes = isinstance(compared, bytes) if dead.reply_is_bytes is None else dead.reply_is_bytes
+    meant = _MEANT.get(re.sub("[^a-z]", "", text.lower()))
+    name, written = wording.command_name(dead.command), _literal(text, isinstance(compared, bytes))
+    if meant:
+        advice = f"compare with {_literal(meant, as_bytes)}"
+    else:
+        advice = "compare with one of string, list, set, zset, hash, stream and none"
+    if text not in _REPLIES:
+        message = f"{name} never returns {written}"
+    else:
+        message = f"{name} returns {'bytes' if as_bytes else 'a str'} here, which never "
+        message += f"{'equal' if as_bytes else 'equals'} {written}"
+        if as_bytes:
+            advice += ", or make the client with `decode_responses=True`"
+    in_file = [caller for caller in site.stack if caller.span.path == dead.span.path]
+    holder = min(in_file or site.stack[-1:], key=lambda call: abs(call.span.line - dead.span.line))
+    key = keys.show(dead.command.arguments[0].text) if dead.command.arguments else None
+    finding = Finding(
+        RULE.code, RULE.severity, message, dead.span, key, holder.function, "never equal", advice
+    )
+    sources = [
+        Related(span, "the reply comes from here") for span in (site.script_line, site.span) if span
+    ]
+    here = dead.span.path, dead.span.line
+    return relate(finding, (each for each in sources if (each.span.path, each.span.line) != here))
+
+
+def _literal(text: str, as_bytes: bool) -> str:
+    return f'`{"b" if as_bytes else ""}"{text}"`'

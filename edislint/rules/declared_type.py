@@ -1,6 +1,23 @@
 """EDI101: declared-type."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from edislint.rules import wording
+from edislint.rules.counterparts import advise
+from edislint.rules.evidence import Evidence
 from edislint.rules.rule import Rule
+from edislint.rules.sightings import (
+    Sighting,
+    Words,
+    command_of,
+    held_type,
+    sight,
+)
+from edislint.typestate.declarations import show_type
+from edislint.typestate.facts import Fault, Violation
+from edislint.typestate.program import Declare
 
 _SCHEMA = """\
 [tool.edislint.keys]
@@ -43,3 +60,27 @@ def pending():
 """,
     },
 )
+
+
+def check(evidence: Evidence) -> Iterator[Sighting]:
+    for violation in evidence.violations(Fault.AGAINST_DECLARATION):
+        yield sight(violation, RULE, _words(violation), held_type)
+
+
+def _words(violation: Violation) -> Words:
+    command = command_of(violation)
+    name, key = wording.command_name(command), wording.key_name(violation.key.text)
+    declared = next(c.origin.declared for c in violation.causes if isinstance(c.origin, Declare))
+    otherwise = "change the declaration"
+    if violation.accepts and declared.key_type not in violation.accepts:
+        does = f"uses {key} as {wording.types(violation.accepts)}"
+        advice = advise(command, [declared.key_type], otherwise)
+    else:
+        target = wording.key_name(violation.key.text, violation.field)
+        does = f"uses {target} for {wording.value_kind(violation.wanted)}"
+        advice = f"keep to the declared type of value, or {otherwise}"
+    return Words(
+        f"{name} {does}, but the key is declared as `{show_type(declared)}`",
+        "against the declaration",
+        advice,
+    )

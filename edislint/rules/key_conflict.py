@@ -1,6 +1,16 @@
 """EDI004: key-conflict."""
 
+from __future__ import annotations
+
+from edislint.results import Finding
+from edislint.rules import wording
+from edislint.rules.counterparts import advise
 from edislint.rules.rule import Rule
+from edislint.rules.sightings import (
+    Words,
+    conflict_finding,
+)
+from edislint.typestate.conflicts import Conflict
 
 RULE = Rule(
     code="EDI004",
@@ -41,3 +51,18 @@ def token_of(user):
     return r.hget(f"session:{user}", "token")
 """,
 )
+
+
+def check_conflict(conflict: Conflict) -> Finding:
+    odd, best = conflict.odd[0], conflict.others[0]
+    name, key = wording.command_name(odd.command), wording.key_name(conflict.key)
+    own, theirs = wording.types(wording.types_of(odd)), wording.types(wording.types_of(best))
+    elsewhere = f"is {'written' if best.creates else 'used'} as {theirs} elsewhere"
+    words = Words(
+        f"{name} writes {key} as {own}, but it {elsewhere}"
+        if odd.creates
+        else f"{name} needs {own}, but {key} {elsewhere}",
+        f"used as {own} here",
+        advise(odd.command, wording.types_of(best), f"keep {own} under another key"),
+    )
+    return conflict_finding(conflict, RULE, words, wording.treatment)

@@ -1,6 +1,20 @@
 """EDI002: maybe-wrong-type."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from edislint.rules import wording
+from edislint.rules.evidence import Evidence
 from edislint.rules.rule import Rule
+from edislint.rules.sightings import (
+    Sighting,
+    Words,
+    command_of,
+    held_type,
+    sight,
+)
+from edislint.typestate.facts import Fault
 
 RULE = Rule(
     code="EDI002",
@@ -39,3 +53,17 @@ def save_tags(post, tags):
     return r.scard(f"tags:{post}")
 """,
 )
+
+
+def check(evidence: Evidence) -> Iterator[Sighting]:
+    for violation in evidence.violations(Fault.WRONG_TYPE):
+        if not violation.certain:
+            needed = wording.types(violation.accepts)
+            held = wording.types(cause.key_type for cause in violation.causes)
+            words = Words(
+                f"{wording.command_name(command_of(violation))} needs {needed}, "
+                f"but {wording.key_name(violation.key.text)} may hold {held}",
+                "fails with WRONGTYPE on some paths",
+                f"make the key {needed} on every path, or check its `type()` first",
+            )
+            yield sight(violation, RULE, words, held_type)

@@ -1,6 +1,19 @@
 """EDI202: missing-key."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from edislint.rules import wording
+from edislint.rules.evidence import Evidence
 from edislint.rules.rule import Rule
+from edislint.rules.sightings import (
+    Sighting,
+    Words,
+    command_of,
+    sight,
+)
+from edislint.typestate.facts import Fault, Violation
 
 RULE = Rule(
     code="EDI202",
@@ -28,3 +41,20 @@ r.set("greeting", "hello")
 print(r.get("greeting"))
 """,
 )
+
+
+def check(evidence: Evidence) -> Iterator[Sighting]:
+    for violation in evidence.violations(Fault.MISSING_KEY):
+        yield _sighting(violation)
+
+
+def _sighting(violation: Violation) -> Sighting:
+    target = wording.key_name(violation.key.text, violation.field)
+    words = Words(
+        f"{wording.command_name(command_of(violation))} reads {target}, "
+        f"which {'does' if violation.certain else 'may'} not exist",
+        "nothing to read",
+        "check the name, or write it before this read",
+    )
+    absent = "nothing" if violation.field is None else "no such field"
+    return sight(violation, RULE, words, lambda _: absent)

@@ -1,6 +1,17 @@
 """EDI005: mixed-scan."""
 
+from __future__ import annotations
+
+from edislint.results import Finding, Related
+from edislint.rules import wording
 from edislint.rules.rule import Rule
+from edislint.rules.sightings import (
+    Words,
+    conflict_finding,
+)
+from edislint.typestate import keys
+from edislint.typestate.conflicts import Conflict
+from edislint.typestate.facts import Use
 
 RULE = Rule(
     code="EDI005",
@@ -43,3 +54,30 @@ def all_users():
     return [r.hgetall(key) for key in r.scan_iter("user:*", _type="hash")]
 """,
 )
+
+
+def check_conflict(conflict: Conflict) -> Finding:
+    odd, stray = conflict.odd[0], conflict.others[0]
+    scan = next(hole.scan for hole in keys.holes(odd.key.text) if hole.scan)
+    needed = wording.distinct(odd.accepts or ())
+    found = f"{wording.key_name(stray.key.text)}, {wording.types(wording.types_of(stray))}"
+    if len(needed) != 1:
+        advice = "check each key's `type()` first, or narrow the pattern"
+    else:
+        advice = f'use `scan_iter(..., _type="{needed[0].reply}")`, or narrow the pattern'
+    words = Words(
+        f"{wording.command_name(odd.command)} needs {wording.types(needed)}, "
+        f"but the pattern {wording.key_name(scan.pattern)} also matches {found}",
+        "fails with WRONGTYPE on some of the keys",
+        advice,
+    )
+
+    failing = {use.command for use in conflict.odd}
+
+    def describe(use: Use) -> str:
+        if use.command in failing:
+            return wording.treatment(use)
+        return f"{wording.key_name(use.key.text)} matches, and {wording.treatment(use)}"
+
+    source = Related(scan.span, "the keys come from here")
+    return conflict_finding(conflict, RULE, words, describe, [source])

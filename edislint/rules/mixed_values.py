@@ -1,6 +1,20 @@
 """EDI201: mixed-values."""
 
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from edislint.rules import wording
+from edislint.rules.evidence import Evidence
 from edislint.rules.rule import Rule
+from edislint.rules.sightings import (
+    Sighting,
+    Words,
+    command_of,
+    sight,
+)
+from edislint.typestate.facts import Cause, Fault, Violation
 
 RULE = Rule(
     code="EDI201",
@@ -30,3 +44,28 @@ r.rpush("readings", 21)
 r.rpush("outages", "offline")
 """,
 )
+
+
+def check(evidence: Evidence) -> Iterator[Sighting]:
+    for violation in evidence.violations(Fault.MIXED_VALUES):
+        yield sight(violation, RULE, _words(violation), _held)
+
+
+def _held(cause: Cause) -> str:
+    return wording.value_kind(cause.value)
+
+
+def _words(violation: Violation) -> Words:
+    command = command_of(violation)
+    name, new = wording.command_name(command), wording.value_kind(violation.wanted)
+    target = wording.key_name(violation.key.text, violation.field)
+    held = wording.either(map(_held, violation.causes))
+    holder = f"{target}, which {'holds' if violation.certain else 'may hold'} {held}"
+    if command.name.endswith("INCRBYFLOAT"):
+        advice = "start it as a float, or step by integers"
+        return Words(f"{name} adds a float to {holder}", "may leave a fraction", advice)
+    if re.search("UNION|INTER|DIFF", command.name):
+        advice = "give both sets one type of element"
+        return Words(f"{name} combines {new} with {holder}", "unlike elements", advice)
+    advice = "convert the value, or keep it under another key"
+    return Words(f"{name} puts {new} in {holder}", "unlike the other elements", advice)

@@ -1,6 +1,20 @@
 """EDI102: redeclared-key."""
 
+from __future__ import annotations
+
+from edislint.location import Span
+from edislint.results import Finding, Severity
+from edislint.rules import wording
+from edislint.rules.evidence import Evidence
+from edislint.rules.places import relate
 from edislint.rules.rule import Rule
+from edislint.rules.sightings import (
+    cause_places,
+    held_type,
+)
+from edislint.typestate import keys
+from edislint.typestate.facts import Fault, Violation
+from edislint.typestate.program import Declare
 
 RULE = Rule(
     code="EDI102",
@@ -29,3 +43,34 @@ r.set("visits", 0)
 r.incr("visits")
 """,
 )
+
+
+def check(evidence: Evidence) -> list[Finding]:
+    findings: dict[Span, Finding] = {}
+    for violation in sorted(evidence.violations(Fault.REDECLARED), key=lambda v: not v.certain):
+        assert isinstance(violation.at, Declare)
+        span = violation.at.span
+        finding = findings.get(span) or _finding(violation.at, violation)
+        findings[span] = relate(finding, cause_places(violation, held_type))
+    return list(findings.values())
+
+
+def _finding(declare: Declare, violation: Violation) -> Finding:
+    key = wording.key_name(declare.key)
+    if all(isinstance(cause.origin, Declare) for cause in violation.causes):
+        message, advice = f"{key} is already declared", "remove one of the declarations"
+    else:
+        held = wording.types(cause.key_type for cause in violation.causes)
+        verb = "already holds" if violation.certain else "may already hold"
+        message = f"{key} is declared as new, but {verb} {held}"
+        advice = "move the declaration above the first use, or delete the key first"
+    severity: Severity = "error" if violation.certain else "warning"
+    return Finding(
+        RULE.code,
+        severity,
+        message,
+        declare.span,
+        keys.show(declare.key),
+        label="the key exists here",
+        advice=advice,
+    )

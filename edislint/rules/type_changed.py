@@ -2,6 +2,13 @@
 
 from edislint.rules.rule import Rule
 
+_LOCK = """\
+version = 1
+
+[stores."localhost:6379/0"]
+"cart:{}" = ["list"]
+"""
+
 RULE = Rule(
     code="EDI103",
     severity="error",
@@ -17,6 +24,7 @@ accept the change. Without a lock file the rule reports nothing.
 In the example, the lock file was written when a cart was a list.
 """,
     bad={
+        "edislint.lock": _LOCK,
         "app.py": """\
 import redis
 
@@ -28,6 +36,7 @@ def add_to_cart(user, sku):
 """,
     },
     good={
+        "edislint.lock": _LOCK,
         "app.py": """\
 import redis
 

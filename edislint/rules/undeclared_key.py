@@ -1,6 +1,23 @@
 """EDI203: undeclared-key."""
 
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from edislint.results import Finding, Related
+from edislint.rules import wording
+from edislint.rules.evidence import Evidence
+from edislint.rules.places import Spot, relate
 from edislint.rules.rule import Rule
+from edislint.rules.sightings import (
+    Words,
+    finding_at,
+)
+from edislint.typestate import keys
+from edislint.typestate.declarations import show_type
+from edislint.typestate.facts import Use
+from edislint.typestate.types import DeclaredType
 
 _SCHEMA = """\
 [tool.edislint.keys]
@@ -43,3 +60,62 @@ def cart_size(user_id):
 """,
     },
 )
+
+
+_SEPARATOR = re.compile(f"([{re.escape(keys.SEPARATORS)}])")
+_HOLE = "\U0010ffff"  # a noncharacter, so in no key
+_Shape = tuple[str | None, ...]
+
+
+def check(evidence: Evidence) -> Iterator[Finding]:
+    if not evidence.schema:
+        return
+    declared = [*evidence.schema, *(d for each in evidence.outcomes for d in each.declarations)]
+    by_separators: dict[str, set[tuple[str, ...]]] = {}
+    for shape in {keys.shape(declaration.key) for declaration in declared}:
+        separators, segments = _split(shape)
+        by_separators.setdefault(separators, set()).add(segments)
+    by_shape: dict[_Shape, list[Use]] = {}
+    for outcome in evidence.outcomes:
+        for use in outcome.uses:
+            if keys.has_fixed_text(use.key.text):
+                by_shape.setdefault(keys.shape(use.key.text), []).append(use)
+    for shape, uses in by_shape.items():
+        separators, segments = _split(shape)
+        entries = by_separators.get(separators, set())
+        if segments not in entries and not any(
+            all(map(_may_equal, segments, entry)) for entry in entries
+        ):
+            yield _finding(uses)
+
+
+def _split(shape: _Shape) -> tuple[str, tuple[str, ...]]:
+    pieces = _SEPARATOR.split("".join(part or _HOLE for part in shape))
+    return "".join(pieces[1::2]), tuple(pieces[::2])
+
+
+def _may_equal(first: str, second: str) -> bool:
+    """Whether some values of their holes make two segments the same text."""
+    mine, theirs = sorted((first.split(_HOLE), second.split(_HOLE)), key=len)
+    if len(mine) == 1:
+        return bool(re.fullmatch(".*".join(map(re.escape, theirs)), mine[0], re.DOTALL))
+    starts_agree = mine[0].startswith(theirs[0]) or theirs[0].startswith(mine[0])
+    return starts_agree and (mine[-1].endswith(theirs[-1]) or theirs[-1].endswith(mine[-1]))
+
+
+def _finding(uses: list[Use]) -> Finding:
+    uses = sorted(
+        uses, key=lambda u: (not u.creates, len(u.command.site.stack), Spot.of(u).supplier.span)
+    )
+    main, key = Spot.of(uses[0]), uses[0].key.text
+    key_types = [key_type for use in uses for key_type in wording.types_of(use)]
+    entry = (
+        f' as `"{keys.show(key)}" = "{show_type(DeclaredType(key_types[0]))}"`' if key_types else ""
+    )
+    words = Words(
+        f"{wording.key_name(key)} is not in the schema",
+        "undeclared key",
+        f"correct the name, or add it to the schema{entry}",
+    )
+    also = (Related(Spot.of(use).supplier.span, "also used here", "also") for use in uses)
+    return relate(finding_at(main, RULE, words, key), main.trail(), also)

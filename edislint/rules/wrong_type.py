@@ -1,6 +1,21 @@
 """EDI001: wrong-type."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from edislint.rules import wording
+from edislint.rules.counterparts import advise
+from edislint.rules.evidence import Evidence
 from edislint.rules.rule import Rule
+from edislint.rules.sightings import (
+    Sighting,
+    Words,
+    command_of,
+    held_type,
+    sight,
+)
+from edislint.typestate.facts import Fault
 
 RULE = Rule(
     code="EDI001",
@@ -30,3 +45,18 @@ r.hset("cart:7", "sku-1", 2)
 print(r.hlen("cart:7"))
 """,
 )
+
+
+def check(evidence: Evidence) -> Iterator[Sighting]:
+    for violation in evidence.violations(Fault.WRONG_TYPE):
+        if violation.certain:
+            command = command_of(violation)
+            needed = wording.types(violation.accepts)
+            held = [cause.key_type for cause in violation.causes]
+            words = Words(
+                f"{wording.command_name(command)} needs {needed}, "
+                f"but {wording.key_name(violation.key.text)} holds {wording.types(held)}",
+                "fails with WRONGTYPE",
+                advise(command, held, f"keep {needed} under another key"),
+            )
+            yield sight(violation, RULE, words, held_type)

@@ -1,0 +1,72 @@
+"""Every rule's examples, held against the linter and against a real server."""
+
+import json
+import subprocess
+import sys
+from contextlib import nullcontext
+
+import pytest
+import redis
+
+from edislint.rules.catalog import RULES
+from edislint.rules.rule import example_files
+
+WRONGTYPE = redis.ResponseError, "WRONGTYPE"
+NOT_AN_INTEGER = redis.ResponseError, "not an integer"
+# What calls an example's functions, and how the bad example then fails.
+FAILURES = {
+    "EDI001": ("", WRONGTYPE),
+    "EDI002": ("save_tags(1, ['a']); save_tags(2, [])", WRONGTYPE),
+    "EDI003": ("", NOT_AN_INTEGER),
+    "EDI004": ("log_in(1, 't'); token_of(1)", WRONGTYPE),
+    "EDI005": ("add_user(1, 'a'); assert all_users()", WRONGTYPE),
+    "EDI006": ("", NOT_AN_INTEGER),
+    "EDI007": ("save_profile(1, {'a': 1}); load_profile(1)", (UnicodeDecodeError, None)),
+    "EDI008": ("r.rpush('q', 1); assert is_queue('q')", (AssertionError, None)),
+    "EDI101": ("r.rpush('jobs', '{}'); pending()", WRONGTYPE),
+    "EDI103": ("r.rpush('cart:1', 'sku'); add_to_cart(1, 'sku')", WRONGTYPE),
+    "EDI104": ("cart_size(7)", WRONGTYPE),
+    "EDI901": ("", (SyntaxError, None)),
+}
+
+each_example = pytest.mark.parametrize("which", ["bad", "good"])
+each_rule = pytest.mark.parametrize("code", RULES)
+
+
+def files_of(code, which, client):
+    files = example_files(getattr(RULES[code], which))
+    for line in files.get("server.redis", "").splitlines():
+        client.execute_command(*line.split())
+    return files
+
+
+@each_example
+@each_rule
+def test_the_linter_reports_the_bad_example_only(code, which, tmp_path, client, server_socket):
+    files = files_of(code, which, client)
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    if "server.redis" in files:
+        command = ["audit", "--url", f"unix://{server_socket}"]
+    else:
+        command = ["check", *["--strict"] * RULES[code].strict]
+    run = subprocess.run(
+        [sys.executable, "-m", "edislint", *command, "--format", "json"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == (which == "bad"), run.stdout + run.stderr
+    found = [(each["code"], each["severity"]) for each in json.loads(run.stdout)["diagnostics"]]
+    assert found == ([(code, RULES[code].severity)] if which == "bad" else [])
+
+
+@each_example
+@each_rule
+def test_an_example_fails_only_as_its_rule_says(code, which, client, monkeypatch):
+    program = files_of(code, which, client)["app.py"]
+    calls, failure = FAILURES.get(code, ("", None))
+    monkeypatch.setattr(redis, "Redis", lambda: client)
+    fails = failure and which == "bad"
+    with pytest.raises(failure[0], match=failure[1]) if fails else nullcontext():
+        exec(program + calls, {})
