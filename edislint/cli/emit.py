@@ -39,7 +39,9 @@ def emit(
     try:
         show(_screen(report._replace(color=wants_color(sys.stdout)), on_screen, options.statistics))
         if not session.options.quiet:
-            lines = [verdict(findings)] if summary is None else summary
+            lines = [verdict(findings)] if summary is None else list(summary)
+            if session.faults:
+                lines.insert(0, "The analysis is incomplete: it met an internal fault.")
             for_people = on_screen is None or on_screen in FOR_PEOPLE
             show("".join(f"{printable(line)}\n" for line in lines), err=not for_people)
     finally:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec
 
 _WILDCARDS = re.compile(r"\[.*\]|\\.|[*?/!\s]")
+# Pathspec lets a line match all that is inside a folder, so `!docs/` would bring back every file
+# there. With this mark after both the line and the path, only the path's last name can match.
+_END = "\0"
 _ALTERNATIVES = re.compile(r"\{([^{}]*,[^{}]*)\}")
 
 
@@ -28,24 +32,37 @@ class Patterns:
         self.base = base
         self.lines = tuple(line for line in lines if line.strip() and not line.startswith("#"))
         self._prefix = os.path.join(base, "")
-        self._needles = [(max(_WILDCARDS.split(line), key=len), line) for line in self.lines]
-        self._specs: dict[tuple[str, ...], GitIgnoreSpec] = {}
+        self._needles = [(max(_WILDCARDS.split(line), key=len), line) for line in self.lines[::-1]]
 
     def verdict(self, path: str, is_folder: bool = False) -> bool | None:
-        """True if an absolute path matches, False if a `!` line takes it back, else None."""
+        """True if an absolute path itself matches, False if a `!` line takes it back, else None."""
+        return self._verdict(self._name(path), is_folder)
+
+    def reaches(self, file: str) -> bool:
+        """Whether a file, or a folder on the way to it, matches."""
+        parts = self._name(file).split("/")
+        return any(
+            self._verdict("/".join(parts[:end]), is_folder=end < len(parts))
+            for end in range(1, len(parts) + 1)
+        )
+
+    def _name(self, path: str) -> str:
         if path.startswith(self._prefix):
-            name = path[len(self._prefix) :].replace(os.sep, "/")
-        elif (name := relative(path, self.base)) == ".":
-            return None
-        lines = tuple([line for needle, line in self._needles if needle in name])
-        if not lines:
-            return None
-        if lines not in self._specs:
-            self._specs[lines] = _compile(lines)
-        return self._specs[lines].check_file(f"{name}/" if is_folder else name).include
+            return path[len(self._prefix) :].replace(os.sep, "/")
+        return relative(path, self.base)
+
+    def _verdict(self, name: str, is_folder: bool) -> bool | None:
+        for needle, line in self._needles:
+            if needle in name and name != ".":
+                spec, folders_only = _compile(line)
+                if is_folder or not folders_only:
+                    verdict = spec.check_file(name + _END).include
+                    if verdict is not None:
+                        return verdict
+        return None
 
     def sparing(self, folder: Path) -> Patterns:
-        """Without the lines that match this folder, and so everything in it."""
+        """Without the lines that match this folder."""
         return Patterns(
             self.base,
             (
@@ -77,12 +94,18 @@ def _expand(text: str) -> list[str]:
     return [line for choice in group[1].split(",") for line in _expand(before + choice + after)]
 
 
-def _compile(lines: tuple[str, ...]) -> GitIgnoreSpec:
+@cache
+def _compile(line: str) -> tuple[GitIgnoreSpec, bool]:
+    """A line's matcher, and whether it is for folders only."""
     from pathspec import GitIgnoreSpec
 
+    line = line if line.endswith("\\ ") else line.rstrip()
+    pattern = line.removesuffix("/")
+    if pattern.endswith("/**"):
+        pattern += "/*"
     try:
-        return GitIgnoreSpec.from_lines(lines)
+        GitIgnoreSpec.from_lines([line])
+        spec = GitIgnoreSpec.from_lines([pattern + _END])
     except (ValueError, re.error):
-        # As in git, a malformed line matches nothing.
-        valid = [line for line in lines if len(lines) > 1 and len(_compile((line,)))]
-        return GitIgnoreSpec.from_lines(valid)
+        spec = GitIgnoreSpec.from_lines([])  # as in git, a malformed line matches nothing
+    return spec, line.endswith("/")

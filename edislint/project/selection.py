@@ -49,7 +49,9 @@ def unknown_rule(word: str, *, prefixes: bool = True) -> str:
 
 def enabled_rules(configured: Choice, flags: Choice) -> frozenset[str]:
     if flags.strict is not None:
-        configured = configured._replace(strict=None)
+        # The flag stands in for the setting, so a strict rule that the file ignores stays off.
+        configured = configured._replace(strict=flags.strict)
+        flags = flags._replace(strict=flags.strict and flags.select is not None)
     return _apply(flags, _apply(configured, DEFAULT_RULES))
 
 

@@ -59,7 +59,7 @@ class Settings(NamedTuple):
         return frozenset(
             code
             for entry in self.per_file_ignores
-            if bool(entry.patterns.verdict(full)) != entry.negated
+            if entry.patterns.reaches(full) != entry.negated
             for code in entry.codes
         )
 

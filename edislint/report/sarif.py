@@ -86,7 +86,7 @@ def _flow(finding: Finding) -> list[Related]:
     """From what gave the key its type to the command that fails."""
     here = Related(finding.span, finding.label or finding.message)
     causes, calls, commands = (
-        [place for place in finding.related if place.role == role]
+        [place for place in dict.fromkeys(finding.related) if place.role == role]
         for role in ("cause", "call", "command")
     )
     return [*causes, here, *calls, *commands] if commands else [*causes, *calls, here]
