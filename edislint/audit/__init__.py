@@ -1,0 +1,1 @@
+"""Compare the keys on a live server with what the code expects of them."""

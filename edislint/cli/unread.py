@@ -1,0 +1,17 @@
+"""Files that could not be read, for the commands that report no EDI901."""
+
+from edislint.cli.session import Session
+from edislint.cli.terminal import tell
+from edislint.project.selection import UNREADABLE
+from edislint.results import Analysis, Finding
+from edislint.triage.suppression import Suppressor
+
+
+def warn_of_unread(session: Session, analysis: Analysis) -> list[Finding]:
+    """Say which of the project's files are missing from the result, unless that is ignored."""
+    unread = Suppressor(analysis.comments, session.settings).apply(
+        finding for finding in analysis.findings if finding.code == UNREADABLE
+    )
+    for finding in unread:
+        tell("warning", f"{finding.span.path}:{finding.span.line}: not read: {finding.message}")
+    return unread
