@@ -78,7 +78,9 @@ class Configuration:
         cause, _, where = message.partition(" (at ")
         line, column = map(int, re.findall(r"\d+", where) or self._place(len(self._text.rstrip())))
         found = self._text.split("\n")[line - 1][column - 1 : column]
-        if not (found.isascii() and found.isprintable()):
+        if found == "`" and column == 1:
+            cause = "this line is the fence of a Markdown block; remove it"
+        elif not (found.isascii() and found.isprintable()):
             import unicodedata
 
             # A word processor's quotes and spaces look like the right ones.

@@ -87,6 +87,7 @@ def test_the_schema_keeps_its_places(project):
         ('[keys]\njobs = "List[jsn]"', "2:14", "json"),
         ('[keys]\njobs = "\\u004cist[jsn]"', "2:19", "json"),
         ('[keys]\n"a:{b" = "List"', "2:4", "{"),
+        ("```toml\nstrict = true\n```", "1:1", "fence of a Markdown block"),
         ("select = [", "1:11", "not valid TOML"),
         ("select = [“EDI001”]", "1:11", "U+201C LEFT DOUBLE QUOTATION MARK"),
         (b"\n# caf\xe9", "2", "byte 0xe9 is not UTF-8"),
