@@ -81,7 +81,7 @@ def _simple(statement: str) -> Iterator[str]:
         for sign in outside_brackets(_ASSIGNMENT, statement, 0, len(statement)):
             # After an equals sign, a colon belongs to a lambda.
             if sign[0] == "=" or start == 0:
-                yield from _target(statement[start : sign.start()])
+                yield from _target(statement[start : sign.start()].rstrip("+-*/%@&|^<>"))
             if sign[0] == ":":
                 break
             start = sign.end()

@@ -18,8 +18,9 @@ _PYTHON_2 = (
     (r'\b[uU][rR]"', "a `ur` string"),
     (r"\b(?:lambda|def\s+\w+\s*\((?:[^()]*,)?)\s*\(\w+\s*,", "a tuple as a parameter"),
 )
+MIXED_INDENTATION = "the indentation mixes tabs and spaces; use one or the other"
 _TOKENIZER_CAUSES = {
-    "inconsistent mixing of tabs and spaces": "the indentation mixes tabs and spaces; use one",
+    "inconsistent mixing of tabs and spaces": MIXED_INDENTATION,
     "no matching outer block for dedent": "this indentation matches no outer block",
     "too many indentation levels": too_deep("blocks", MAX_BLOCKS),
 }

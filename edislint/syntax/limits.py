@@ -3,7 +3,7 @@
 import re
 
 from edislint.syntax.errors import SourceError
-from edislint.syntax.shapes import logical_lines
+from edislint.syntax.shapes import logical_lines, skip_space
 
 MAX_FILE_BYTES = 10_000_000
 MAX_BRACKETS = 100
@@ -15,7 +15,7 @@ MAX_MANAGERS = 100
 MAX_PATTERN_BRACKETS = 12  # each one doubles the parser's time
 MAX_MARKS = 500_000
 
-_MARK = re.compile(r'[(),;:.\n]|"+|[-+~]|[*/%@&|^<>]+|\b(?:and|or|not|if|for|lambda|await)\b')
+_MARK = re.compile(r'[(),;:.]|"+|[-+~]|[*/%@&|^<>]+|\b(?:and|or|not|if|for|lambda|await)\b')
 _BRANCH = re.compile(r"(\s*)(elif\b)?")
 _CASE = re.compile(r"^[ \t\f]+case\b", re.MULTILINE)
 _PATTERN_MARK = re.compile(r"[():\n]|\bif\b")
@@ -40,10 +40,19 @@ def check_limits(code: str, shape: str) -> None:
     """Raise if the statement is past a limit. Most are too short to need a closer look."""
     if "case" in shape:
         _check_patterns(code, shape)
-    if len(shape) > MAX_CHAIN or shape.count("(") > MAX_BRACKETS:
-        _check_expressions(code, shape)
+    if len(shape) > MAX_MARKS and sum(1 for _ in _MARK.finditer(shape)) > MAX_MARKS:
+        cause = too_many("strings and punctuation marks in one statement", MAX_MARKS)
+        raise SourceError.at(code, skip_space(shape, 0), cause)
+    if _may_exceed(shape, 0, len(shape)):
+        for start, end in logical_lines(shape, 0, len(shape)):
+            if _may_exceed(shape, start, end):
+                _check_expressions(code, shape, start, end)
     if shape.count("elif") > MAX_ELIFS:
         _check_branches(code, shape)
+
+
+def _may_exceed(shape: str, start: int, end: int) -> bool:
+    return end - start > MAX_CHAIN or shape.count("(", start, end) > MAX_BRACKETS
 
 
 class _Level:
@@ -67,10 +76,10 @@ class _Level:
         return self.clauses + self.operators + max(self.tallest, self.operand)
 
 
-def _check_expressions(code: str, shape: str) -> None:
+def _check_expressions(code: str, shape: str, start: int, end: int) -> None:
     level = _Level()
     outer: list[_Level] = []
-    for count, match in enumerate(_MARK.finditer(shape)):
+    for match in _MARK.finditer(shape, start, end):
         mark, cause = match[0], None
         if mark == "(":
             outer.append(level)
@@ -83,9 +92,8 @@ def _check_expressions(code: str, shape: str) -> None:
             level.operand = max(level.operand, inner) + 1
         elif mark == ".":
             level.operand += 1
-        elif mark in "\n;":
-            if not outer:
-                level = _Level()
+        elif mark == ";":
+            level = _Level()
         elif mark == ",":
             if not level.lambdas:
                 level.height = max(level.height, level.item_height())
@@ -107,8 +115,6 @@ def _check_expressions(code: str, shape: str) -> None:
                 level.lambdas += mark == "lambda"
         if level.item_height() > MAX_CHAIN:
             cause = too_many("calls, attributes or operators in one chain", MAX_CHAIN)
-        if count >= MAX_MARKS:
-            cause = too_many("strings and punctuation marks in one statement", MAX_MARKS)
         if cause:
             raise SourceError.at(code, match.start(), cause)
 

@@ -67,8 +67,14 @@ class _Scanner:
             else:
                 self._string(match, 0)
         self._copy(len(text))
-        shape = "".join(self.shape).replace("\\\n", "\r\r")
-        return Scan("".join(self.code), shape, tuple(self.notes))
+        code, shape = "".join(self.code), "".join(self.shape).replace("\\\n", "\r\r")
+        if "\r" in shape:
+            # A backslash in the first column joins nothing to the next line.
+            for idle in re.finditer(r"(?m)^(?:\r\r)+", shape):
+                start, end = idle.span()
+                blank = " \n" * (len(idle[0]) // 2)
+                code, shape = code[:start] + blank + code[end:], shape[:start] + blank + shape[end:]
+        return Scan(code, shape, tuple(self.notes))
 
     def _copy(self, end: int) -> None:
         self.code.append(self.text[self.at : end])

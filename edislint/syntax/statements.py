@@ -43,9 +43,9 @@ def lower(fragment: Fragment, path: str, line: int) -> Body:
         lowering = Statements(cursor, shape, notes)
         body = [statement for node in nodes for statement in lowering.statement(node)]
     except SourceError as error:
-        raise SourceError(
-            error.cause, max(first_line + error.line - 1, line), error.column
-        ) from None
+        if enclosure and error.line == 1:
+            raise SourceError(error.cause, line, skip_space(text, 0) + 1) from None
+        raise SourceError(error.cause, first_line + error.line - 1, error.column) from None
     return (*body, *(directive(note, path) for note in notes))
 
 

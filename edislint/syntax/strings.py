@@ -37,8 +37,10 @@ def joined_string(node: cst.BaseExpression, cursor: Cursor, lower: _Lower) -> Ex
                 parts.append(value)
         else:
             assert isinstance(piece, cst.FormattedString | cst.TemplatedString)
-            is_template |= isinstance(piece, cst.TemplatedString)
-            parts += _formatted(piece, cursor, lower)
+            cursor.take(piece.end)
+            prefix = cursor.code[cursor.at - len(piece.start) : cursor.at].lower()
+            is_template |= "t" in prefix
+            parts += _formatted(piece, "r" in prefix, cursor, lower)
     if data:
         return Constant(b"".join(data))
     fields = [part for part in parts if isinstance(part, Field)]
@@ -65,10 +67,9 @@ def _merged(parts: list[str | Field]) -> Iterator[str | Field]:
 
 
 def _formatted(
-    node: cst.FormattedString | cst.TemplatedString, cursor: Cursor, lower: _Lower
+    node: cst.FormattedString | cst.TemplatedString, raw: bool, cursor: Cursor, lower: _Lower
 ) -> list[str | Field]:
-    cursor.take(node.start)
-    raw = "r" in node.start.lower()
+    """What follows the opening quote."""
     parts: list[str | Field] = []
     for part in node.parts:
         if isinstance(part, _TEXTS):

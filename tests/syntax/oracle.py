@@ -55,9 +55,12 @@ def lowered_facts(chunks):
             yield "def", node.name, node.last_line, node.local_names, node.is_generator
         elif isinstance(node, tree.Class):
             yield "class", node.name, node.span.line
-        elif isinstance(node, tree.Assign) and isinstance(node.value, tree.Constant):
-            if isinstance(node.value.value, str | bytes):
-                yield "string", node.value.value
+        elif isinstance(node, tree.Assign) and is_string(node.value):
+            yield "string", node.value.value
+
+
+def is_string(node):
+    return isinstance(node, tree.Constant) and isinstance(node.value, str | bytes)
 
 
 def python_facts(root, text):
@@ -91,9 +94,8 @@ def python_facts(root, text):
             yield "def", node.name, node.end_lineno, names, yields
         elif isinstance(node, ast.ClassDef):
             yield "class", node.name, node.lineno
-        elif isinstance(node, ast.Assign | ast.AnnAssign):
-            if (value := literal(node.value)) is not None:
-                yield "string", value
+        elif isinstance(node, ast.Assign | ast.AnnAssign) and literal(node.value) is not None:
+            yield "string", literal(node.value)
 
 
 def literal(node):
@@ -137,6 +139,7 @@ def in_scope(body):
             inner = [node.name]
         elif not isinstance(node, (*FUNCTIONS, ast.ClassDef)):
             inner = []
+        inner = [*inner, *getattr(node, "type_params", ())]
         pending.extend(child for child in ast.iter_child_nodes(node) if child not in inner)
 
 
