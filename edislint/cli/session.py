@@ -45,6 +45,10 @@ _UNNAMED_INPUT = "<stdin>.py"
 
 
 def open_session(options: ProjectOptions) -> Session:
+    try:
+        os.getcwd()
+    except OSError as error:
+        raise UserError(f"cannot use the working directory: {error.strerror}") from error
     if "-" not in options.paths and options.stdin_filename is None:
         return Session(options, resolve_targets(options.paths or (".",)), {})
     if set(options.paths) - {"-"}:

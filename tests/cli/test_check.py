@@ -32,6 +32,13 @@ def test_wrong_usage_exits_2(project):
     assert "not a file or a folder" in project.error("pipe.py")
 
 
+def test_a_deleted_working_directory(project, monkeypatch):
+    os.mkdir("gone")
+    monkeypatch.chdir("gone")
+    os.rmdir(project.root / "gone")
+    assert "cannot use the working directory" in project.error()
+
+
 @pytest.mark.parametrize("name", FORMATS)
 def test_exit_status_is_the_same_in_every_format(project, name):
     assert project.run("--format", name).exit_code == 0
