@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from edislint.rules import wording
 from edislint.rules.counterparts import advise
@@ -16,8 +16,8 @@ from edislint.rules.sightings import (
     sight,
 )
 from edislint.typestate.declarations import show_type
-from edislint.typestate.facts import Fault, Violation
-from edislint.typestate.program import Declare
+from edislint.typestate.facts import Fault, Use, Violation
+from edislint.typestate.program import Declare, Decode
 
 _SCHEMA = """\
 [tool.edislint.keys]
@@ -63,21 +63,31 @@ def pending():
 
 
 def check(evidence: Evidence) -> Iterator[Sighting]:
-    for violation in evidence.violations(Fault.AGAINST_DECLARATION):
-        yield sight(violation, RULE, _words(violation), held_type)
+    for outcome in evidence.outcomes:
+        for violation in outcome.violations:
+            if violation.fault is Fault.AGAINST_DECLARATION:
+                yield sight(violation, RULE, _words(violation, outcome.uses), held_type)
 
 
-def _words(violation: Violation) -> Words:
+def _words(violation: Violation, uses: Iterable[Use]) -> Words:
     command = command_of(violation)
     name, key = wording.command_name(command), wording.key_name(violation.key.text)
     declared = next(c.origin.declared for c in violation.causes if isinstance(c.origin, Declare))
     otherwise = "change the declaration"
-    if violation.accepts and declared.key_type not in violation.accepts:
-        does = f"uses {key} as {wording.types(violation.accepts)}"
+    # A command such as `set` accepts any type, and is at fault for the type that it leaves.
+    used_as = violation.accepts or {
+        use.creates
+        for use in uses
+        if use.command is command and use.key == violation.key and use.creates
+    }
+    if used_as and declared.key_type not in used_as:
+        does = f"uses {key} as {wording.types(used_as)}"
         advice = advise(command, [declared.key_type], otherwise)
     else:
         target = wording.key_name(violation.key.text, violation.field)
-        does = f"uses {target} for {wording.value_kind(violation.wanted)}"
+        value = wording.value_kind(violation.wanted)
+        reads = isinstance(violation.at, Decode)
+        does = f"reads {target} as {value}" if reads else f"uses {target} for {value}"
         advice = f"keep to the declared type of value, or {otherwise}"
     return Words(
         f"{name} {does}, but the key is declared as `{show_type(declared)}`",

@@ -22,7 +22,8 @@ RULE = Rule(
     summary="A key is declared when it already exists.",
     explanation="""\
 `# edislint: declare` introduces a fresh key. Here the key has already been written or declared, so
-the declaration would hide what it really holds.
+the declaration would hide what it really holds. It is a warning if the key exists on some
+paths only.
 
 Move the declaration above the first use, or delete the key before declaring it anew.
 """,

@@ -165,6 +165,13 @@ def test_each_use_against_a_declaration_is_a_finding():
     ]
 
 
+def test_replacing_a_declared_key_names_the_new_type():
+    write, cause = command("set", "jobs", 2), Cause(KeyType.LIST, declare("jobs", "List"))
+    fault = violation(Fault.AGAINST_DECLARATION, write, cause)
+    finding = only(fault, uses=(use(write, None, "string"),))
+    assert finding.message == "`set` uses `jobs` as a string, but the key is declared as `List`"
+
+
 def test_redeclared_key():
     def after(origin):
         cause = Cause(KeyType.SET, origin)
