@@ -1,5 +1,7 @@
 import pickle
+import re
 import string
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -159,3 +161,9 @@ def test_templates_are_read_as_str_format_reads_them(text):
         template = parse_template(text)
         assert [hole.name for hole in keys.holes(template)] == fields
         assert keys.show(template) == text
+
+
+def test_the_manual_s_types_parse_and_name_every_key_type():
+    page = (Path(__file__).parents[1] / "docs/declarations.md").read_text("utf-8")
+    written = re.findall(r"`([A-Z][^`]*)`", page.partition("## Types")[2])
+    assert {parse_type(text).key_type for text in written} == set(KeyType) - {KeyType.MISSING}
