@@ -1,0 +1,195 @@
+"""Turns a call of a redis-py method into the words that it sends."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+from edislint.resolve.operands import Items, Operand, Pairs, Wire
+from edislint.resolve.redispy.methods import CURRENT, DISTINCTIVE, OLDER
+from edislint.resolve.redispy.signatures import Signature, bind, read_signature, word
+from edislint.typestate.commands import key_arguments
+from edislint.typestate.keys import Hole
+from edislint.typestate.program import Argument
+from edislint.typestate.types import CODECS, UNKNOWN_VALUE, ValueType
+from edislint.typestate.values import INTEGER
+
+# For words that are made up here. It never stands for one key or one member.
+_UNSEEN_TEXT = (Hole(-1, -1, "..."),)
+_UNSEEN = Argument(_UNSEEN_TEXT, repeated=True)
+_COLLECTION = Argument(_UNSEEN_TEXT, ValueType("collection"))
+_SOME_COUNT = Argument(_UNSEEN_TEXT, INTEGER)
+_SCALARS = frozenset({"int", "float", "str", "bytes", "bool", "timedelta", "datetime", *CODECS})
+_CONVERTS = {"seconds": "timedelta", "milliseconds": "timedelta", "time": "datetime"}
+# aioredis 1 took an `encoding` for the reply.
+_DECODING = (DISTINCTIVE | {"get", "mget"}) - {"bitfield_ro"}
+
+Bound = Mapping[str, Operand]
+
+
+class _MisfitError(Exception):
+    """An operand is of a sort that the method cannot take."""
+
+
+def translate(
+    method: str,
+    args: Sequence[Operand],
+    keywords: Mapping[str, Operand],
+    more_keywords: bool = False,
+) -> Wire | None:
+    """The command that the call sends, or None if its arguments cannot fit the method.
+
+    An option that may or may not be sent is a `repeated` word. `more_keywords` says that the call
+    has an unknown `**kwargs`.
+    """
+    if "encoding" in keywords and method in _DECODING:
+        keywords = {name: value for name, value in keywords.items() if name != "encoding"}
+    for table in (CURRENT, OLDER):
+        if method not in table:
+            continue
+        parameters, words = table[method]
+        signature = read_signature(parameters)
+        bound = bind(signature, args, keywords, _UNSEEN if more_keywords else None)
+        if bound is None:
+            continue
+        name, *tokens = words.split()
+        try:
+            sent = tuple(each for token in tokens for each in _words(token, signature, bound))
+        except _MisfitError:
+            continue
+        if _COLLECTION not in sent or _COLLECTION not in key_arguments(name, sent):
+            return Wire(name, sent)
+    return None
+
+
+def _words(token: str, signature: Signature, bound: Bound) -> Sequence[Argument]:
+    if token in bound:
+        operand = bound[token]
+        return () if token in signature.defaults and _is_none(operand) else (_single(operand),)
+    if token == "...":
+        return ()
+    if token[0] in "*#":
+        name, _, how = token[1:].partition(":")
+        words = _entries(bound) if how == "entries" else _SPREADS[how](bound[name])
+        if token[0] == "*":
+            return words
+        if any(each.repeated for each in words):
+            return (_SOME_COUNT,)
+        return (word(str(len(words) // 2 if how == "entries" else len(words)), "int"),)
+    if "?" in token:
+        name, _, flag = token.partition("?")
+        truth = _truth(bound[name])
+        return () if truth is False else (word(flag)._replace(repeated=truth is None),)
+    if "=" in token:
+        option, _, names = token.partition("=")
+        first = bound[names.split(",")[0].partition(":")[0]]
+        if _is_none(first):
+            return ()
+        may_be_none = _single(first).value.kind == "unknown" and len(_single(first).text) == 1
+        values = [_converted(name, bound) for name in names.split(",")]
+        return (word(option)._replace(repeated=may_be_none), *values)
+    if token == "mode:counting":
+        if _is_none(bound["count"]):
+            return ()
+        return (word("COUNT") if _is_none(bound["mode"]) else _single(bound["mode"]),)
+    return (_converted(token, bound),) if ":" in token else (word(token.strip("'")),)
+
+
+def _is_none(operand: Operand) -> bool:
+    return isinstance(operand, Argument) and operand.value.kind == "none"
+
+
+def _single(operand: Operand) -> Argument:
+    return operand if isinstance(operand, Argument) else _COLLECTION
+
+
+def _truth(operand: Operand) -> bool | None:
+    if not isinstance(operand, Argument):
+        return bool(operand[0])
+    kind, literal = operand.value.kind, operand.value.literal
+    if kind == "none":
+        return False
+    if literal is None or operand.repeated:
+        return None
+    return literal not in (("",) if kind in ("str", "bytes") else ("False", "0", "0.0"))
+
+
+def _converted(token: str, bound: Bound) -> Argument:
+    """A parameter's value after what redis-py does to it before sending."""
+    name, _, how = token.partition(":")
+    argument = _single(bound[name])
+    if how == "wait" and _is_none(argument):
+        return word("0", "int")
+    if how == "bit":
+        truth = _truth(argument)
+        return _SOME_COUNT if truth is None else word(str(int(truth)), "int")
+    if argument.value.kind == _CONVERTS.get(how):
+        return argument._replace(text=_UNSEEN_TEXT, value=INTEGER)
+    return argument
+
+
+def _any_number_of(argument: Argument, width: int = 1) -> list[Argument]:
+    """The items of a collection that is not known, which make `width` words each."""
+    if argument.value.kind in _SCALARS and not argument.repeated and not argument.value.inferred:
+        raise _MisfitError
+    return [argument._replace(value=UNKNOWN_VALUE, repeated=True)] * width
+
+
+def _items(operand: Operand, width: int = 1) -> list[Argument]:
+    if isinstance(operand, Argument):
+        return [] if _is_none(operand) else _any_number_of(operand, width)
+    if isinstance(operand, Pairs):
+        return [key for key, _ in operand.pairs]
+    return [_single(item) for item in operand.items]
+
+
+def _some(operand: Operand) -> list[Argument]:
+    """One word, or a collection of them. An unknown value counts as one, under its own name."""
+    if isinstance(operand, Argument) and operand.value.kind != "collection":
+        return [operand]
+    return _items(operand)
+
+
+def _pairs(operand: Operand) -> list[Argument]:
+    if isinstance(operand, Items):
+        raise _MisfitError
+    if isinstance(operand, Argument):
+        return _items(operand, 2)
+    words = []
+    for key, value in operand.pairs:
+        single = _single(value)
+        words += [key, single._replace(repeated=True) if key.repeated else single]
+    return words
+
+
+def _swapped(operand: Operand) -> list[Argument]:
+    words = _pairs(operand)
+    words[::2], words[1::2] = words[1::2], words[::2]
+    return words
+
+
+def _rows(operand: Operand) -> list[Argument]:
+    """A list of triples, flattened."""
+    rows = operand.items if isinstance(operand, Items) else (operand,)
+    return [each for row in rows for each in _items(row, 3)]
+
+
+def _entries(bound: Bound) -> list[Argument]:
+    """The fields and values of `hset`, which takes them in three ways."""
+    words = _items(bound["items"], 2)
+    if not _is_none(bound["key"]):
+        words += [_single(bound["key"]), _single(bound["value"])]
+    return words + _pairs(bound["mapping"])
+
+
+_SPREADS: Mapping[str, Callable[[Operand], list[Argument]]] = {
+    "": _items,
+    "keys": _items,
+    "some": _some,
+    "values": lambda operand: _pairs(operand)[1::2],
+    "pairs": _pairs,
+    "swapped": _swapped,
+    "triples": lambda operand: _items(operand, 3),
+    "rows": _rows,
+    "later": lambda _: [_UNSEEN],  # `bitfield` returns a builder, whose calls add the words
+    "unseen": lambda _: [_UNSEEN, _UNSEEN],
+}
