@@ -67,6 +67,10 @@ class _Node:
                 yield connection.read_response().decode("utf-8", "replace")
             except exceptions.AskError:  # MOVED too
                 yield None
+            except exceptions.ResponseError as error:  # which is all that redis-py 5 makes of them
+                if not str(error).startswith(("MOVED ", "ASK ")):
+                    raise
+                yield None
 
 
 def _without_client_setinfo() -> dict[str, None]:
@@ -111,7 +115,7 @@ def _cause(error: Exception, step: str, target: Target, timeout: float) -> str:
         return "what answers there does not speak the Redis protocol"
     if isinstance(error, exceptions.ResponseError):
         return f"the server refused {step}: {said}"
-    return f"{step} failed: {said}"
+    return said if isinstance(error, exceptions.DataError) else f"{step} failed: {said}"
 
 
 def _is_cluster(node: _Node) -> bool:
