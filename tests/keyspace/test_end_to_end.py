@@ -1,0 +1,135 @@
+"""The commands on real source code."""
+
+import json
+import os
+import pty
+import socket
+import subprocess
+import sys
+import time
+import tomllib
+from contextlib import suppress
+
+import pytest
+
+from tests.keyspace.servers import HOST, serving
+
+SHOP = """\
+import json
+
+import redis
+
+r = redis.Redis()
+
+
+def add(user: str, sku: str):
+    r.hset(f"cart:{user}", "owner", user)
+    r.hincrby(f"cart:{user}", "items", 1)
+    r.rpush("orders", json.dumps({"sku": sku}))
+
+
+def owner(uid: str):
+    return r.hget(f"cart:{uid}", "owner")
+
+
+def visit(user: str):
+    r.set("visits", "0", nx=True)
+    r.incr("visits")
+    r.pfadd("visitors", user)
+    r.set("cart:count", 1)
+    r.delete("legacy")
+
+
+def anything():
+    return r.lrange(input(), 0, -1)
+"""
+
+
+@pytest.fixture(autouse=True)
+def shop(project):
+    (project / "app.py").write_text(SHOP)
+
+
+def codes(result):
+    return [found["code"] for found in json.loads(result.stdout)["diagnostics"]]
+
+
+def test_keys(run):
+    document = json.loads(run("keys", "--format", "json").stdout)
+    [cart] = [key for key in document["keys"] if key["template"].startswith("cart:{")]
+    assert cart["types"] == ["hash"]
+    assert cart["fields"] == {"items": ["int"], "owner": ["str"]}
+    assert [(site["line"], site["method"]) for site in cart["sites"]] == [
+        (9, "hset"),
+        (10, "hincrby"),
+        (15, "hget"),
+    ]
+    assert [call["line"] for call in document["unresolved"]] == [27]
+
+
+def test_the_printed_schema_holds_and_then_guards(project, run):
+    schema = run("keys", "--format", "toml").stdout
+    assert tomllib.loads(schema)["tool"]["edislint"]["keys"]["orders"].startswith("List[json")
+    (project / "pyproject.toml").write_text(schema)
+    assert codes(run("check", "--format", "json")) == []
+    (project / "app.py").write_text(SHOP.replace("rpush", "sadd"))
+    assert codes(run("check", "--format", "json")) == ["EDI101"]
+
+
+def test_signatures(run):
+    signatures = json.loads(run("signatures", "--format", "json").stdout)["signatures"]
+    [add] = [each for each in signatures if each["function"].endswith("add")]
+    assert {entry["key"] for entry in add["requires"]} == {"cart:{user}", "orders"}
+
+
+def test_an_upgrade(project, run):
+    assert run("lock").exit_code == 0
+    assert codes(run("check", "--format", "json")) == []
+    (project / "app.py").write_text(SHOP.replace("rpush", "sadd"))
+    [found] = json.loads(run("check", "--format", "json").stdout)["diagnostics"]
+    assert (found["code"], found["key"], found["line"]) == ("EDI103", "orders", 11)
+    run("lock")
+    assert codes(run("check", "--format", "json")) == []
+
+
+def test_audit(run, client, server_socket):
+    client.rpush("cart:7", 1)
+    client.set("cart:count", 1)
+    client.pfadd("visitors", 1)
+    result = run("audit", "--url", f"unix://{server_socket}", "--format", "json")
+    [found] = json.loads(result.stdout)["diagnostics"]
+    assert (result.exit_code, found["code"], found["line"]) == (1, "EDI104", 9)
+
+
+def test_audit_takes_no_url_from_the_project(project, run, client, server_socket):
+    visitors = []
+    with serving(visitors.append) as port:
+        url = f"redis://{HOST}:{port}/0"
+        (project / "app.py").write_text(SHOP.replace("Redis()", f"from_url({url!r})"))
+        (project / ".env").write_text(f"REDIS_URL={url}\n")
+        assert "--url" in run("audit").stderr
+        assert run("audit", "--url", f"unix://{server_socket}").exit_code == 0
+    assert visitors == []
+
+
+def test_a_slow_audit_shows_a_bar_in_a_terminal(client, server_socket):
+    def slowly(peer):
+        time.sleep(0.6)  # a bar appears after half a second
+        with socket.socket(socket.AF_UNIX) as server:
+            server.connect(str(server_socket))
+            while request := peer.recv(4096):
+                server.sendall(request)
+                peer.sendall(server.recv(4096))
+
+    client.set("orders:old", 1)
+    screen, terminal = pty.openpty()
+    with serving(slowly) as port, open(screen, "rb", buffering=0) as reader:
+        command = [sys.executable, "-m", "edislint", "audit", "--url", f"redis://{HOST}:{port}"]
+        environment = {**os.environ, "TERM": "xterm"}
+        with subprocess.Popen(command, stdout=terminal, stderr=terminal, env=environment):
+            os.close(terminal)
+            shown = b""
+            with suppress(OSError):  # how Linux ends a terminal's output
+                while data := reader.read(4096):
+                    shown += data
+    assert b"Scanning keys" in shown
