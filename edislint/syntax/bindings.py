@@ -9,7 +9,7 @@ from edislint.syntax.shapes import indentation, logical_lines, outside_brackets,
 
 _NAME = f"{NAME_CHARACTER}+"
 _END = f"(?!{NAME_CHARACTER})"
-DEFINITION = re.compile(rf"(?:async\s+)?(def|class)\s+({_NAME})")
+DEFINITION = re.compile(rf"\s*(?:async\s+)?(def|class)\s+({_NAME})")
 IMPORT = re.compile(rf"\s*(?:lazy\s+)?(?:from{_END}.*?\b)?import{_END}")
 _BLOCK = re.compile(rf"(?:async\s+)?(if|elif|else|while|for|try|except|finally|with){_END}")
 _CASE = re.compile(rf"case{_END}")

@@ -66,7 +66,9 @@ class Module:
         stored, trees = self._entry.trees, {}
         for chunk in _in_order(self._chunks):
             if chunk.body is not None and chunk.is_fresh:
-                trees[chunk.key] = dump_body(chunk.body, chunk.piece.line)
+                # Some versions of Python cap the depth of JSON, whatever the recursion limit.
+                with suppress(RecursionError):
+                    trees[chunk.key] = dump_body(chunk.body, chunk.piece.line)
             elif stored and chunk.key in stored:
                 trees[chunk.key] = stored[chunk.key]
         return self._entry._replace(trees=trees)

@@ -51,7 +51,8 @@ lower = statements.lower
 statements.lower = lambda *args: os._exit(9) if "g3" in args[0].text else lower(*args)
 """
     expected, _, _ = run(FILES, 1)
-    monkeypatch.setattr(workers, "_PROGRAM", sabotage + workers._PROGRAM)
+    program = workers._PROGRAM.replace("; serve()", f"{sabotage}serve()")
+    monkeypatch.setattr(workers, "_PROGRAM", program)
     trees, problems, faults = run(FILES, 2)
     assert (problems, faults) == ({}, {"m3.py": "the process parsing it died with status 9"})
     assert [path for path in FILES if trees[path] != expected[path]] == ["m3.py"]
