@@ -1,0 +1,329 @@
+"""Interprets a Redis program over the dictionary of key types."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from edislint.typestate import keyspace
+from edislint.typestate import possibilities as lattice
+from edislint.typestate.aliasing import bits
+from edislint.typestate.conditions import Guard
+from edislint.typestate.dictionary import Emptied, State, differing, is_settled
+from edislint.typestate.execution import Executor
+from edislint.typestate.facts import Outcome
+from edislint.typestate.program import (
+    Block,
+    Branch,
+    Command,
+    DeadTypeCheck,
+    Declare,
+    Decode,
+    Detached,
+    Exit,
+    Forget,
+    Loop,
+    Node,
+    Pause,
+    Program,
+    Raise,
+    Start,
+    Try,
+)
+from edislint.typestate.survey import Survey, survey
+
+MAX_TURNS = 5  # after which a loop that has not settled forgets what is known
+MAX_REPEATS = 24  # how often loops and `finally` bodies may make one node within them run in full
+
+Exits = dict[int, list[State]]
+
+
+def interpret(
+    program: Program,
+    schema: Sequence[Declare] = (),
+    *,
+    runs_once: bool = False,
+    contracts: bool = False,
+) -> Outcome:
+    """`runs_once` says that the program is a module's body, and not a function."""
+    found = survey(program)
+    walk = _Walk(found, schema, runs_once=runs_once, is_alone=True)
+    end = walk.entry_point(program, State())
+    outcome = walk.outcome()
+    if walk.awaits_others:
+        # Code that runs only if another client has written still uses its keys.
+        shared = _Walk(found, schema, runs_once=runs_once, is_alone=False)
+        shared.entry_point(program, State())
+        outcome = _supplemented(outcome, shared.outcome())
+    if not contracts:
+        return outcome
+    from edislint.typestate.contracts import contracts_of
+
+    return outcome._replace(contracts=tuple(contracts_of(walk.executor, end)))
+
+
+def _supplemented(outcome: Outcome, wider: Outcome) -> Outcome:
+    reached = {use.command for use in outcome.uses}
+    return outcome._replace(
+        uses=outcome.uses + tuple(use for use in wider.uses if use.command not in reached),
+        numbers=outcome.numbers + tuple(n for n in wider.numbers if n.command not in reached),
+        dead_checks=tuple(dict.fromkeys(outcome.dead_checks + wider.dead_checks)),
+        declarations=tuple(dict.fromkeys(outcome.declarations + wider.declarations)),
+    )
+
+
+class _Walk:
+    def __init__(
+        self, found: Survey, schema: Sequence[Declare], *, runs_once: bool, is_alone: bool
+    ) -> None:
+        self.executor = Executor(found, schema, runs_once=runs_once)
+        self.dictionary = self.executor.dictionary
+        self.is_alone = is_alone  # no other client writes
+        self.awaits_others = False  # some branch is dead only because of that
+        self.exits: Exits = {}
+        self.interruptions: list[State] | None = None  # where an exception may leave a `try`
+        self.repeats: Counter[int] | None = None
+        self.dead_checks: dict[DeadTypeCheck, None] = {}
+        self.starts_empty = False
+
+    def outcome(self) -> Outcome:
+        ledger = self.executor.ledger
+        return Outcome(
+            tuple(ledger.violations()),
+            tuple(ledger.uses()),
+            tuple(ledger.numbers()),
+            tuple(self.dead_checks),
+            tuple(self.executor.declarations.directives),
+            (),
+            self.starts_empty,
+        )
+
+    def entry_point(self, program: Program, state: State) -> State | None:
+        ends, exits = self._apart(lambda: self.run(program, state))
+        ends = [*(state for states in exits.values() for state in states), *ends]
+        if not ends:
+            return None
+        end = self.dictionary.join(ends)
+        self.executor.keep_writes(end)
+        return end
+
+    def run(self, program: Program, state: State) -> list[State]:
+        """The states in which the program ends normally, joined as late as can be."""
+        ends: list[State] = []
+        states = [state]
+        position = 0
+        while states and position < len(program):
+            node = program[position]
+            position += 1
+            state = self.dictionary.join(states) if len(states) > 1 else states[0]
+            if not isinstance(node, Branch):
+                states = self._node(node, state)
+                continue
+            taken = self._assuming(state, node.condition.when_true)
+            states = self.run(node.then, taken) if taken else []
+            skipped = self._assuming(state, node.condition.when_false)
+            if skipped and position == len(program):
+                # A chain of `elif`s takes no stack.
+                ends += states
+                program, position, states = node.otherwise, 0, [skipped]
+            elif skipped:
+                states += self.run(node.otherwise, skipped)
+        return ends + states
+
+    def _assuming(self, state: State, facts: Guard) -> State | None:
+        assumed = self.dictionary.assume(state, facts)
+        replies = self.executor.survey.replies
+        if assumed is not None or not any(fact.subject.identity in replies for fact in facts):
+            return assumed
+        if self.is_alone:
+            self.awaits_others = True
+            return None
+        kept = {
+            subject: fact for subject, fact in state.assumptions.items() if subject not in replies
+        }
+        return self.dictionary.assume(
+            self.dictionary.forget(state)._replace(assumptions=kept), facts
+        )
+
+    def _node(self, node: Node, state: State) -> list[State]:
+        match node:
+            case Command():
+                return self._changed(self.executor.command(node, state))
+            case Block():
+                return self._block(node, state)
+            case Exit():
+                self.exits.setdefault(node.label, []).append(state)
+                return []
+            case Raise():
+                return []
+            case Loop():
+                self._repeating(lambda: self._loop(node, state))
+                return []
+            case Try():
+                return self._try(node, state)
+            case Detached():
+                return self._changed(self._detached(node, state))
+            case Forget():
+                self.executor.unsettled = True
+                return self._changed(self.dictionary.forget(state, node.store))
+            case Pause():
+                return self._changed(keyspace.pause(self.dictionary, state))
+            case Start():
+                self.starts_empty = True
+                emptied = Emptied((), node.span)
+                state = keyspace.empty(self.dictionary, self.executor.ledger, state, emptied)
+                return self._changed(state._replace(declared=0))
+            case Declare():
+                return [self.executor.declare(node, state)]
+            case Decode():
+                self.executor.decode(node, state)
+            case DeadTypeCheck():
+                self.dead_checks[node] = None
+        return [state]
+
+    def _changed(self, state: State) -> list[State]:
+        if self.interruptions is not None:
+            self.interruptions.append(state)
+        return [state]
+
+    def _apart(self, run: Callable[[], list[State]]) -> tuple[list[State], Exits]:
+        """Runs, and keeps the exits that it takes from going to their blocks."""
+        outer, self.exits = self.exits, {}
+        ends = run()
+        exits, self.exits = self.exits, outer
+        return ends, exits
+
+    def _leave(self, exits: Exits) -> None:
+        for label, states in exits.items():
+            self.exits.setdefault(label, []).extend(states)
+
+    def _block(self, block: Block, state: State) -> list[State]:
+        outer = self.exits.pop(block.label, None)
+        ends = self.run(block.body, state)
+        left = self.exits.pop(block.label, [])
+        if outer is not None:
+            self.exits[block.label] = outer
+        return left + ends
+
+    def _repeating(self, run: Callable[[], None]) -> None:
+        is_outermost = self.repeats is None
+        if is_outermost:
+            self.repeats = Counter()
+        run()
+        if is_outermost:
+            self.repeats = None
+
+    def _has_repeats_left(self, node: Node) -> bool:
+        """Nesting multiplies repetition, so past a limit each node runs once, knowing less."""
+        assert self.repeats is not None
+        self.repeats[id(node)] += 1
+        return self.repeats[id(node)] <= MAX_REPEATS
+
+    def _loop(self, loop: Loop, head: State) -> None:
+        """Every turn is judged: the first is a real path, and the last covers them all."""
+        turns_left = MAX_TURNS if self._has_repeats_left(loop) else 0
+        while True:
+            if not turns_left:
+                head = self.dictionary.forget(head)
+            ends, exits = self._apart(partial(self.run, loop.body, head))
+            if not ends:
+                break
+            end = self.dictionary.join(ends)
+            if not exits:
+                self.executor.keep_writes(end)
+            following, lost = self.dictionary.next_turn(head, end, loop.started)
+            self.executor.ledger.survivors |= lost
+            if not turns_left:
+                # What the last turn wrote has not come round to the exits.
+                for key in differing((head, end)):
+                    self.executor.ledger.survivors |= end.cell(key).writers
+                break
+            if is_settled(head, following):
+                break
+            head, turns_left = following, turns_left - 1
+        self._leave(exits)
+
+    def _try(self, node: Try, state: State) -> list[State]:
+        outer, self.interruptions = self.interruptions, [state]
+        ends, exits = self._apart(lambda: self._try_and_handle(node, state))
+        interruptions, self.interruptions = self.interruptions, outer
+        if node.final:
+            ends = self._finally(node, ends, exits, self.dictionary.join(interruptions))
+        elif outer is not None:
+            outer.append(self.dictionary.join(interruptions))
+        self._leave(exits)
+        return ends
+
+    def _try_and_handle(self, node: Try, state: State) -> list[State]:
+        expects_error = any(handler.expects_error for handler in node.handlers)
+        ends = self._expecting(expects_error, node.body, state)
+        if node.handlers:
+            assert self.interruptions is not None
+            interrupted = self.dictionary.join(self.interruptions)
+            self.interruptions[:] = [interrupted]
+        if node.otherwise and ends:
+            ends = self.run(node.otherwise, self.dictionary.join(ends))
+        for handler in node.handlers:
+            start = self._refused(state, interrupted) if handler.expects_error else interrupted
+            ends += self._expecting(handler.expects_error, handler.body, start)
+        return ends
+
+    def _expecting(self, expects_error: bool, program: Program, state: State) -> list[State]:
+        outer = self.executor.intended
+        self.executor.intended |= expects_error
+        ends = self.run(program, state)
+        self.executor.intended = outer
+        return ends
+
+    def _refused(self, before: State, interrupted: State) -> State:
+        """The server refused some command of the body, and we do not know which."""
+        changed = sum(
+            1 << key
+            for key in differing((before, interrupted))
+            if before.cell(key).options != interrupted.cell(key).options
+        )
+        return self.dictionary.update(
+            interrupted,
+            changed,
+            lambda one: lattice.guarded(one, [lattice.UNPROVEN])._replace(inherited=False),
+        )
+
+    def _finally(self, node: Try, ends: list[State], exits: Exits, raised: State) -> list[State]:
+        """Runs the final body for each way of leaving, and replaces `exits` with the results."""
+        ways = [ends, *exits.values(), [raised]]
+        results: list[list[State]] = []
+
+        def run() -> None:
+            if self._has_repeats_left(node):
+                starts = [self.dictionary.join(way) if way else None for way in ways]
+                results.extend(self.run(node.final, start) if start else [] for start in starts)
+            else:
+                start = self.dictionary.join([state for way in ways for state in way])
+                shared = self.run(node.final, start)
+                shared = [self.dictionary.join(shared)] if shared else []
+                results.extend(list(shared) if way else [] for way in ways)
+
+        outer, self.interruptions = self.interruptions, None
+        self._repeating(run)
+        self.interruptions = outer
+        ends, *left, _ = results
+        exits.update(zip(list(exits), left, strict=True))
+        if outer is not None:
+            outer.extend(state for result in results for state in result)
+        return ends
+
+    def _detached(self, node: Detached, state: State) -> State:
+        executor = self.executor
+        outer = (self.interruptions, executor.written, executor.unsettled)
+        self.interruptions, executor.written, executor.unsettled = None, 0, False
+        self.entry_point(node.body, State(assumptions=state.assumptions, declared=state.declared))
+        if executor.unsettled:
+            state = self.dictionary.forget(state)
+        for key in bits(executor.written):
+            state = self.dictionary.weaken_aliases(state, key, lattice.obscured)
+            state = state.holding(key, (lattice.UNKNOWN,))
+        self.interruptions = outer[0]
+        executor.written |= outer[1]
+        executor.unsettled |= outer[2]
+        return state

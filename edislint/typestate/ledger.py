@@ -1,0 +1,156 @@
+"""Gathers what the visits to each command show, however often a loop or a `finally` repeats it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import reduce
+from operator import or_
+
+from edislint.typestate import assumptions as assumed
+from edislint.typestate.assumptions import Assumptions
+from edislint.typestate.calls import Call
+from edislint.typestate.commands.rows import Effect
+from edislint.typestate.dictionary import Cell
+from edislint.typestate.facts import Fault, NumericArgument, Use, Violation
+from edislint.typestate.plans import Step
+from edislint.typestate.possibilities import Possibilities
+from edislint.typestate.program import Command, Decode
+from edislint.typestate.types import KeyType
+
+
+class Verdicts:
+    """The violations of one place. One is certain only if every visit found it so."""
+
+    __slots__ = ("_found", "_visits")
+
+    def __init__(self) -> None:
+        self._visits = 0
+        self._found: dict[tuple[Fault, str | None], tuple[Violation, int]] = {}
+
+    def visit(self, violations: Iterable[Violation]) -> None:
+        self._visits += 1
+        for violation in violations:
+            place = (violation.fault, violation.field)
+            known, certainties = self._found.get(place, (violation, 0))
+            causes = {cause[:2]: cause for cause in (*violation.causes, *known.causes)}
+            merged = known._replace(causes=tuple(causes.values()))
+            self._found[place] = (merged, certainties + violation.certain)
+
+    def violations(self) -> Iterator[Violation]:
+        for violation, certainties in self._found.values():
+            certain = certainties >= self._visits
+            if certain or violation.fault not in (Fault.MISSING_KEY, Fault.REDECLARED):
+                yield violation._replace(certain=certain)
+
+
+class Entry:
+    """One key of one command."""
+
+    def __init__(self, call: Call, step: Step, key: int, bit: int, guard: Assumptions) -> None:
+        self.call = call
+        self.step = step
+        self.key = key
+        self.bit = bit
+        self.guard = guard
+        self.creates = step.creates
+        self.verdicts = Verdicts()
+        self.decodes: list[Decode] = []
+        self.exposed = False
+        self.intended = True
+        self.is_requirement = False  # it meets the key as it was at entry, undeclared
+        self.needs_key = False  # and there it fetches from a key that may be missing
+
+
+class Ledger:
+    def __init__(self, *, runs_once: bool) -> None:
+        self.entries: dict[tuple[Command, int], Entry] = {}
+        self.elsewhere: dict[object, Verdicts] = {}  # at decoders and directives
+        self._runs_once = runs_once
+        # Sets of entries, a bit for each.
+        self._accepting: dict[frozenset[KeyType], int] = {}
+        self._creating: dict[KeyType | None, int] = {}
+        self._wrote = 0
+        self._undone = 0  # on some path
+        self._converted = 0
+        self.survivors = 0
+
+    def visit(self, call: Call, step: Step, key: int, guard: Assumptions, intended: bool) -> Entry:
+        entry = self.entries.get((call.command, step.position))
+        if entry is None:
+            entry = Entry(call, step, key, 1 << len(self.entries), guard)
+            self.entries[call.command, step.position] = entry
+            if step.accepts is not None:
+                self._accepting[step.accepts] = self._accepting.get(step.accepts, 0) | entry.bit
+        else:
+            entry.guard = assumed.common((entry.guard, guard))
+            entry.creates = entry.creates or step.creates
+        entry.intended &= intended
+        return entry
+
+    def verdicts_at(self, node: object) -> Verdicts:
+        return self.elsewhere.setdefault(node, Verdicts())
+
+    def after_write(self, entry: Entry, step: Step, cell: Cell, counts: bool) -> Cell:
+        """The key's history once the step has left `cell.options` in it."""
+        options, writers, users, cleared = cell
+        command = entry.call.command
+        types = {one.key_type for one in options}
+        if None not in types:
+            lasting = reduce(or_, [self._creating.get(key_type, 0) for key_type in types], 0)
+            writers = self.undo(writers, writers & lasting)
+        is_deleted = any(one.is_missing and one.origin is command for one in options)
+        if is_deleted or entry.call.effect is Effect.RENAME:
+            cleared |= users
+        made = step.creates
+        if made is None or not counts or types.isdisjoint((made, None)):
+            return Cell(options, writers, users, cleared)
+        first_steps = users if self._runs_once else cleared | (users & self._wrote)
+        for accepts, accepting in self._accepting.items():
+            if made not in accepts:
+                self._converted |= first_steps & accepting
+        self._creating[made] = self._creating.get(made, 0) | entry.bit
+        self._wrote |= entry.bit
+        return Cell(options, writers | entry.bit, users, cleared)
+
+    def undo(self, writers: int, lasting: int = 0) -> int:
+        self._undone |= writers & ~lasting
+        return lasting
+
+    def uses(self) -> Iterator[Use]:
+        survivors = self.survivors | (self._wrote & ~self._undone)
+        for entry in self.entries.values():
+            call, step = entry.call, entry.step
+            if step.position >= len(call.words.keys):
+                continue  # MOVE names its key once
+            writes = step.transfer is not None or call.effect is Effect.CHANGE
+            yield Use(
+                call.command,
+                step.key,
+                step.accepts,
+                entry.creates,
+                modifies=writes and not call.command.name.endswith("_RO"),
+                exposed=entry.exposed and not entry.bit & self._converted,
+                survives=entry.creates is None or bool(entry.bit & survivors),
+                intended=entry.intended,
+                guard=tuple(entry.guard.values()),
+                stores=call.stores(step),
+                reads_fields=call.reads_fields,
+                counts=call.counts,
+                decodes=tuple(entry.decodes),
+                members=call.members,
+            )
+
+    def violations(self) -> Iterator[Violation]:
+        for entry in self.entries.values():
+            yield from entry.verdicts.violations()
+        for verdicts in self.elsewhere.values():
+            yield from verdicts.violations()
+
+    def numbers(self) -> Iterator[NumericArgument]:
+        calls = {entry.call: None for entry in self.entries.values() if not entry.intended}
+        for call in calls:
+            yield from call.numbers()
+
+
+def meets_entry_state(options: Possibilities) -> bool:
+    return any(one.inherited and not one.is_concrete for one in options)
