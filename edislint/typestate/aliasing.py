@@ -31,6 +31,7 @@ class KeyIndex:
     def __init__(self) -> None:
         self.keys: list[tuple[Store, Template]] = []
         self._numbers: dict[tuple[Store, Template], int] = {}
+        self.by_store: dict[Store, int] = {}
         self._indexed = 0
         self._fixed: dict[Place, int] = {}  # the keys that have any symbol there
         self._having: dict[tuple[Place, str], int] = {}
@@ -41,6 +42,7 @@ class KeyIndex:
         number = self._numbers.setdefault((store, template), len(self.keys))
         if number == len(self.keys):
             self.keys.append((store, template))
+            self.by_store[store] = self.by_store.get(store, 0) | 1 << number
         return number
 
     def candidates(self, key: int, among: int) -> int:

@@ -22,6 +22,7 @@ from edislint.typestate.possibilities import AT_ENTRY, UNKNOWN, Possibilities, P
 from edislint.typestate.program import Command
 
 MAX_ALIASES = 32  # keys that one write weakens with care; any more become unknown
+MAX_SWEEP = 48
 _JOINED_AT_ONCE = 8
 _CHUNK = 32
 
@@ -100,8 +101,12 @@ class Dictionary:
         self.index = KeyIndex()
         self.retested = retested  # only facts about these subjects are worth a guard
         self.forgotten: set[int] = set()  # subjects that the assumptions had no room for
+        self._swept = 0
+        self._abandoned = 0
 
     def stored(self, state: State, key: int) -> Possibilities:
+        if self._abandoned and self._abandoned >> key & 1:
+            return (UNKNOWN,)
         options = state.cell(key).options
         if options:
             return lattice.feasible(options, state.assumptions)
@@ -117,10 +122,14 @@ class Dictionary:
 
     def _may_be_listed(self, state: State, key: int) -> bool:
         others = self.index.candidates(key, state.listed)
-        return others.bit_count() > MAX_ALIASES or any(
-            not all(one.is_missing for one in state.cell(other).options)
-            and not self.index.are_apart(key, other)
-            for other in bits(others)
+        return (
+            bool(others & self._abandoned)
+            or others.bit_count() > MAX_ALIASES
+            or any(
+                not all(one.is_missing for one in state.cell(other).options)
+                and not self.index.are_apart(key, other)
+                for other in bits(others)
+            )
         )
 
     def is_proven(self, one: Possibility) -> bool:
@@ -145,7 +154,7 @@ class Dictionary:
     def update(
         self, state: State, keys: int, change: Callable[[Possibility], Possibility]
     ) -> State:
-        for key in bits(keys):
+        for key in bits(self._sweep(keys)):
             options = lattice.normalized(map(change, self.options(state, key)))
             if options != state.cell(key).options:
                 state = state.holding(key, options)
@@ -154,7 +163,7 @@ class Dictionary:
     def weaken_aliases(
         self, state: State, key: int, change: Callable[[Possibility], Possibility]
     ) -> State:
-        others = self.index.candidates(key, state.known)
+        others = self.index.candidates(key, state.known & ~self._abandoned)
         if others.bit_count() > MAX_ALIASES:
             return self.update(state, others, lattice.obscured)
         for other in bits(others):
@@ -176,19 +185,35 @@ class Dictionary:
         return self.update(state, keys, lattice.obscured)._replace(emptied=emptied)
 
     def within(self, keys: int, is_wanted: Callable[[Store], bool]) -> int:
-        return sum(1 << key for key in bits(keys) if is_wanted(self.index.keys[key][0]))
+        stores = self.index.by_store
+        if keys.bit_count() < len(stores):
+            return sum(1 << key for key in bits(keys) if is_wanted(self.index.keys[key][0]))
+        return keys & sum(its for store, its in stores.items() if is_wanted(store))
+
+    def _sweep(self, keys: int) -> int:
+        """Those of the keys that are still followed.
+
+        Changing many keys on one branch, again and again, would take quadratic time. So keys that
+        are changed in bulk a second time are unknown from then on.
+        """
+        keys &= ~self._abandoned
+        if keys.bit_count() > MAX_SWEEP:
+            if (keys & self._swept).bit_count() > MAX_SWEEP:
+                self._abandoned |= keys & self._swept
+            self._swept |= keys
+        return keys & ~self._abandoned
 
     def empty(self, state: State, emptied: Emptied) -> State:
         """After deleting every key of the stores in the scope."""
         size = len(emptied.scope)
-        inside = self.within(state.listed, lambda store: store[:size] == emptied.scope)
+        inside = self._sweep(self.within(state.listed, lambda store: store[:size] == emptied.scope))
         for key in bits(inside):
             users = state.cell(key).users
             state = state.put(key, Cell((), 0, users, users))
         if isinstance(emptied.origin, Command):
             own = emptied.origin.store
             nearby = self.within(
-                state.known,
+                state.known & ~inside,
                 lambda store: not Store(*own[:size], *store[size:]).differs_from(store),
             )
             state = self.update(state, nearby, lambda o: o if o.is_missing else lattice.obscured(o))

@@ -34,7 +34,8 @@ from edislint.typestate.program import (
 from edislint.typestate.survey import Survey, survey
 
 MAX_TURNS = 5  # after which a loop that has not settled forgets what is known
-MAX_REPEATS = 24  # how often loops and `finally` bodies may make one node within them run in full
+MAX_REPEATS = 12  # how often loops and `finally` bodies may make one node within them run in full
+MAX_DEPTH = 6
 
 Exits = dict[int, list[State]]
 
@@ -83,7 +84,8 @@ class _Walk:
         self.awaits_others = False  # some branch is dead only because of that
         self.exits: Exits = {}
         self.interruptions: list[State] | None = None  # where an exception may leave a `try`
-        self.repeats: Counter[int] | None = None
+        self.repeats: Counter[int] = Counter()
+        self.depth = 0  # of loops and `finally` bodies
         self.dead_checks: dict[DeadTypeCheck, None] = {}
         self.starts_empty = False
 
@@ -207,18 +209,16 @@ class _Walk:
         return left + ends
 
     def _repeating(self, run: Callable[[], None]) -> None:
-        is_outermost = self.repeats is None
-        if is_outermost:
-            self.repeats = Counter()
+        self.depth += 1
         run()
-        if is_outermost:
-            self.repeats = None
+        self.depth -= 1
+        if not self.depth:
+            self.repeats.clear()
 
     def _has_repeats_left(self, node: Node) -> bool:
         """Nesting multiplies repetition, so past a limit each node runs once, knowing less."""
-        assert self.repeats is not None
         self.repeats[id(node)] += 1
-        return self.repeats[id(node)] <= MAX_REPEATS
+        return self.repeats[id(node)] <= MAX_REPEATS and self.depth <= MAX_DEPTH
 
     def _loop(self, loop: Loop, head: State) -> None:
         """Every turn is judged: the first is a real path, and the last covers them all."""

@@ -51,10 +51,17 @@ def _swap(call: Call, dictionary: Dictionary, state: State) -> State:
         return dictionary.forget(state)
     first, second = (call.command.store._replace(db=str(number)) for number in numbers)
     after = dictionary.forget(dictionary.forget(state, first), second)
-    for key in bits(state.known):
+    nearby = dictionary.within(
+        state.listed, lambda store: not (store.differs_from(first) and store.differs_from(second))
+    )
+    inside = dictionary.within(nearby, lambda store: store in (first, second))
+    for key in bits(inside):
         store, template = dictionary.index.keys[key]
-        if store in (first, second):
-            twin = dictionary.index.number(second if store == first else first, template)
-            moved = (one._replace(inherited=False) for one in dictionary.options(state, key))
-            after = after.holding(twin, tuple(moved))
-    return after
+        twin = dictionary.index.number(second if store == first else first, template)
+        for here, there in ((key, twin), (twin, key)):
+            moved = (one._replace(inherited=False) for one in dictionary.options(state, here))
+            after = after.holding(there, tuple(moved))
+    if nearby != inside:
+        return after
+    servers = tuple(each for each in state.emptied if len(each.scope) < len(first))
+    return after._replace(emptied=after.emptied + servers)

@@ -91,11 +91,12 @@ def _set(transfers: Transfers, look: Look) -> list[Step]:
     compares = True if words.flag("IF") is False else None
     if_missing, if_present = _all(_unless(xx), compares), _all(_unless(nx), compares)
     if len(words.keys) > 1 and (nx, xx) != (False, False):
+        # All the keys are set or none is, so no key's own presence decides.
         found = [_presence(transfers, look, key) for key in words.keys]
         if nx and not xx:
-            if_missing = _all(*map(_unless, found))
+            if_missing = if_present = _all(*map(_unless, found))
         elif xx and not nx:
-            if_present = _all(*found)
+            if_missing = if_present = _all(*found)
         else:
             if_missing = if_present = None
     accepts = STRING if words.flag("GET") or words.flag("IF") else None

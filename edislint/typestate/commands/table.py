@@ -59,7 +59,7 @@ _ROWS: Mapping[str, Row] = {
     "PERSIST": Row("key", ANY, E.EXPIRE, R.ANSWER, implies="PERSIST"),
     "RENAME": Row("key dest", ANY, E.RENAME, implies="REPLACE"),
     "RENAMENX": Row("key dest", ANY, E.RENAME),
-    "MOVE": Row("key db [REPLACE]", ANY, E.RENAME),
+    "MOVE": Row("key db", ANY, E.RENAME),
     "COPY": Row("key dest [DB:db|REPLACE]", ANY, E.COPY),
     "DUMP": Row("key", ANY),
     "RESTORE": Row("key lifetime _ [REPLACE|ABSTTL]", ANY, E.REPLACE),
