@@ -22,7 +22,7 @@ from edislint.typestate.possibilities import (
 )
 from edislint.typestate.program import Argument
 from edislint.typestate.replies import EMPTY, NIL, NOT_EMPTY, NOT_NIL, ONE, ZERO
-from edislint.typestate.transfers import SIMPLE, Transfer, Transfers
+from edislint.typestate.transfers import SIMPLE, Expiry, Transfer, Transfers, expiry_of
 from edislint.typestate.types import KeyType
 from edislint.typestate.values import BYTES, integer_of
 
@@ -99,6 +99,8 @@ def _set(transfers: Transfers, look: Look) -> list[Step]:
             if_missing = if_present = _all(*found)
         else:
             if_missing = if_present = None
+    if words.first("lifetime") is not None and expiry_of(words) is Expiry.NOW:
+        if_missing = if_present = False  # the server refuses such a lifetime here
     accepts = STRING if words.flag("GET") or words.flag("IF") else None
     given = words.all("value") if len(words.all("value")) == len(words.keys) else ()
     steps = []
@@ -173,8 +175,8 @@ def _combine(transfers: Transfers, look: Look) -> list[Step]:
     words, command = transfers.words, transfers.command
     sources = words.all("key")
     steps = [Step(key, command.store, words.row.accepts) for key in sources]
-    destination = words.first("dest")
-    if destination is None:
+    destinations = words.all("dest")
+    if not destinations:
         return steps
     found = [_presence(transfers, look, key) for key in sources]
     yields = _unless(_all(*map(_unless, found)))
@@ -201,9 +203,11 @@ def _combine(transfers: Transfers, look: Look) -> list[Step]:
         return outcomes if yields else [*outcomes, empty]
 
     is_optional = None in (words.flag("STORE"), words.flag("STOREDIST"))
-    transfer = _perhaps(store) if is_optional else store
-    result = Step(destination, command.store, None, transfer, transfers.key_type, is_result=True)
-    return [*steps, result]
+    transfer = _perhaps(store) if is_optional or len(destinations) > 1 else store
+    return steps + [
+        Step(key, command.store, None, transfer, transfers.key_type, is_result=True)
+        for key in destinations
+    ]
 
 
 def _other_database(words: Words, store: Store) -> Store:

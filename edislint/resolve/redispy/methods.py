@@ -29,7 +29,7 @@ _FIELDS = "FIELDS #fields *fields"
 _MEMBERS = "MEMBERS #members *members"
 _SCORES = "withscores=, score_cast_func="
 _SORTED = "start=, num=, by=, get=, desc=, alpha="
-_SORTS = "BY=by LIMIT=start,num ... desc?DESC alpha?ALPHA"
+_SORTS = "BY=by LIMIT=start,num GET=get desc?DESC alpha?ALPHA"
 _NEAR = "unit='m', withdist=, withcoord=, withhash=, count=, sort=, store=, store_dist=, any="
 _NEARS = "radius unit ... COUNT=count ... STORE=store STOREDIST=store_dist"
 _AREA = "member=, longitude=, latitude=, unit='m', radius=, width=, height=, sort=, count=, any="
@@ -251,7 +251,7 @@ max_count=, max_size=) = GROUP groupname consumername COUNT=count ... BLOCK=bloc
 arset(name, index, *values) = name index *values
 arring(name, size, *values) = name size *values
 armget|ardel(name, *indices) = name *indices
-ardelrange(name, *ranges) = name ...
+ardelrange(name, *ranges) = name *ranges:rows
 arinfo(name, full=) = name ...
 arlastitems(name, count, rev=) = name count ...
 arscan(name, start, end, limit=) = name start end ...

@@ -168,7 +168,7 @@ def _swapped(operand: Operand) -> list[Argument]:
 
 
 def _rows(operand: Operand) -> list[Argument]:
-    """A list of triples, flattened."""
+    """A list of tuples, flattened."""
     rows = operand.items if isinstance(operand, Items) else (operand,)
     return [each for row in rows for each in _items(row, 3)]
 

@@ -244,7 +244,10 @@ class _Reader:
         self._note_numbers(words)
 
     def _note(self, role: str, word: Argument) -> None:
-        self.words.roles.setdefault(role, []).append(word)
+        found = self.words.roles.setdefault(role, [])
+        if role == "key" and word.repeated and found[-1:] == [word]:
+            return  # one splat that fills several places
+        found.append(word)
         if role in ("key", "dest"):
             self.words.keys.append(word)
 
