@@ -20,12 +20,20 @@ class Lifetime(Enum):
     LASTING = "lasting"  # a setting, a global, or an attribute of a long-lived object
 
 
+class KeyFilter(NamedTuple):
+    """A test that a scanned key has passed, or failed."""
+
+    operation: str  # "type", "equals", "startswith", "endswith", "contains" or "other"
+    operands: frozenset[str]  # any one of them satisfies it
+    holds: bool
+
+
 class Scan(NamedTuple):
     """The `KEYS` or `SCAN` call that a key name came from."""
 
     pattern: Template
-    only_type: str | None
     span: Span
+    filters: tuple[KeyFilter, ...] = ()
 
 
 class Derivation(NamedTuple):
@@ -33,7 +41,7 @@ class Derivation(NamedTuple):
 
     parent: Hole
     operation: str
-    operand: str | None = None
+    operands: frozenset[str] = frozenset()
 
 
 @dataclass(slots=True, eq=False)

@@ -1,0 +1,188 @@
+"""The map of the keyspace: every call that takes a key, under its template or as unresolved."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Literal, NamedTuple
+
+from edislint.location import Span
+from edislint.results import Finding, KeyFamily, KeySite, UnresolvedCall
+from edislint.typestate.facts import Use
+from edislint.typestate.keys import (
+    Hole,
+    Lifetime,
+    Store,
+    Template,
+    concatenate,
+    has_fixed_text,
+    holes,
+    shape,
+    show,
+)
+from edislint.typestate.program import Command
+from edislint.typestate.types import KeyType
+from edislint.typestate.usage.excuses import main_type
+from edislint.typestate.usage.globs import Wildcard, parse_glob
+from edislint.typestate.usage.rows import Contexts, Run, with_default_prefix
+
+_CONFLICTS = frozenset({"EDI001", "EDI002", "EDI004", "EDI005"})
+
+
+class _Call(NamedTuple):
+    command: Command
+    key: Template
+    use: Use | None  # None where the store's state rules the call out
+    in_test: bool
+    is_scanned: bool
+
+
+def describe_keys(
+    runs: Sequence[Run],
+    contexts: Contexts,
+    findings: Sequence[Finding],
+    unreached: Iterable[tuple[Span, str]],
+) -> tuple[tuple[KeyFamily, ...], tuple[UnresolvedCall, ...]]:
+    by_shape: dict[Hashable, list[_Call]] = defaultdict(list)
+    reasons = dict.fromkeys(unreached, "no path that we followed reaches it")
+    generic = []
+    for run in runs:
+        uses = {(use.command, use.key.text): use for use in run.outcome.uses}
+        for command, keys in run.calls:
+            for argument in keys:
+                key = _template(argument.text)
+                use = uses.get((command, argument.text))
+                call = _Call(command, key, use, run.in_test, _is_scanned(argument.text))
+                if not has_fixed_text(key):
+                    reasons.setdefault(_site(call), _reason(key))
+                elif contexts.is_called(command):
+                    generic.append(call)
+                else:
+                    by_shape[shape(key)].append(call)
+    resolved = {_site(call) for calls in by_shape.values() for call in calls if not call.in_test}
+    for call in generic:
+        if _site(call) not in resolved:
+            by_shape[shape(call.key)].append(call._replace(use=None))
+    resolved = {_site(call) for calls in by_shape.values() for call in calls}
+    blamed = {(finding.span, finding.key) for finding in findings if finding.code in _CONFLICTS}
+    families = [
+        _family(store, of_store, blamed)
+        for calls in by_shape.values()
+        for store, of_store in _by_store(calls)
+    ]
+    unresolved = [
+        UnresolvedCall(*site, why) for site, why in reasons.items() if site not in resolved
+    ]
+    return tuple(sorted(families, key=lambda f: (f.template, f.store))), tuple(sorted(unresolved))
+
+
+def _site(call: _Call) -> tuple[Span, str]:
+    return call.command.site.span, call.command.site.method
+
+
+def _is_scanned(key: Template) -> bool:
+    return any(hole.scan for hole in holes(key))
+
+
+def _template(key: Template) -> Template:
+    """A scanned key is shown as its pattern."""
+    parts: list[str | Hole] = []
+    for part in key:
+        if isinstance(part, str) or part.scan is None:
+            parts.append(part)
+            continue
+        for atom in parse_glob(part.scan.pattern):
+            if not isinstance(atom, Wildcard):
+                parts.append(atom)
+            elif not parts or parts[-1] is not part:
+                parts.append(part)
+    return with_default_prefix(concatenate(parts))
+
+
+def _reason(key: Template) -> str:
+    unknown = holes(key)
+    if not unknown:
+        return "the key has no letter or digit"
+    if any(hole.scan for hole in unknown):
+        return "the key comes from a scan whose pattern has no fixed text"
+    hole = unknown[-1]
+    name = "the key" if hole.name in ("value", "reply") else f"`{hole.name}`"
+    if hole.lifetime is Lifetime.PARAMETER:
+        return f"{name} comes from a parameter, and no caller gives it fixed text"
+    if hole.lifetime is Lifetime.LASTING:
+        return f"{name} is a setting or an attribute whose text the code does not show"
+    return f"{name} is computed at run time"
+
+
+def _by_store(calls: list[_Call]) -> list[tuple[Store, list[_Call]]]:
+    """A call goes with the best known store that it may be talking to."""
+    stores: list[tuple[Store, list[_Call]]] = []
+    for call in sorted(calls, key=lambda call: call.command.store.address.count(None)):
+        store = call.command.store
+        fitting = [each for each in stores if not each[0].differs_from(store)]
+        exact = [each for each in fitting if each[0].address == store.address]
+        if exact or len(fitting) == 1:
+            (exact or fitting)[0][1].append(call)
+        else:
+            stores.append((store, [call]))
+    return stores
+
+
+def _family(store: Store, calls: list[_Call], blamed: set[tuple[Span, str | None]]) -> KeyFamily:
+    own = [call for call in calls if not call.in_test] or calls
+    uses = [call.use for call in own if call.use]
+    written = {use.creates for use in uses if use.creates and use.survives}
+    read = {kind for use in uses if not use.intended and (kind := main_type(use.accepts or ()))}
+    is_conflicted = any(
+        (caller.span, show(call.key)) in blamed
+        or (call.use and (caller.span, show(call.use.key.text)) in blamed)
+        for call in calls
+        for caller in call.command.site.stack
+    )
+    types = written | read if is_conflicted or not written else written
+    types = types or {use.creates for use in uses if use.creates}
+    if KeyType.HYPERLOGLOG in types and KeyType.STRING not in written:
+        types.discard(KeyType.STRING)
+    values: dict[str | None, set[str]] = defaultdict(set)
+    for use in uses:
+        for field in use.reads_fields:
+            values[field] |= set()
+        for field, value in use.stores:
+            values[field].add(value.show())
+    names = Counter(show(call.key) for call in own if not call.is_scanned)
+    template = min(names or [show(own[0].key)], key=lambda t: (t.count("{value}"), -names[t], t))
+    also_fine = frozenset() if is_conflicted else frozenset(types)
+    return KeyFamily(
+        template,
+        shape(own[0].key),
+        store.show(),
+        tuple(sorted(map(str, types))),
+        tuple(sorted(values.pop(None, ()))),
+        tuple(sorted((field, tuple(sorted(kinds))) for field, kinds in values.items() if field)),
+        is_conflicted,
+        _sites(calls, also_fine),
+    )
+
+
+def _sites(calls: list[_Call], also_fine: frozenset[KeyType]) -> tuple[KeySite, ...]:
+    """`also_fine` holds the types that are used by design, as under another value of a setting."""
+    sites: dict[Hashable, KeySite] = {}
+    for call in sorted(calls, key=lambda call: (call.in_test, call.use is None)):
+        use, site = call.use, call.command.site
+        role: Literal["writes", "reads", "manages"] = "manages"
+        if use and (use.creates or use.accepts):
+            role = "writes" if use.modifies else "reads"
+        demands = use.accepts if use and use.exposed and not use.intended else None
+        accepts = (
+            tuple(sorted(map(str, demands | also_fine)))
+            if demands and not call.is_scanned
+            else None
+        )
+        creates = str(use.creates) if use and use.creates else None
+        new = KeySite(
+            site.span, site.method, site.stack[-1].function, role, creates, accepts, call.in_test
+        )
+        old = sites.setdefault((site.span, site.method, site.script_line), new)
+        if old.accepts is None and old.in_test == new.in_test and accepts:
+            sites[site.span, site.method, site.script_line] = new
+    return tuple(sorted(set(sites.values()), key=lambda each: (each.span, each.method, repr(each))))

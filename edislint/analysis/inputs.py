@@ -1,0 +1,58 @@
+"""What is wrong with the input itself: files that cannot be read, and malformed directives."""
+
+from __future__ import annotations
+
+import re
+
+from edislint.request import Request
+from edislint.resolve.project import Project
+from edislint.results import Comment, Finding
+from edislint.syntax.loader import Loader
+from edislint.typestate.declarations import (
+    DeclarationError,
+    parse_directive,
+    parse_template,
+    parse_type,
+)
+from edislint.typestate.program import Declare
+
+_DECLARATION = re.compile(r"(start|declare)\b")
+
+
+def read_in_full(project: Project) -> None:
+    """Parse the files whose syntax errors we answer for; of others, only what is needed is."""
+    request, focus = project.request, project.focus
+    chosen = {*focus.seeds, *focus.unreadable, *focus.declaring, *request.named}
+    paths = [path for path in request.files if focus.is_small or path in chosen]
+    project.loader.prepare(paths)
+    for path in paths:
+        if module := project.loader.load(path):
+            module.verify()
+
+
+def schema_of(request: Request) -> list[Declare]:
+    return [
+        Declare(parse_template(entry.template), parse_type(entry.declared), entry.span)
+        for entry in request.schema
+    ]
+
+
+def unreadable_files(loader: Loader) -> list[Finding]:
+    problems = sorted(loader.problems.values())
+    return [Finding("EDI901", "error", problem.message, problem.span) for problem in problems]
+
+
+def comments_of(project: Project) -> tuple[tuple[Comment, ...], list[Finding]]:
+    modules = filter(None, map(project.loader.load, project.focus.annotated))
+    comments = tuple(Comment(*directive) for module in modules for directive in module.directives)
+    malformed = []
+    for text, span in comments:
+        try:
+            if _DECLARATION.match(text):
+                parse_directive(text, span)
+        except DeclarationError as error:
+            column = min(span.column + error.offset, max(span.column, span.end_column - 1))
+            malformed.append(
+                Finding("EDI902", "warning", error.message, span._replace(column=column))
+            )
+    return comments, malformed

@@ -1,0 +1,113 @@
+"""Files to trees, trees to Redis programs, programs to facts, facts to findings."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from edislint.analysis.families import describe_keys
+from edislint.analysis.inputs import comments_of, read_in_full, schema_of, unreadable_files
+from edislint.analysis.signatures import signature_of
+from edislint.analysis.stack import with_deep_stack
+from edislint.request import Progress, Request
+from edislint.resolve.entries import Resolution
+from edislint.resolve.project import Project
+from edislint.resolve.resolver import Resolver
+from edislint.resolve.sources import Sources
+from edislint.resolve.unreached import unreached_calls
+from edislint.results import Analysis, Notice
+from edislint.rules.checks import check_all
+from edislint.rules.evidence import Evidence
+from edislint.syntax.loader import Loader
+from edislint.typestate.conflicts import Conflict
+from edislint.typestate.facts import Outcome
+from edislint.typestate.interpreter import interpret
+from edislint.typestate.program import Declare
+from edislint.typestate.usage.judgement import find_conflicts
+from edislint.typestate.usage.rows import Contexts, Run, rows_of
+
+MAX_CONFIRMATIONS = 3
+
+
+def analyze(request: Request, progress: Progress | None = None) -> Analysis:
+    return with_deep_stack(lambda: _analyze(request, progress))
+
+
+def _analyze(request: Request, progress: Progress | None) -> Analysis:
+    if progress:
+        progress("Reading", 0, len(request.files))
+    sources = Sources(request)
+    loader = Loader(sources.read, request.cache_dir, request.jobs)
+    project = Project(request, sources, loader)
+    read_in_full(project)
+    resolver = Resolver(project, progress)
+    resolver.run()
+    interpreter = _Interpreter(resolver, schema_of(request))
+    for _ in range(MAX_CONFIRMATIONS):
+        resolutions, runs = interpreter.runs()
+        contexts = Contexts(runs)
+        rows = rows_of(runs, contexts)
+        conflicts = find_conflicts(rows)
+        # Callers that we had no reason to read may yet explain a conflict away.
+        if not resolver.add_callers(_involved(conflicts, resolutions)):
+            break
+    outcomes = [run.outcome for run in runs]
+    findings = check_all(Evidence(outcomes, interpreter.schema, conflicts))
+    families, unresolved = describe_keys(runs, contexts, findings, unreached_calls(resolver))
+    comments, malformed = comments_of(project)
+    signatures = map(signature_of, resolutions, outcomes) if request.signatures else ()
+    loader.save()
+    faults = [Notice(path, 0, message) for path, message in loader.faults.items()]
+    return Analysis(
+        findings=(*findings, *malformed, *unreadable_files(loader)),
+        families=families,
+        unresolved=unresolved,
+        signatures=tuple(sorted({each for each in signatures if each})),
+        comments=comments,
+        limits=tuple(sorted(project.limits)),
+        faults=tuple(sorted((*faults, *resolver.faults.values()))),
+        inputs=tuple(sorted(sources.inputs)),
+    )
+
+
+class _Interpreter:
+    """Interprets each entry point's program once, however often the set of them grows."""
+
+    def __init__(self, resolver: Resolver, schema: Sequence[Declare]) -> None:
+        self.schema = schema
+        self._resolver = resolver
+        self._done: dict[int, tuple[Resolution, Outcome | None]] = {}
+
+    def runs(self) -> tuple[list[Resolution], list[Run]]:
+        sources, called = self._resolver.project.sources, self._resolver.called_functions()
+        resolutions, runs = [], []
+        for each in sorted(self._resolver.resolutions.values(), key=lambda r: (r.span, r.name)):
+            if outcome := self._outcome(each):
+                resolutions.append(each)
+                in_test = sources.is_test(each.entry.module.path)
+                runs.append(Run(outcome, each.trace.calls, in_test, each.entry.function in called))
+        return resolutions, runs
+
+    def _outcome(self, resolution: Resolution) -> Outcome | None:
+        if id(resolution) not in self._done:
+            self._done[id(resolution)] = resolution, self._interpret(resolution)
+        return self._done[id(resolution)][1]
+
+    def _interpret(self, resolution: Resolution) -> Outcome | None:
+        project, module = self._resolver.project, resolution.entry.module
+        if not resolution.trace.calls and module.path not in project.focus.declaring:
+            return None
+        try:
+            return interpret(
+                resolution.program,
+                self.schema,
+                runs_once=resolution.entry.function is None,
+                contracts=project.request.signatures,
+            )
+        except Exception as error:  # ours, and no reason to lose the other entry points
+            self._resolver.record_fault(module, error)
+            return None
+
+
+def _involved(conflicts: Sequence[Conflict], resolutions: Sequence[Resolution]) -> list[Resolution]:
+    commands = {use.command for each in conflicts for use in (*each.odd, *each.others)}
+    return [r for r in resolutions if any(call.command in commands for call in r.trace.calls)]

@@ -1,0 +1,37 @@
+"""A function's contract with the store, as the paper's `Edis p q a`."""
+
+from __future__ import annotations
+
+from edislint.resolve.entries import Resolution
+from edislint.resolve.spelling import spelled_type
+from edislint.resolve.values import Instance, Symbol, Value, alternatives
+from edislint.resolve.wire import value_type
+from edislint.results import Signature
+from edislint.typestate.facts import Outcome
+
+
+def signature_of(resolution: Resolution, outcome: Outcome) -> Signature | None:
+    contracts = outcome.contracts
+    if not contracts and not outcome.starts_empty:
+        return None
+    function = resolution.entry.function
+    annotation = function.node.returns if function and function.node else None
+    kinds = dict.fromkeys(map(_kind, alternatives(resolution.result)))
+    inferred = "Any" if "Any" in kinds else " | ".join(kinds)
+    return Signature(
+        resolution.span,
+        resolution.name,
+        requires=tuple((each.key, each.requires) for each in contracts if each.requires),
+        leaves=tuple((each.key, each.leaves) for each in contracts if each.leaves),
+        returns=inferred if annotation is None else spelled_type(annotation),
+        starts_empty=outcome.starts_empty,
+    )
+
+
+def _kind(value: Value) -> str:
+    if isinstance(value, Instance):
+        return value.cls.node.name
+    known = value_type(value)
+    if isinstance(value, Symbol) and known.kind not in ("int", "float", "str", "bytes", "bool"):
+        return "Any"
+    return {"none": "None", "unknown": "Any", "collection": known.of}.get(known.kind, known.kind)

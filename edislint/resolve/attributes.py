@@ -1,0 +1,304 @@
+"""Reading and writing the attributes of the project's objects and classes."""
+
+from __future__ import annotations
+
+import re
+
+from edislint.resolve.annotations import annotated
+from edislint.resolve.classes import (
+    annotation_of,
+    enum_members,
+    extends_client,
+    find_member,
+    is_enum,
+    methods,
+)
+from edislint.resolve.containers import opened
+from edislint.resolve.focus import COMMAND_LIKE
+from edislint.resolve.instances import CLIENT, typical
+from edislint.resolve.machine import Machine
+from edislint.resolve.names import function_of
+from edislint.resolve.redispy import NAMESPACES
+from edislint.resolve.spelling import assignment_to, mutation_of
+from edislint.resolve.unknowns import (
+    BORN_GENERIC,
+    BORN_GLOBAL,
+    derive,
+    named,
+    renamed,
+    with_default,
+)
+from edislint.resolve.values import (
+    NONE,
+    Bound,
+    Choice,
+    Class,
+    Client,
+    Const,
+    Function,
+    Instance,
+    Map,
+    Member,
+    Method,
+    Option,
+    Seq,
+    Super,
+    Symbol,
+    Text,
+    Value,
+    Wrapped,
+    alternatives,
+    is_data,
+    is_none,
+    is_vague,
+    literal,
+    positional,
+    text,
+)
+from edislint.syntax import tree
+from edislint.typestate.conditions import among
+from edislint.typestate.keys import Store
+
+PROMISED = "<promised>"  # before a name: what the annotation of `self.name: T = None` promises
+MAX_ASSIGNERS = 4
+_PROPERTIES = ("property", "cached_property")
+
+
+def instance_attribute(machine: Machine, instance: Instance, name: str) -> Value:
+    value = machine.rebound(instance.cells, name)
+    is_own = instance.cells.maker == machine.number
+    if value is not None:
+        return machine.narrow(value)
+    if name == "__class__":
+        return instance.cls
+    member = find_member(machine, instance.cls, name)
+    if isinstance(member, Wrapped) and member.kind in _PROPERTIES:
+        return bound_member(machine, member, instance)
+    if isinstance(member, (Function, Wrapped)) and name not in instance.cells.values:
+        return bound_member(machine, member, instance)
+    if is_own and not instance.is_built:
+        value = member if not (instance.is_typical and is_none(member)) else None
+    else:
+        value = _settled(machine, instance, name, member)
+    if value is None:
+        return _missing(machine, instance, name)
+    if isinstance(value, Instance) and value is member:
+        getter = find_member(machine, value.cls, "__get__")
+        if getter is not None:
+            return machine.call(getter, positional(value, instance, instance.cls))
+    return machine.narrow(value)
+
+
+def bound_member(machine: Machine, member: Value, receiver: Value) -> Value:
+    if isinstance(member, Wrapped) and member.kind != "contextmanager":
+        cls = receiver.cls if isinstance(receiver, (Instance, Member)) else receiver
+        if member.kind == "classmethod":
+            inner = member.function
+            if isinstance(inner, Wrapped) and inner.kind in _PROPERTIES:
+                return machine.call(inner.function, positional(cls))
+            return Bound(inner, positional(cls))
+        if member.kind in _PROPERTIES and not isinstance(receiver, Class):
+            return machine.call(member.function, positional(receiver))
+        return member.function
+    if isinstance(member, (Function, Wrapped)) and not isinstance(receiver, Class):
+        return Bound(member, positional(receiver))
+    return member
+
+
+def class_attribute(machine: Machine, cls: Class, name: str) -> Value:
+    if name in ("__name__", "__qualname__"):
+        return text(cls.node.name)
+    if is_enum(cls):
+        for member in enum_members(machine, cls):
+            if member.name == name:
+                return member
+    value = find_member(machine, cls, name)
+    if value is None and extends_client(cls) and name in ("from_url", "from_pool"):
+        return Method(cls, name)
+    if value is not None and not is_data(value):
+        return machine.narrow(bound_member(machine, value, cls))
+    if value is not None and any(machine.rebound(each.cells, name) for each in cls.ancestors):
+        return machine.narrow(value)
+    key = ("class attribute", cls, name)
+    settled = machine.project.once(key, lambda: _after_methods(machine, cls, name, value))
+    return _unknown_attribute(cls, name) if settled is None else machine.narrow(settled)
+
+
+def member_attribute(machine: Machine, member: Member, name: str) -> Value:
+    if name in ("value", "_value_"):
+        return member.value
+    if name in ("name", "_name_"):
+        return text(member.name)
+    found = find_member(machine, member.cls, name)
+    if found is None:
+        return machine.attribute(member.value, name)
+    return bound_member(machine, found, member)
+
+
+def super_attribute(machine: Machine, proxy: Super, name: str) -> Value:
+    receiver = proxy.receiver
+    cls = receiver.cls if isinstance(receiver, Instance) else receiver
+    if not isinstance(cls, Class):
+        return machine.unknown()
+    found = find_member(machine, cls, name, proxy.after)
+    if found is not None:
+        return bound_member(machine, found, receiver)
+    if name in ("__init__", "__new__") or (isinstance(receiver, Class) and extends_client(cls)):
+        return Method(receiver, name)
+    if isinstance(receiver, Instance) and extends_client(cls):
+        return machine.attribute(inner_client(machine, receiver), name)
+    return machine.unknown(name)
+
+
+def inner_client(machine: Machine, instance: Instance) -> Value:
+    hole = derive(instance.hole, CLIENT)
+    return machine.read(instance.cells, CLIENT) or Client(Store(hole, hole, hole))
+
+
+def set_attribute(machine: Machine, owner: Value, name: str, value: Value) -> None:
+    if isinstance(owner, Instance):
+        member = find_member(machine, owner.cls, name)
+        if isinstance(member, Wrapped) and member.kind == "property":
+            setter = _setter(machine, owner.cls, name)
+            if setter is not None:
+                machine.call(setter, positional(owner, value))
+            return
+        if owner.is_built and is_data(value) and machine.rebound(owner.cells, name) is None:
+            machine.seed(owner.cells, name, instance_attribute(machine, owner, name))
+        elif member is not None and is_data(member):
+            machine.seed(owner.cells, name, member)
+        machine.write(owner.cells, name, value)
+    elif isinstance(owner, Class):
+        if is_data(value):
+            machine.seed(owner.cells, name, class_attribute(machine, owner, name))
+        machine.write(owner.cells, name, value)
+
+
+def _setter(machine: Machine, cls: Class, name: str) -> Function | None:
+    for home in cls.ancestors:
+        for position in machine.project.binders(home).get(name, ()):
+            chunk = home.node.members[position]
+            if chunk.text.lstrip().startswith(f"@{name}.setter"):
+                return function_of(machine, chunk, home.module, home)
+    return None
+
+
+def _unknown_attribute(owner: Instance | Class, name: str) -> Symbol:
+    hole = owner.hole if isinstance(owner, Instance) else named(owner.name).hole
+    return Symbol(derive(hole, f".{name}", name))
+
+
+def _missing(machine: Machine, instance: Instance, name: str) -> Value:
+    cls = instance.cls
+    if extends_client(cls) and (name in COMMAND_LIKE or name in NAMESPACES or name == "execute"):
+        return machine.attribute(inner_client(machine, instance), name)
+    fallback = None if name.startswith("_") else find_member(machine, cls, "__getattr__")
+    if fallback is not None and machine.frame.function is not fallback:
+        return machine.call(fallback, positional(instance, text(name)))
+    if instance.is_view:
+        return _viewed(instance, _unknown_attribute(typical(machine, cls), name))
+    return _unknown_attribute(instance, name)
+
+
+def _viewed(view: Instance, value: Value) -> Value:
+    return renamed(value, lambda hole: hole.birth == BORN_GENERIC, view.hole)
+
+
+def _settled(machine: Machine, instance: Instance, name: str, member: Value | None) -> Value | None:
+    """An attribute as a method finds it, given that other methods may have run before."""
+    if instance.is_view:
+        model = typical(machine, instance.cls)
+        if model.is_built and instance.settled.get("<model>") is not model:
+            instance.settled = {"<model>": model}
+        if name not in instance.settled:
+            value = _settled(machine, model, name, member)
+            if not model.is_built:
+                return value
+            instance.settled[name] = None if value is None else _viewed(instance, value)
+        return instance.settled[name]
+    initial = instance.cells.values.get(name, member)
+    if not instance.is_built:
+        return initial
+    if name not in instance.settled:
+        instance.settled[name] = None if is_none(initial) else initial
+        instance.settled[name] = _after_methods(machine, instance, name, initial)
+    return instance.settled[name]
+
+
+def _after_methods(
+    machine: Machine, owner: Instance | Class, name: str, initial: Value | None
+) -> Value | None:
+    if initial is not None and not is_data(initial):
+        return initial
+    cls = owner.cls if isinstance(owner, Instance) else owner
+    done = owner.built_by if isinstance(owner, Instance) else {"__init__"}
+    mentions = _mentions(machine, cls, name)
+    later = [(home, chunk) for home, chunk in mentions if chunk.binds.isdisjoint(done)]
+    assigners = [(home, chunk) for home, chunk in later if assignment_to(name).search(chunk.text)]
+    unknown = _unknown_attribute(owner, name)
+    birth = BORN_GENERIC if isinstance(owner, Instance) and owner.is_typical else BORN_GLOBAL
+    builder = machine.spawn(cls.module, birth, cls.name)
+    if isinstance(initial, (Seq, Map)):
+        changes = assigners or any(mutation_of(name).search(chunk.text) for _, chunk in later)
+        return opened(builder, initial, name) if changes else initial
+    if (isinstance(initial, (Const, Member)) and not is_none(initial)) or literal(
+        initial
+    ) is not None:
+        is_state = isinstance(owner, Instance) and name in owner.cells.values
+        outside = is_state and name in machine.project.focus.set_from_outside
+        return with_default(unknown, initial) if assigners or outside else initial
+    if initial is not None and not is_none(initial):
+        # What the constructor was given counts for more than a reset or a reconnection does.
+        return initial
+    assigned = [_assigned_by(builder, owner, name, *each) for each in assigners[:MAX_ASSIGNERS]]
+    found = [each for each in assigned if each is not None and _is_telling(each)]
+    if found:
+        absent = among(derive(unknown.hole, "given"), (None,))
+        present = Option(absent.when_false, builder.any_of(found, derive(unknown.hole, "setter")))
+        return builder.choose([Option(absent.when_true, NONE), present])
+    if (promised := _promised(builder, owner, name, unknown)) is not None:
+        return promised
+    return unknown if assigners or initial is not None else None
+
+
+def _is_telling(value: Value) -> bool:
+    return any(isinstance(each, Text) or not is_data(each) for each in alternatives(value))
+
+
+def _mentions(machine: Machine, cls: Class, name: str) -> list[tuple[Class, tree.Chunk]]:
+    spelled = f".{name}"
+    return [(home, chunk) for home, chunk in methods(cls) if spelled in chunk.text]
+
+
+def _assigned_by(
+    machine: Machine, owner: Instance | Class, name: str, home: Class, chunk: tree.Chunk
+) -> Value | None:
+    # Flags, counters and timestamps are not worth running a method for.
+    plain = rf"\.{re.escape(name)} *(?:[-+]=|= *(?:None|True|False|-?\d+|\[\]|\{{\}})\s*$)"
+    if len(re.findall(plain, chunk.text, re.MULTILINE)) == len(
+        assignment_to(name).findall(chunk.text)
+    ):
+        return None
+    cls = owner.cls if isinstance(owner, Instance) else owner
+    on_class = "classmethod" in chunk.text.partition("def ")[0] or "__new__" in chunk.binds
+    if isinstance(owner, Class) and not on_class:
+        return None
+    receiver = cls if on_class else owner
+    inner = machine.spawn(home.module, machine.birth or BORN_GLOBAL, machine.context)
+    inner.seed(receiver.cells, name, _unknown_attribute(owner, name))
+    inner.enter(function_of(machine, chunk, home.module, home), receiver)
+    value = inner.rebound(receiver.cells, name)
+    if isinstance(value, Choice):
+        return inner.choose([each for each in value.options if not is_vague(each.value)])
+    return value
+
+
+def _promised(
+    machine: Machine, owner: Instance | Class, name: str, unknown: Symbol
+) -> Value | None:
+    if isinstance(owner, Instance) and (noted := owner.cells.values.get(PROMISED + name)):
+        return noted
+    found = annotation_of(machine, owner.cls if isinstance(owner, Instance) else owner, name)
+    if found is None:
+        return None
+    return annotated(machine, found[1], unknown.hole, found[0].module, found[0].scope)

@@ -1,0 +1,80 @@
+"""Guessing the class of an unannotated object from its name and from what is asked of it."""
+
+from __future__ import annotations
+
+from edislint.resolve.classes import declares, is_enum, is_protocol, methods
+from edislint.resolve.focus import COMMAND_LIKE
+from edislint.resolve.machine import Machine
+from edislint.resolve.names import module_global
+from edislint.resolve.spelling import assignment_to
+from edislint.resolve.values import Cells, Class, Instance, Module, Symbol
+
+_EVERYONES = frozenset(name for kind in (dict, list, set, str) for name in dir(kind))
+MIN_SUFFIX = 4
+
+
+def guessed_instance(machine: Machine, symbol: Symbol, attribute: str) -> Instance | None:
+    if attribute in _EVERYONES or attribute in COMMAND_LIKE:
+        return None
+    name = symbol.hole.name.replace("_", "").lower()
+    module = machine.frame.module
+    cls = machine.project.once(
+        ("named like", module, name, attribute),
+        lambda: _named_like(machine, module, name, attribute),
+    ) or machine.project.once(("offers", attribute), lambda: _only_one_offering(machine, attribute))
+    return None if cls is None else Instance(cls, Cells(), symbol.hole, is_view=True)
+
+
+def _seed_classes(machine: Machine) -> list[tuple[str, Module]]:
+    project = machine.project
+    listed = project.once(
+        "seed classes",
+        lambda: [
+            (name, project.index.of_file(path))
+            for name, paths in project.focus.classes.items()
+            for path in paths
+            if not project.sources.is_test(path)
+        ],
+    )
+    return listed or []
+
+
+def _load(machine: Machine, name: str, module: Module) -> Class | None:
+    cls = module_global(machine, module, name)
+    return cls if isinstance(cls, Class) and not (is_enum(cls) or is_protocol(cls)) else None
+
+
+def _named_like(machine: Machine, here: Module, name: str, attribute: str) -> Class | None:
+    named = [(n, module) for n, module in _seed_classes(machine) if n.lower() == name]
+    if not named and len(name) >= MIN_SUFFIX:
+        named = [(n, module) for n, module in _seed_classes(machine) if n.lower().endswith(name)]
+    nearby = [(n, module) for n, module in named if module is here] or named
+    if len(nearby) > 4:
+        return None
+    classes = [cls for each in nearby if (cls := _load(machine, *each))]
+    return _root([cls for cls in classes if _has(machine, cls, attribute)])
+
+
+def _has(machine: Machine, cls: Class, attribute: str) -> bool:
+    return declares(machine, cls, attribute) or any(
+        f".{attribute}" in chunk.text and assignment_to(attribute).search(chunk.text)
+        for _, chunk in methods(cls)
+    )
+
+
+def _only_one_offering(machine: Machine, attribute: str) -> Class | None:
+    """The one class with a member of that name, if the name is that of a key or its helper."""
+    if "key" not in attribute.lower() or "_" not in attribute:
+        return None
+    sources = machine.project.sources
+    places = [
+        (name, module)
+        for name, module in _seed_classes(machine)
+        if module.path and sources.mentions(module.path, attribute)
+    ]
+    classes = [cls for each in places if (cls := _load(machine, *each))]
+    return _root([cls for cls in classes if attribute in machine.project.binders(cls)])
+
+
+def _root(classes: list[Class]) -> Class | None:
+    return next((cls for cls in classes if all(cls in each.ancestors for each in classes)), None)

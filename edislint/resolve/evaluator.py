@@ -1,0 +1,36 @@
+"""The machine, with the rules of Python plugged in."""
+
+from __future__ import annotations
+
+from edislint.resolve import definitions, dispatch, statements
+from edislint.resolve.expressions import EXPRESSIONS
+from edislint.resolve.machine import Machine
+from edislint.resolve.values import Arguments, Function, Value
+from edislint.syntax import tree
+
+
+class Evaluator(Machine):
+    def evaluate(self, expression: tree.Expr) -> Value:
+        return EXPRESSIONS[type(expression)](self, expression)
+
+    def execute(self, body: tree.Body) -> None:
+        for statement in body:
+            if self.left_by is not None:
+                return
+            self.steps += 1
+            statements.STATEMENTS[type(statement)](self, statement)
+
+    def call(self, callee: Value, arguments: Arguments) -> Value:
+        return dispatch.call(self, callee, arguments)
+
+    def attribute(self, owner: Value, name: str) -> Value:
+        return dispatch.attribute(self, owner, name)
+
+    def assign(self, target: tree.Expr, value: Value) -> None:
+        statements.assign(self, target, value)
+
+    def decorate(self, function: Function) -> Value:
+        return definitions.decorate(self, function)
+
+    def enter(self, callee: Value, *given: Value) -> Value:
+        return dispatch.enter(self, callee, *given)

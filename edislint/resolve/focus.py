@@ -1,0 +1,129 @@
+"""Which code is worth parsing, judged by its text alone.
+
+Seeds are the files that show Redis by themselves. From there attention spreads by name: code that
+mentions a *hot* name, one that leads to a command or to a client, is looked at too.
+"""
+
+from __future__ import annotations
+
+import re
+
+from edislint.request import Request
+from edislint.resolve.libraries import CLIENT_PACKAGES, is_client_name
+from edislint.resolve.redispy import DISTINCTIVE, METHODS
+from edislint.resolve.sources import Sources
+
+SMALL_PROJECT = 150_000  # bytes; below this, choosing costs more than it saves
+SMALL_FILE = 40_000
+
+TELLING = DISTINCTIVE | {
+    "evalsha",
+    "execute_command",
+    "register_script",
+    "scan_iter",
+    "script_load",
+}
+COMMAND_LIKE = frozenset(
+    {name.rpartition(".")[2] for name in METHODS}
+    | TELLING
+    | {"keys", "pipeline", "scan", "transaction"}
+)
+
+_TELLING_WORDS = {name.encode() for name in TELLING}
+_PACKAGE_WORDS = {name.encode() for name in CLIENT_PACKAGES}
+_IMPORT = re.compile(
+    rb"(?:import|from)[ \t]+(?:[\w.]+,[ \t]*)*(?:%b)\b" % b"|".join(_PACKAGE_WORDS)
+)
+_NAMED_RECEIVER = re.compile(rb"(?:edis|alkey|EDIS|ALKEY)(\w*)(?:\(\))?\s*\.\s*(\w+)\(")
+_WORD = re.compile(r"\w+")
+_ATTRIBUTE = re.compile(r"\.\s*(\w+)")
+_METHOD_CALL = re.compile(r"\b(\w+)(?:\(\))?\s*\.\s*(\w+)\(")
+_USUAL_RECEIVER = re.compile(r"_*(r|rc|rds|db|kv|(\w+_)?(client|conn|connection|pipe|pipeline))")
+_CLIENT_WORD = re.compile(
+    r"\b(?:Strict|Fake|Flask|Async|get_)*(?:[Rr]edis|[Vv]alkey)(?:Cluster)?\b"
+)
+_OUTSIDE_WRITE = re.compile(rb"(?<!self)\.(\w+) = ")
+_DECLARES = re.compile(rb"edislint\s*:\s*(start|declare)")
+_CLASS = re.compile(rb"^class +(\w+)", re.MULTILINE)
+
+
+class Focus:
+    def __init__(self, sources: Sources, request: Request) -> None:
+        self._sources = sources
+        self._words: dict[str, frozenset[str]] = {}
+        configured = {word for name in request.clients for word in _WORD.findall(name)[-1:]}
+        self.hot: set[str] = set(configured)
+        self.chosen: set[str] = set()  # the texts of the entry points
+        self.seeds: list[str] = []
+        self.unreadable: list[str] = []  # they could hide anything
+        self.annotated: list[str] = []  # they have a directive
+        self.declaring: set[str] = set()  # they have a `start` or a `declare`
+        self.set_from_outside: set[str] = set()  # attributes
+        self.classes: dict[str, list[str]] = {}  # the seeds that define a class of each name
+        extra = {word.encode() for word in configured}
+        for path, data, words in sources.scan():
+            if data is None or b"\0" in data[:4096]:
+                self.unreadable.append(path)
+            elif _shows_redis(data, words) or not extra.isdisjoint(words):
+                self._add_seed(path, data)
+            if data is not None and b"edislint" in words:
+                self.annotated.append(path)
+                if _DECLARES.search(data):
+                    self.declaring.add(path)
+        self.is_small = sum(sources.sizes.values()) <= SMALL_PROJECT
+
+    def _add_seed(self, path: str, data: bytes) -> None:
+        self.seeds.append(path)
+        self.set_from_outside.update(name.decode() for name in _OUTSIDE_WRITE.findall(data))
+        for name in _CLASS.findall(data):
+            self.classes.setdefault(name.decode(), []).append(path)
+
+    def words(self, text: str) -> frozenset[str]:
+        found = self._words.get(text)
+        if found is None:
+            found = self._words[text] = frozenset(_WORD.findall(text))
+        return found
+
+    def has_commands(self, text: str, path: str, *, any_receiver: bool = False) -> bool:
+        """Whether the code may call a client itself."""
+        words = self.words(text)
+        if path in self.declaring or not TELLING.isdisjoint(words):
+            return True
+        if COMMAND_LIKE.isdisjoint(words):
+            return False
+        if any_receiver and self._sources.sizes.get(path, 0) <= SMALL_FILE:
+            return not COMMAND_LIKE.isdisjoint(_ATTRIBUTE.findall(text))
+        return any(
+            method in COMMAND_LIKE
+            and (is_client_name(name) or name in self.hot or _USUAL_RECEIVER.fullmatch(name))
+            for name, method in _METHOD_CALL.findall(text)
+        )
+
+    def has_client(self, text: str) -> bool:
+        return _CLIENT_WORD.search(text) is not None
+
+    def is_relevant(self, text: str, path: str) -> bool:
+        """Whether the code may lead to a command or make a client."""
+        return self.is_warm(text, path) or self.has_client(text)
+
+    def is_warm(self, text: str, path: str) -> bool:
+        """Whether the code may lead to a command."""
+        return (
+            self.is_small
+            or text in self.chosen
+            or not self.hot.isdisjoint(self.words(text))
+            or self.has_commands(text, path)
+        )
+
+
+def _shows_redis(data: bytes, words: set[bytes]) -> bool:
+    if any(b"." + word in data for word in words & _TELLING_WORDS):
+        return True
+    if not words.isdisjoint(_PACKAGE_WORDS) and _IMPORT.search(data):
+        return True
+    if not any(mark in data for mark in (b"edis", b"alkey", b"EDIS", b"ALKEY")):
+        return False
+    return any(
+        method.decode() in COMMAND_LIKE and is_client_name("redis" + suffix.decode())
+        for suffix, method in _NAMED_RECEIVER.findall(data)
+    )

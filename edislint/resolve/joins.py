@@ -1,0 +1,136 @@
+"""Joining the values that different paths give one variable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from edislint.resolve.values import (
+    NEVER,
+    Choice,
+    Const,
+    Entry,
+    Item,
+    Map,
+    Option,
+    Queued,
+    Seq,
+    Value,
+    is_data,
+)
+from edislint.typestate.conditions import Condition, Fact, Guard, contradict
+from edislint.typestate.program import Branch, Program
+
+MAX_OPTIONS = 12
+MAX_FACTS = 8
+MAX_ITEMS = 64
+
+T = TypeVar("T")
+
+
+def same(first: Value, second: Value) -> bool:
+    if first is second:
+        return True
+    if isinstance(first, Const) and isinstance(second, Const):
+        return first == second and type(first.value) is type(second.value)
+    # Collections share their parts, so comparing them in depth could take exponential time.
+    return (
+        type(first) is type(second)
+        and not isinstance(first, (Seq, Map, Queued, Choice))
+        and first == second
+    )
+
+
+def common_facts(guards: Sequence[Guard]) -> Guard:
+    """What holds whichever of the guards does."""
+    if len(guards) == 1:
+        return guards[0]
+    common = []
+    for fact in guards[0]:
+        if all(fact in guard for guard in guards):
+            common.append(fact)
+        elif fact.holds:
+            peers = [
+                next((f for f in guard if f.holds and f.subject == fact.subject), None)
+                for guard in guards
+            ]
+            if all(peers):
+                values = fact.values.union(*(peer.values for peer in peers if peer))
+                common.append(Fact(fact.subject, values, True))
+    return tuple(common)
+
+
+def join(options: Iterable[Option]) -> Value | None:
+    """One value for all the options; None if they are too many to tell apart."""
+    given = list(options)
+    if all(same(option.value, given[0].value) for option in given):
+        return given[0].value if given else None
+    distinct: list[Option] = []
+    for option in _flatten(given):
+        twin = next((i for i, seen in enumerate(distinct) if same(seen.value, option.value)), None)
+        if twin is None:
+            distinct.append(option)
+        else:
+            distinct[twin] = Option(
+                common_facts([distinct[twin].guard, option.guard]), option.value
+            )
+    if len(distinct) > MAX_OPTIONS:
+        distinct = [option for option in distinct if not is_data(option.value)][:MAX_OPTIONS]
+    if len(distinct) < 2:
+        return distinct[0].value if distinct else None
+    return _join_collections(distinct) or Choice(tuple(distinct))
+
+
+def _flatten(options: list[Option]) -> Iterable[Option]:
+    for guard, value in options:
+        if isinstance(value, Choice):
+            for inner, each in value.options:
+                if not contradict(guard, inner):
+                    yield Option(tuple(dict.fromkeys(inner + guard))[-MAX_FACTS:], each)
+        else:
+            yield Option(guard[-MAX_FACTS:], value)
+
+
+def _join_collections(options: list[Option]) -> Value | None:
+    """Collections that grew apart from one start stay one collection, with optional parts."""
+    queues = [(guard, value.nodes) for guard, value in options if isinstance(value, Queued)]
+    if len(queues) == len(options):
+        shared = shared_length([nodes for _, nodes in queues])
+        tails = [(guard, nodes[shared:]) for guard, nodes in queues]
+        return Queued(queues[0][1][:shared] + select(tails))
+    seqs = [value.items for _, value in options if isinstance(value, Seq) and value.kind != "tuple"]
+    if len(seqs) == len(options):
+        shared = shared_length(seqs)
+        if shared or not all(seqs):
+            extra = {id(item.value): item for items in seqs for item in items[shared:]}
+            optional = (Item(v, NEVER if since is None else since) for v, since in extra.values())
+            return Seq((*seqs[0][:shared], *optional)[: max(shared + 1, MAX_ITEMS)])
+    maps = [value.entries for _, value in options if isinstance(value, Map)]
+    if len(maps) == len(options):
+        shared = shared_length(maps)
+        if shared or not all(maps):
+            added = {id(entry.value): entry for entries in maps for entry in entries[shared:]}
+            maybe = (
+                Entry(k, v, NEVER if since is None else since) for k, v, since in added.values()
+            )
+            return Map((*maps[0][:shared], *maybe)[: max(shared + 1, MAX_ITEMS)])
+    return None
+
+
+def shared_length(sequences: Sequence[Sequence[T]]) -> int:
+    length = 0
+    for column in zip(*sequences, strict=False):
+        if any(each is not column[0] for each in column):
+            break
+        length += 1
+    return length
+
+
+def select(arms: Sequence[tuple[Guard, Program]]) -> Program:
+    """The program that runs exactly one of the arms."""
+    if not any(nodes for _, nodes in arms):
+        return ()
+    rest_guard, rest = arms[-1]
+    for guard, nodes in reversed(arms[:-1]):
+        rest_guard, rest = (), (Branch(Condition(guard, rest_guard), nodes, rest),)
+    return rest

@@ -1,0 +1,79 @@
+"""What the names of other libraries mean to us."""
+
+from __future__ import annotations
+
+import re
+
+CLIENT_PACKAGES = frozenset(
+    {
+        "aioredis",
+        "django_redis",
+        "django_valkey",
+        "fakeredis",
+        "flask_redis",
+        "redis",
+        "rediscluster",
+        "valkey",
+    }
+)
+# A project's own file of one of these names is a wrapper beside the library, not the library.
+MODELLED_PACKAGES = CLIENT_PACKAGES | {"django", "fastapi", "flask", "pydantic", "pytest"}
+
+# Their objects have `get`, `set`, `incr` and more, with other meanings or other keys.
+LOOK_ALIKES = (
+    "aiocache",
+    "aiomcache",
+    "bmemcached",
+    "cachelib",
+    "cachetools",
+    "collections",
+    "diskcache",
+    "django.core.cache",
+    "dogpile",
+    "flask_caching",
+    "memcache",
+    "pylibmc",
+    "pymemcache",
+    "shelve",
+    "unittest.mock",
+)
+
+_CLIENT_CLASS = re.compile(
+    r"(Fake)?(Async|Strict)?(Redis|Valkey)(Cluster)?|FlaskRedis|(Cluster)?Pipeline|StrictPipeline"
+)
+_CLIENT_FUNCTIONS = frozenset(
+    {"from_url", "from_pool", "create_redis", "create_redis_pool", "from_custom_provider"}
+)
+_ALIAS_FUNCTIONS = frozenset({"get_redis_connection", "get_valkey_connection"})
+_SUBCLASSES = frozenset({"arq.ArqRedis", "arq.connections.ArqRedis", "walrus.Database"})
+_CLIENT_NAME = re.compile(
+    r"(?:\w*_)?(?:redis|valkey)_?(?:client|cli|conn|connection|con|db|pool|instance|server)?_?",
+    re.IGNORECASE,
+)
+
+
+def library_role(path: str) -> str | None:
+    """What a dotted name makes: a "client", "pipeline", "pool", "sentinel", "alias" or "script"."""
+    if path in _SUBCLASSES:
+        return "client"
+    package, *_, last = (*path.split("."), path) if "." not in path else path.split(".")
+    if package not in CLIENT_PACKAGES:
+        return None
+    if last in _CLIENT_FUNCTIONS:
+        return "pool" if path.split(".")[-2].endswith("Pool") else "client"
+    if _CLIENT_CLASS.fullmatch(last):
+        return "pipeline" if last.endswith("Pipeline") else "client"
+    if last.endswith("ConnectionPool"):
+        return "pool"
+    if last in _ALIAS_FUNCTIONS:
+        return "alias"
+    return {"Sentinel": "sentinel", "Script": "script", "AsyncScript": "script"}.get(last)
+
+
+def is_look_alike(path: str) -> bool:
+    return any(path == name or path.startswith(name + ".") for name in LOOK_ALIKES)
+
+
+def is_client_name(name: str) -> bool:
+    """Whether a variable is called what only a Redis client is called."""
+    return _CLIENT_NAME.fullmatch(name) is not None

@@ -1,0 +1,195 @@
+"""Functions of the standard library and of common frameworks."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from edislint.resolve.annotations import refined
+from edislint.resolve.builtin_functions import BUILTIN_MODELS, Model, as_number, as_text, on_first
+from edislint.resolve.files import FILE_MODELS
+from edislint.resolve.machine import Machine
+from edislint.resolve.parameters import provided_by
+from edislint.resolve.scripts import call_from_script
+from edislint.resolve.serializers import DECODERS, ENCODERS, encoded, note_decoding
+from edislint.resolve.strings import unknown_from
+from edislint.resolve.unknowns import (
+    DATETIME,
+    FLOAT,
+    INT,
+    TIMEDELTA,
+    called,
+    named,
+    typed,
+    with_default,
+)
+from edislint.resolve.values import (
+    NO_ARGUMENTS,
+    NONE,
+    Arguments,
+    Bound,
+    Class,
+    Function,
+    Script,
+    Symbol,
+    Text,
+    Value,
+    Wrapped,
+    integer,
+    is_data,
+    literal,
+    text,
+)
+from edislint.resolve.wire import value_type
+from edislint.typestate.program import Pause
+from edislint.typestate.types import ValueType
+
+_DIGESTS = ("blake2b", "blake2s", "md5", "new", "sha1", "sha224", "sha256", "sha384", "sha512")
+
+
+def _gives(kind: ValueType) -> Model:
+    return lambda machine, _: typed(machine.hole(), kind)
+
+
+def _random_text(kind: str) -> Model:
+    return lambda machine, _: Symbol(replace(machine.hole(kind), kind=kind))
+
+
+def _argument(position: int) -> Model:
+    return lambda _, arguments: arguments.get(position)
+
+
+def environment_variable(machine: Machine, arguments: Arguments) -> Value | None:
+    name = literal(arguments.get(0, "key"))
+    if not name:
+        return None
+    symbol = called(replace(named(f"${name}"), path=""), name if name.isidentifier() else "value")
+    return with_default(symbol, arguments.get(1, "default"))
+
+
+def _digest(machine: Machine, arguments: Arguments) -> Value:
+    source = arguments.get(0)
+    if isinstance(source, Text) and source.source:
+        return Script(source, None)
+    hole = unknown_from(machine, "digest", source).hole if source else machine.hole()
+    return Symbol(replace(hole, kind="digest", name="digest"))
+
+
+def _pause(machine: Machine, arguments: Arguments) -> Value:
+    if machine.frame.span is not None:
+        machine.emit(Pause(machine.frame.span))
+    return NONE
+
+
+def _cast(machine: Machine, arguments: Arguments) -> Value | None:
+    value, call = arguments.get(1), machine.frame.call
+    if value is None or call is None or not call.args:
+        return value
+    return refined(machine, value, call.args[0], machine.frame.module)
+
+
+def _partial(machine: Machine, arguments: Arguments) -> Value | None:
+    function = arguments.get(0)
+    rest = arguments._replace(positional=arguments.positional[1:])
+    return None if function is None else Bound(function, rest)
+
+
+def _in_thread(position: int) -> Model:
+    def model(machine: Machine, arguments: Arguments) -> Value | None:
+        function = arguments.get(position)
+        rest = arguments._replace(positional=arguments.positional[position + 1 :])
+        return None if function is None else machine.call(function, rest)
+
+    return model
+
+
+def _depends(machine: Machine, arguments: Arguments) -> Value | None:
+    provider = arguments.get(0, "dependency")
+    if not isinstance(provider, (Function, Bound, Class)) or machine.frame.depth > 12:
+        return None
+    return machine.capture(partial(provided_by, machine, provider))[1]
+
+
+def _field(machine: Machine, arguments: Arguments) -> Value | None:
+    factory = arguments.get(None, "default_factory", "factory")
+    return machine.call(factory, NO_ARGUMENTS) if factory else arguments.get(0, "default")
+
+
+def _wrapper(kind: str) -> Model:
+    def model(machine: Machine, arguments: Arguments) -> Value | None:
+        function = arguments.get(0, "fget")
+        return None if function is None or is_data(function) else Wrapped(kind, function)
+
+    return model
+
+
+def _dedent(machine: Machine, value: Value) -> Value:
+    return value if isinstance(value, Text) else machine.unknown()
+
+
+def _lua_number(machine: Machine, arguments: Arguments) -> Value | None:
+    """Lua has one kind of number, and sends a whole one without a point."""
+    first = arguments.get(0)
+    if first is None:
+        return None
+    if value_type(first).is_integer:
+        return as_number(INT, notes=False)(machine, arguments)
+    return first if integer(first) is not None else unknown_from(machine, "tonumber", first)
+
+
+def _encoder(codec: str) -> Model:
+    def model(machine: Machine, arguments: Arguments) -> Value | None:
+        first = arguments.get(0, "obj")
+        return None if first is None else encoded(machine, codec, first)
+
+    return model
+
+
+def _decoder(codec: str) -> Model:
+    def model(machine: Machine, arguments: Arguments) -> Value:
+        note_decoding(machine, arguments.get(0) or text(""), codec)
+        return machine.unknown()
+
+    return model
+
+
+def _names(prefix: str, names: str, model: Model) -> dict[str, Model]:
+    return {f"{prefix}.{name}": model for name in names.split()}
+
+
+MODELS: dict[str, Model] = {
+    **{f"builtins.{name}": model for name, model in BUILTIN_MODELS.items()},
+    **FILE_MODELS,
+    **{path: _encoder(codec) for path, codec in ENCODERS.items()},
+    **{path: _decoder(codec) for path, codec in DECODERS.items()},
+    **{f"builtins.{kind}": _wrapper(kind) for kind in ("classmethod", "property", "staticmethod")},
+    **_names("asyncio", "run shield wait_for", _argument(0)),
+    **_names("copy", "copy deepcopy", _argument(0)),
+    **_names("datetime.datetime", "fromtimestamp now today utcnow", _gives(DATETIME)),
+    **_names("django.utils.encoding", "force_str smart_str", on_first(as_text)),
+    **_names("fastapi", "Depends Security params.Depends", _depends),
+    **_names("hashlib", " ".join(_DIGESTS), _digest),
+    **_names("math", "ceil floor trunc", _gives(INT)),
+    **_names("os", "getenv environ.get", environment_variable),
+    **_names("random", "randint randrange", _gives(INT)),
+    **_names("random", "random uniform", _gives(FLOAT)),
+    **_names("secrets", "token_hex token_urlsafe", _random_text("uuid")),
+    **_names("time", "monotonic perf_counter time", _gives(FLOAT)),
+    **_names("time", "monotonic_ns time_ns", _gives(INT)),
+    **_names("uuid", "uuid1 uuid4 uuid7", _random_text("uuid")),
+    **dict.fromkeys(("asyncio.sleep", "time.sleep", "gevent.sleep", "anyio.sleep"), _pause),
+    **dict.fromkeys(("dataclasses.field", "pydantic.Field", "attrs.field", "attr.ib"), _field),
+    **dict.fromkeys(("contextlib.closing", "contextlib.aclosing", "sys.intern"), _argument(0)),
+    **dict.fromkeys(("textwrap.dedent", "inspect.cleandoc"), on_first(_dedent)),
+    **dict.fromkeys(("typing.cast", "typing_extensions.cast"), _cast),
+    "asyncio.to_thread": _in_thread(0),
+    "contextlib.nullcontext": _argument(0),
+    "datetime.timedelta": _gives(TIMEDELTA),
+    "django.utils.timezone.now": _gives(DATETIME),
+    "functools.partial": _partial,
+    "functools.update_wrapper": _argument(0),
+    "lua.call": partial(call_from_script, is_protected=False),
+    "lua.pcall": partial(call_from_script, is_protected=True),
+    "lua.tonumber": _lua_number,
+    "types.MappingProxyType": _argument(0),
+}

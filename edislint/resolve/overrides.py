@@ -1,0 +1,38 @@
+"""The settings `clients` and `not-clients`, which name what cannot be inferred."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+from edislint.resolve.machine import Machine
+from edislint.resolve.unknowns import named
+from edislint.resolve.values import Class, Client, Function, Imported, Module, Pipeline, Value
+from edislint.typestate.keys import Store
+
+
+def has_overrides(machine: Machine) -> bool:
+    return bool(machine.project.request.clients or machine.project.request.not_clients)
+
+
+def configured(machine: Machine, value: Value, *names: str) -> Value:
+    """The value, unless a setting says otherwise of one of its names."""
+    request = machine.project.request
+    if not has_overrides(machine) or isinstance(value, (Class, Function, Imported, Module)):
+        return value
+    if found := _matching(names, request.not_clients):
+        return replace(named(found), path="", foreign=True)
+    if not isinstance(value, (Client, Pipeline)) and (found := _matching(names, request.clients)):
+        hole = named(found).hole
+        return Client(Store(hole, hole, hole))
+    return value
+
+
+def _matching(names: tuple[str, ...], patterns: tuple[str, ...]) -> str | None:
+    matches = (
+        name
+        for name in names
+        for pattern in patterns
+        if fnmatchcase(name, pattern) or fnmatchcase(name, f"*.{pattern}")
+    )
+    return next(matches, None)

@@ -1,0 +1,70 @@
+"""What all evaluations of one project share."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from typing import TypeVar, cast
+
+from edislint.request import Request
+from edislint.resolve.focus import Focus
+from edislint.resolve.modules import ModuleIndex
+from edislint.resolve.sources import Sources
+from edislint.resolve.values import Class, Instance, Module, Value
+from edislint.results import Notice
+from edislint.syntax import tree
+from edislint.syntax.loader import Loader
+
+T = TypeVar("T")
+Construction = dict[str, Value]
+
+MAX_PENDING = 150  # definitions that wait for one another
+
+
+class Project:
+    def __init__(self, request: Request, sources: Sources, loader: Loader) -> None:
+        self.request = request
+        self.sources = sources
+        self.loader = loader
+        self.index = ModuleIndex(request.root, request.files, request.source_roots)
+        self.focus = Focus(sources, request)
+        self.next_number = itertools.count(1).__next__
+        self.limits: set[Notice] = set()
+        self.holders: dict[Class, None] = {}  # classes that are given a client, or what has one
+        self.clients: set[int] = set()  # origins of the unknowns that their use shows to be clients
+        self.wanted: set[int] = set()  # origins of the unknowns that hid a client or a key
+        self.constructions: dict[Class, dict[Hashable, Construction]] = defaultdict(dict)
+        self.typical: dict[Class, Instance] = {}
+        self._memo: dict[Hashable, object] = {}
+        self._pending = 0
+
+    def chunks(self, module: Module) -> tuple[tree.Chunk, ...]:
+        loaded = self.loader.load(module.path) if module.path else None
+        return loaded.chunks if loaded else ()
+
+    def binders(self, owner: Module | Class) -> dict[str, list[int]]:
+        """For each name, the statements of a module's or a class's body that bind it."""
+        found = self._memo.get(owner)
+        if found is None:
+            body = self.chunks(owner) if isinstance(owner, Module) else owner.node.members
+            table: dict[str, list[int]] = {}
+            for position, chunk in enumerate(body):
+                for name in chunk.binds:
+                    table.setdefault(name, []).append(position)
+            found = self._memo[owner] = table
+        return cast("dict[str, list[int]]", found)
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T | None:
+        """Memoise; None for a computation that needs its own result, or too many others."""
+        if key in self._memo:
+            return cast("T | None", self._memo[key])
+        if self._pending > MAX_PENDING:
+            return None
+        self._memo[key] = None
+        self._pending += 1
+        try:
+            result = self._memo[key] = compute()
+        finally:
+            self._pending -= 1
+        return result

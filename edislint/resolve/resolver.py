@@ -1,0 +1,316 @@
+"""Finding the entry points of a project in waves, each from what the last one revealed."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from edislint.request import Progress
+from edislint.resolve.entries import Entry, Resolution, method_entries, resolve, shared_machine
+from edislint.resolve.focus import COMMAND_LIKE
+from edislint.resolve.instances import parameter_origin
+from edislint.resolve.names import function_of, module_global, own_member
+from edislint.resolve.project import Project
+from edislint.resolve.values import (
+    Class,
+    Client,
+    Function,
+    Instance,
+    Module,
+    Pipeline,
+    Script,
+    Seq,
+    Symbol,
+    Value,
+    alternatives,
+)
+from edislint.results import Notice
+from edislint.syntax import tree
+from edislint.typestate.keys import Lifetime, has_fixed_text, holes
+from edislint.typestate.program import Argument
+
+MAX_ROUNDS = 4
+MAX_MENTIONS = 25  # files; a name in more of them means too many things to go by alone
+LARGE_FILE = 120_000  # bytes
+
+
+class Resolver:
+    def __init__(self, project: Project, progress: Progress | None = None) -> None:
+        self.project = project
+        self.resolutions: dict[Entry, Resolution] = {}
+        self.faults: dict[str, Notice] = {}
+        self._progress = progress
+        self._focus = project.focus
+        self._everything = project.focus.is_small or project.request.load_everything
+        self._pending: dict[Entry, None] = {}
+        self._known: set[Entry] = set()
+        self._seeds = frozenset(project.focus.seeds)
+        # Names to look for: with what a file must also mention, and whether to look beyond seeds.
+        self._leads: list[tuple[str, frozenset[str], bool]] = []
+        self._followed: set[tuple[str, frozenset[str], bool]] = set()
+        self._carriers: dict[str, set[str]] = {}  # for a class, the names that hold one
+        self._unsure: dict[Entry, set[int]] = {}
+        self._applied: dict[Class, tuple[int, frozenset[int]]] = {}
+
+    def run(self) -> None:
+        files = self.project.request.files if self._everything else self._focus.seeds
+        for path in (*files, *sorted(self._focus.declaring)):
+            self._choose(path, frozenset(self._focus.hot))
+        self._settle()
+
+    def add_callers(self, resolutions: Iterable[Resolution]) -> bool:
+        """Follow the callers of these too; whether there were any that are new."""
+        count = len(self.resolutions)
+        for resolution in resolutions:
+            self._seek_function(resolution.entry, far=True)
+        self._settle()
+        return len(self.resolutions) > count
+
+    def _settle(self) -> None:
+        for _ in range(MAX_ROUNDS):
+            while self._pending or self._leads:
+                self._follow_leads()
+                wave, self._pending = list(self._pending), {}
+                for done, entry in enumerate(wave):
+                    if self._progress:
+                        self._progress("Analysing", done, len(wave))
+                    self._resolve(entry)
+                for cls in list(self.project.holders):
+                    self._choose_holder(cls)
+            if not self._reopen():
+                return
+        self._pending.clear()
+
+    def _resolve(self, entry: Entry) -> None:
+        try:
+            resolution = resolve(self.project, entry)
+        except Exception as error:  # ours, and no reason to lose the other entry points
+            self.record_fault(entry.module, error)
+            return
+        if earlier := self.resolutions.get(entry):
+            self._discard(earlier.nested)
+        self.resolutions[entry] = resolution
+        self._unsure[entry] = resolution.trace.doubts
+        for nested in resolution.nested:
+            assert nested.function is not None
+            if self._is_wanted(nested.function.text, nested.module, self._focus.hot):
+                self._add(nested)
+        if not self._everything:
+            self._learn_from(resolution)
+
+    def _discard(self, entries: Iterable[Entry]) -> None:
+        for entry in entries:
+            self._pending.pop(entry, None)
+            self._unsure.pop(entry, None)
+            if resolution := self.resolutions.pop(entry, None):
+                self._discard(resolution.nested)
+
+    def record_fault(self, module: Module, error: Exception) -> None:
+        if os.environ.get("EDISLINT_TRACEBACK"):
+            raise error
+        path = module.path or module.name
+        self.faults.setdefault(path, Notice(path, 0, f"{type(error).__name__}: {error}"))
+
+    def _reopen(self) -> bool:
+        """Queue the entry points that were resolved without something that is known by now."""
+        project = self.project
+        blanks = set().union(*(each.trace.blanks for each in self.resolutions.values()))
+        filled: set[int] = set()
+        for cls, seen in project.constructions.items():
+            origins = {parameter_origin(cls, name) for given in seen.values() for name in given}
+            wanted = frozenset(origins & (blanks | project.wanted))
+            if wanted and self._applied.get(cls) != (len(seen), wanted):
+                self._applied[cls] = (len(seen), wanted)
+                project.typical.pop(cls, None)
+                filled |= wanted
+        project.wanted |= filled
+        for entry, resolution in self.resolutions.items():
+            confirmed = self._unsure[entry] & project.clients
+            was_filled = not filled.isdisjoint(resolution.trace.blanks) or (
+                entry.cls in self._applied
+                and entry.cls not in project.typical
+                and resolution.trace.calls
+            )
+            if confirmed or was_filled:
+                self._pending[entry] = None
+        return bool(self._pending)
+
+    def _add(self, entry: Entry) -> None:
+        if entry not in self._known:
+            self._known.add(entry)
+            self._pending[entry] = None
+            if entry.function is not None:
+                self._focus.chosen.add(entry.function.text)
+
+    def _is_wanted(self, text: str, module: Module, names: Iterable[str]) -> bool:
+        path = module.path or ""
+        return (
+            self._everything
+            or not self._focus.words(text).isdisjoint(names)
+            or self._focus.has_commands(text, path, any_receiver=path in self._seeds)
+            or (path in self._seeds and self._focus.has_client(text))
+        )
+
+    def _choose(self, path: str, names: frozenset[str]) -> None:
+        """Queue what a file has that shows Redis or mentions one of the names."""
+        module = self.project.index.of_file(path)
+        try:
+            for chunk in self.project.chunks(module):
+                if chunk.kind == "import":
+                    names |= self._reexported(module, chunk, names)
+                elif self._is_wanted(chunk.text, module, names):
+                    self._choose_chunk(module, chunk, names)
+        except Exception as error:
+            self.record_fault(module, error)
+
+    def _reexported(self, module: Module, chunk: tree.Chunk, names: frozenset[str]) -> set[str]:
+        imported = self._focus.words(chunk.text) & names
+        aliases = {
+            new for old, new in re.findall(r"(\w+)\s+as\s+(\w+)", chunk.text) if old in names
+        }
+        if module.is_package:
+            for name in sorted(imported | aliases):
+                self._seek(name, {_stem(module)}, far=True)
+        return aliases
+
+    def _choose_chunk(self, module: Module, chunk: tree.Chunk, names: frozenset[str]) -> None:
+        machine = shared_machine(self.project, module)
+        if chunk.kind == "def":
+            self._add(Entry(module, function_of(machine, chunk, module)))
+            return
+        if chunk.kind == "other":
+            self._add(Entry(module))
+        for name in sorted(chunk.binds) if chunk.kind == "class" or not self._everything else ():
+            value = module_global(machine, module, name)
+            if chunk.kind == "class" and isinstance(value, Class):
+                self._choose_methods(value, names)
+            elif value is not None:
+                self._seek_holder(name, value, module)
+
+    def _choose_methods(self, cls: Class, names: frozenset[str]) -> None:
+        machine = shared_machine(self.project, cls.module)
+        for entry in method_entries(machine, cls):
+            assert entry.function is not None
+            if self._is_wanted(entry.function.text, entry.module, names):
+                self._add(entry)
+        for chunk in cls.node.members:
+            for name in chunk.binds if chunk.kind == "class" else ():
+                if isinstance(inner := own_member(machine, cls, name), Class):
+                    self._choose_methods(inner, names)
+            if chunk.kind == "other" and self._focus.has_client(chunk.text):
+                self._seek_class(cls)
+
+    def _choose_holder(self, cls: Class) -> None:
+        """A class that is given a client may use it under any name."""
+        if self._everything or cls.node.name in self._carriers:
+            return
+        self._choose_methods(cls, frozenset(COMMAND_LIKE | self._focus.hot))
+        self._seek_class(cls)
+
+    def _learn_from(self, resolution: Resolution) -> None:
+        entry, calls = resolution.entry, resolution.trace.calls
+        if entry.function is None or entry.outer or self.project.sources.is_test(entry.module.path):
+            return
+        if entry.cls and (calls or self._focus.has_client(entry.function.text)):
+            self._seek_class(entry.cls)
+        if calls:
+            self._seek_function(entry, far=_is_open(resolution))
+        result = resolution.result
+        if isinstance(result, Seq) and result.kind == "generator" and result.items:
+            result = result.items[0].value
+        self._seek_holder(entry.function.name, result, entry.module, entry.cls)
+
+    def _seek_function(self, entry: Entry, *, far: bool) -> None:
+        if entry.function is not None and entry.outer is None:
+            self._seek(entry.function.name, self._context(entry.module, entry.cls), far=far)
+
+    def _seek_class(self, cls: Class) -> None:
+        self._carriers.setdefault(cls.node.name, set())
+        self._seek(cls.node.name, {_stem(cls.module)}, far=True)
+
+    def _seek_holder(
+        self, name: str, value: Value, module: Module, cls: Class | None = None
+    ) -> None:
+        """Look for the users of a global or a function that hands out a client or its wrapper."""
+        for each in alternatives(value):
+            is_client = isinstance(each, (Client, Pipeline, Script)) or (
+                isinstance(each, Symbol) and each.hole.origin in self.project.clients
+            )
+            is_wrapper = (
+                isinstance(each, Instance)
+                and each.cls is not cls
+                and (
+                    each.cls.node.name in self._carriers
+                    or any(self._focus.has_client(m.text) for m in each.cls.node.members)
+                )
+            )
+            if is_client or is_wrapper:
+                self._seek(name, self._context(module, cls), far=True)
+
+    def _context(self, module: Module, cls: Class | None) -> set[str]:
+        return {each.node.name for each in cls.ancestors} if cls else {_stem(module)}
+
+    def _seek(self, name: str, context: set[str], *, far: bool) -> None:
+        lead = (name, frozenset(context), far)
+        if not self._everything and not name.startswith("__") and lead not in self._followed:
+            self._followed.add(lead)
+            self._leads.append(lead)
+
+    def _follow_leads(self) -> None:
+        leads, self._leads = self._leads, []
+        if not leads:
+            return
+        sources = self.project.sources
+        places = sources.mentioning(word for name, context, _ in leads for word in (name, *context))
+        spread = Counter(word for words in places.values() for word in words)
+        by_name: dict[str, list[tuple[frozenset[str], bool]]] = {}
+        for name, context, far in leads:
+            by_name.setdefault(name, []).append((context, far))
+        rare = {n for n in by_name if spread[n] <= MAX_MENTIONS and n not in COMMAND_LIKE}
+        self._focus.hot |= rare
+        for path, words in places.items():
+            is_near = path in self._seeds and sources.sizes[path] <= LARGE_FILE
+            names = frozenset(
+                name
+                for name in words
+                for context, far in by_name.get(name, ())
+                if (far or is_near) and (name in rare or not context.isdisjoint(words))
+            )
+            if names:
+                self._choose(path, names)
+
+    def called_functions(self) -> set[Function]:
+        """Those that code other than tests and themselves calls."""
+        return {
+            function
+            for entry, resolution in self.resolutions.items()
+            if not self.project.sources.is_test(entry.module.path)
+            for function in resolution.trace.inlined
+            if function is not entry.function
+        }
+
+
+def _stem(module: Module) -> str:
+    return module.name.rpartition(".")[2]
+
+
+def _is_open(resolution: Resolution) -> bool:
+    """Whether its callers decide which key, or which kind of value, its commands get."""
+    for command, keys in resolution.trace.calls:
+        for key in keys:
+            last = key.text[-1] if key.text else ""
+            is_given = any(hole.lifetime is Lifetime.PARAMETER for hole in holes(key.text))
+            is_suffix = not isinstance(last, str) and "key" in last.name.lower()
+            if is_given and (is_suffix or not has_fixed_text(key.text)):
+                return True
+        if len(command.site.stack) == 1 and any(_given_whole(command.arguments[1:])):
+            return True
+    return False
+
+
+def _given_whole(words: Iterable[Argument]) -> Iterator[bool]:
+    for word in words:
+        lone = holes(word.text) if len(word.text) == 1 else []
+        yield any(hole.lifetime is Lifetime.PARAMETER for hole in lone)

@@ -1,0 +1,43 @@
+"""Key names that come from `KEYS` or `SCAN`, and the tests that they pass on their way."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from edislint.resolve.machine import Machine
+from edislint.resolve.unknowns import scanned_root
+from edislint.resolve.values import Item, Seq, Symbol, Text, Value
+from edislint.typestate.conditions import FALSY, Fact
+from edislint.typestate.keys import Hole, KeyFilter
+
+_ON_TEXT = ("startswith", "endswith", "contains")
+
+
+def filtered(machine: Machine, value: Value) -> Value:
+    """The value, with a scanned key in it remembering what this path knows of it."""
+    if isinstance(value, Seq) and value.kind == "tuple":
+        return Seq(tuple(Item(filtered(machine, v), since) for v, since in value.items), "tuple")
+    if isinstance(value, Text) and len(value.parts) == 1 and isinstance(value.parts[0], Hole):
+        value = Symbol(value.parts[0]) if value.parts[0].scan else value
+    if not isinstance(value, Symbol) or (scan := value.hole.scan) is None:
+        return value
+    found = [
+        key_filter
+        for fact in machine.assumed
+        if scanned_root(fact.subject) == value.hole and (key_filter := _as_filter(fact, value.hole))
+    ]
+    filters = tuple(dict.fromkeys((*scan.filters, *found)))
+    return replace(value, hole=replace(value.hole, scan=scan._replace(filters=filters)))
+
+
+def _as_filter(fact: Fact, key: Hole) -> KeyFilter | None:
+    texts = frozenset(value for value in fact.values if isinstance(value, str))
+    if fact.subject == key:
+        return None if fact.values <= FALSY else KeyFilter("equals", texts, fact.holds)
+    step = fact.subject.derivation
+    if step and step.parent == key:
+        if step.operation == "TYPE" and fact.values != FALSY:
+            return KeyFilter("type", texts, fact.holds)
+        if step.operation in _ON_TEXT and fact.values == FALSY:
+            return KeyFilter(step.operation, step.operands, not fact.holds)
+    return KeyFilter("other", frozenset(), True)

@@ -1,0 +1,85 @@
+"""Questions about how code is written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import cache
+
+from edislint.syntax import tree
+
+_MUTATORS = "add|append|clear|extend|insert|pop|remove|setdefault|update"
+
+
+def dotted(expression: tree.Expr | None) -> str:
+    """`a.b.c`; a call or subscript counts as what it is applied to, and anything else as ""."""
+    match expression:
+        case tree.Name(name):
+            return name
+        case tree.Attribute(owner, name):
+            return f"{dotted(owner)}.{name}"
+        case tree.Call():
+            return dotted(expression.callee)
+        case tree.Subscript():
+            return dotted(expression.owner)
+        case tree.Await(value):
+            return dotted(value)
+    return ""
+
+
+def last_name(expression: tree.Expr | None) -> str:
+    if isinstance(expression, (tree.Name, tree.Attribute)):
+        return expression.name
+    return dotted(expression).rpartition(".")[2]
+
+
+def target_names(target: tree.Expr) -> Iterator[str]:
+    if isinstance(target, tree.Name):
+        yield target.name
+    elif isinstance(target, tree.Starred):
+        yield from target_names(target.value)
+    elif isinstance(target, tree.Display):
+        for item in target.items:
+            yield from target_names(item)
+
+
+def walk(node: tuple[object, ...]) -> Iterator[tuple[object, ...]]:
+    """Every node in a tree, but for the members of classes."""
+    pending = [node]
+    while pending:
+        yield (current := pending.pop())
+        pending += [child for child in current if isinstance(child, tuple)]
+
+
+def is_stub(function: tree.Function) -> bool:
+    """Whether the body only holds the place of an implementation."""
+    match function.body:
+        case (tree.Raise(error),):
+            return last_name(error).startswith("NotImplemented")
+        case (tree.Evaluate(tree.Opaque()),):
+            return True
+    return not function.body and any(last_name(d) == "abstractmethod" for d in function.decorators)
+
+
+@cache
+def assignment_to(attribute: str) -> re.Pattern[str]:
+    name = re.escape(attribute)
+    return re.compile(rf"\b(?:self|cls)\.{name}\b(?:\s*:[^=\n]+|(?:, *[\w.]+)*)? *[-+*|]?=(?!=)")
+
+
+@cache
+def mutation_of(name: str) -> re.Pattern[str]:
+    return re.compile(rf"\b{re.escape(name)}(?:\.(?:{_MUTATORS})\(|\[[^=\n]*\] *[-+]?=(?!=))")
+
+
+def spelled_type(annotation: tree.Expr) -> str:
+    match annotation:
+        case tree.Binary(_, left, right):
+            return f"{spelled_type(left)} | {spelled_type(right)}"
+        case tree.Subscript(owner, subject):
+            return f"{spelled_type(owner)}[{spelled_type(subject)}]"
+        case tree.Display(_, items):
+            return ", ".join(map(spelled_type, items))
+        case tree.Constant(value):
+            return repr(value)
+    return dotted(annotation) or "..."

@@ -1,0 +1,228 @@
+"""Attributes and calls of unknown values, some of which turn out to be clients."""
+
+from __future__ import annotations
+
+import re
+import sys
+from dataclasses import replace
+
+from edislint.resolve.builtin_functions import as_text
+from edislint.resolve.calls import clients_among
+from edislint.resolve.clients import SCANS, client_method
+from edislint.resolve.commands import wire_of
+from edislint.resolve.containers import mapping_method
+from edislint.resolve.ducks import guessed_instance
+from edislint.resolve.focus import COMMAND_LIKE, TELLING
+from edislint.resolve.libraries import is_look_alike
+from edislint.resolve.library_functions import MODELS
+from edislint.resolve.machine import Machine
+from edislint.resolve.overrides import configured
+from edislint.resolve.redispy import METHODS, NAMESPACES
+from edislint.resolve.serializers import encoded
+from edislint.resolve.spelling import last_name
+from edislint.resolve.stores import as_client, from_library, is_named_like_client, may_be_client
+from edislint.resolve.strings import STRING_METHODS, string_method
+from edislint.resolve.unknowns import (
+    FLOAT,
+    WORDS,
+    combine,
+    computed,
+    derive,
+    named,
+    scanned_root,
+    typed,
+    with_default,
+)
+from edislint.resolve.values import (
+    Arguments,
+    Client,
+    Const,
+    Function,
+    Map,
+    Seq,
+    Symbol,
+    Text,
+    Value,
+    literal,
+)
+from edislint.syntax import tree
+from edislint.typestate import program
+from edislint.typestate.keys import Hole, Lifetime, Store, holes
+
+_GETTER = re.compile(r"get.*|is_?[a-z].*|has_.*")
+_SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
+_FLOATS = frozenset({"total_seconds", "timestamp"})
+_RAW_CLIENT = frozenset({"get_client", "get_master_client"})
+_PROXIES = re.compile(r".*(Lazy|Proxy)\w*")
+_HARMLESS = ("builtins.", "logging.", "typing.", "weakref.")
+
+
+def symbol_attribute(machine: Machine, symbol: Symbol, name: str) -> Value:
+    if symbol.path:
+        return replace(named(f"{symbol.path}.{name}"), owner=symbol)
+    is_plain = may_be_client(symbol) and not (symbol.answers or symbol.reading or symbol.hole.scan)
+    if is_plain and (instance := guessed_instance(machine, symbol, name)):
+        return machine.attribute(instance, name)
+    if name == "hex" and symbol.hole.kind == "uuid":
+        return symbol
+    if symbol.hole.lifetime is Lifetime.LASTING and is_plain and name not in STRING_METHODS:
+        machine.trace.blanks.add(symbol.hole.origin)
+    return Symbol(derive(symbol.hole, f".{name}", name), owner=symbol, foreign=symbol.foreign)
+
+
+def call_symbol(machine: Machine, callee: Symbol, arguments: Arguments) -> Value:
+    path = callee.path
+    if path:
+        model = MODELS.get(path)
+        result = model(machine, arguments) if model else from_library(machine, path, arguments)
+        if result is not None:
+            return result
+        first = arguments.get(0)
+        if isinstance(first, Function) and _PROXIES.fullmatch(callee.hole.name):
+            return first
+    if callee.owner is not None:
+        name = path.rpartition(".")[2] if path else _attribute_name(callee)
+        result = _method(machine, callee.owner, name, arguments)
+        if result is not None:
+            return result
+    return configured(machine, _opaque(machine, callee, arguments), path or callee.hole.name)
+
+
+def _attribute_name(callee: Symbol) -> str:
+    step = callee.hole.derivation
+    return step.operation[1:] if step else callee.hole.name
+
+
+def _method(machine: Machine, owner: Symbol, name: str, arguments: Arguments) -> Value | None:
+    if isinstance(owner.content, Map):
+        return mapping_method(machine, owner.content, name, arguments).result
+    if name in COMMAND_LIKE or name in NAMESPACES:
+        client = _client_by_use(machine, owner, name, arguments)
+        if client is not None:
+            return client_method(machine, client, name, arguments)
+    if name in ("encode", "decode") and not owner.path and not _is_codec_call(arguments):
+        return as_text(machine, owner, is_bytes=name == "encode")
+    if name in ("hexdigest", "digest") and owner.hole.kind == "digest":
+        return owner
+    if name in _FLOATS:
+        return typed(machine.hole(), FLOAT)
+    if name == "isoformat":
+        return Symbol(derive(owner.hole, name), WORDS)
+    if name == "model_dump_json":
+        return encoded(machine, "json", replace(owner, type=WORDS._replace(kind="collection")))
+    if name in _RAW_CLIENT and (owner.foreign or is_look_alike(owner.path)):
+        hole = named("alias:default").hole
+        return Client(Store(hole, hole, hole))
+    if name == "format" and isinstance(owner.default, Text):
+        return string_method(machine, owner.default, name, arguments)
+    if name in ("startswith", "endswith") and (first := arguments.get(0)) is not None:
+        given = (
+            [literal(i.value) for i in first.items] if isinstance(first, Seq) else [literal(first)]
+        )
+        if all(given):
+            return Symbol(derive(owner.hole, name, operands=frozenset(map(str, given))))
+    return None
+
+
+def _is_codec_call(arguments: Arguments) -> bool:
+    """`serializer.encode(value)`, unlike `text.encode("utf-8")`."""
+    first = arguments.get(0)
+    is_charset = isinstance(first, Symbol) and re.search("encoding|charset", first.hole.name, re.I)
+    return first is not None and literal(first) is None and not is_charset
+
+
+def _client_by_use(
+    machine: Machine, owner: Symbol, name: str, arguments: Arguments
+) -> Client | None:
+    if owner.answers is not None and name in METHODS and name not in STRING_METHODS:
+        # Only a pipeline's reply takes commands; a value that was read may have methods, too.
+        is_chained = machine.frame.call and isinstance(machine.frame.call.callee, tree.Attribute)
+        is_value = owner.reading is not None or owner.content is not None
+        if is_chained and (not is_value or name in TELLING):
+            return Client(owner.answers.store)
+    if not may_be_client(owner) or owner.path.partition(".")[0] in sys.stdlib_module_names:
+        return None
+    if known := as_client(machine, owner):
+        return known
+    hole, call = owner.hole, machine.frame.call
+    if name in METHODS and name not in ("eval", "evalsha") and not _fits(machine, name, arguments):
+        return None
+    if name in TELLING or _is_telling_call(name, arguments):
+        machine.project.clients.add(hole.origin)
+        return Client(Store(hole, hole, hole))
+    spelled = (
+        last_name(call.callee.owner) if call and isinstance(call.callee, tree.Attribute) else ""
+    )
+    if is_named_like_client(owner, spelled) and not _reads_settings(name, arguments):
+        return Client(Store(hole, hole, hole))
+    if name == "pipeline" and not arguments.positional and not owner.path:
+        # Its commands show whether it is one of ours.
+        text = machine.frame.function.text if machine.frame.function else ".execute("
+        if ".execute(" in text or ".watch(" in text:
+            machine.project.clients.add(hole.origin)
+            return Client(Store(hole, hole, hole))
+    machine.trace.doubts.add(hole.origin)
+    return None
+
+
+def _fits(machine: Machine, name: str, arguments: Arguments) -> bool:
+    if name == "get" and len(arguments.positional) > 1:
+        return False  # by far the commonest look-alike
+    return name in ("append", "get") or wire_of(machine, name, arguments) is not None
+
+
+def _is_telling_call(name: str, arguments: Arguments) -> bool:
+    """A common name, called as only redis-py's method is."""
+    if name == "eval":
+        source = arguments.get(0)
+        return isinstance(source, Text) and bool(source.source)
+    return name == "set" and arguments.get(None, "ex", "px", "nx", "xx", "keepttl") is not None
+
+
+def _reads_settings(name: str, arguments: Arguments) -> bool:
+    """`redis.get("host")` asks a section of the configuration, as `redis.keys()` does."""
+    if name in SCANS:
+        return not arguments.values()
+    is_setting = _SETTINGS_OF_A_CLIENT.fullmatch(literal(arguments.get(0)) or "")
+    return name in ("append", "copy", "sort") or (name == "get" and is_setting is not None)
+
+
+def _opaque(machine: Machine, callee: Symbol, arguments: Arguments) -> Symbol:
+    """The result of code that we cannot see."""
+    values, name = arguments.values(), callee.hole.name
+    if not callee.path.startswith(_HARMLESS):
+        for client in clients_among(machine, arguments):
+            machine.emit(program.Forget(client.store))
+    foreign = callee.foreign or is_look_alike(callee.path)
+    same_again = computed("call", (callee, *values)) if len(values) <= 4 else None
+    owner = callee.owner
+    if same_again is not None and owner is not None and name in STRING_METHODS:
+        return Symbol(replace(same_again, name=owner.hole.name), foreign=foreign)
+    is_constant = all(isinstance(value, (Const, Text)) for value in values)
+    is_getter = owner is not None and _GETTER.fullmatch(name)
+    if same_again is not None and is_constant and (is_getter or name in ("config", "env")):
+        key = literal(arguments.get(0)) or ""
+        setting = Symbol(replace(same_again, name=key if key.isidentifier() else "value"))
+        default = arguments.get(None, "default", "fallback") or arguments.get(1)
+        is_default = len(arguments.positional) < 2 or not _is_section_and_option(callee)
+        return with_default(replace(setting, foreign=foreign), default if is_default else None)
+    origin = same_again.origin if same_again and values else machine.frame.span
+    hole = machine.hole(origin=origin if machine.birth is not None else callee.hole.origin)
+    related = (each for value in (callee, *values) for each in _holes_of(value))
+    if scanned := [each for each in related if scanned_root(each)]:
+        hole = combine(hole.identity, scanned)
+    return Symbol(hole, foreign=foreign)
+
+
+def _is_section_and_option(callee: Symbol) -> bool:
+    """Whether `get(a, b)` may be ConfigParser's, where the second argument is no default."""
+    owner = callee.owner.hole if callee.owner else None
+    return (
+        owner is not None and re.search("parser|cfg|ini|^_?config$", owner.name, re.I) is not None
+    )
+
+
+def _holes_of(value: Value) -> list[Hole]:
+    if isinstance(value, Symbol):
+        return [value.hole]
+    return holes(value.parts) if isinstance(value, Text) else []

@@ -1,0 +1,382 @@
+"""The abstract values of Python expressions.
+
+They are not tuples: mypy does not finish on a recursive union of that many named tuples.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from edislint.syntax import tree
+from edislint.typestate.conditions import Condition, Guard
+from edislint.typestate.keys import Hole, Store, Template
+from edislint.typestate.program import Command, Program
+from edislint.typestate.types import UNKNOWN_VALUE, ValueType
+
+
+@dataclass(frozen=True, slots=True)
+class Const:
+    value: int | float | bool | None
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    """A str or bytes of which something is known."""
+
+    parts: Template
+    is_bytes: bool = False
+    fillers: frozenset[str] = frozenset()  # constants in it that stood in for a variable
+    source: str = ""  # for a script, the file that holds its text
+
+
+class Reading(NamedTuple):
+    """Where in the store a value was read."""
+
+    command: Command
+    key_index: int = 0
+    field: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Symbol:
+    """A value that the code does not show, with whatever is known about it."""
+
+    hole: Hole
+    type: ValueType = UNKNOWN_VALUE
+    path: str = ""  # its dotted name, if it is imported from outside the project
+    owner: Symbol | None = None  # if it is an attribute of another unknown
+    default: Value | None = None  # what a setting is unless it is overridden
+    content: Value | None = None  # a collection with elements like its own
+    reading: Reading | None = None
+    answers: Command | None = None  # the command whose reply it is
+    foreign: bool = False  # certainly no Redis client
+
+
+@dataclass(frozen=True, slots=True)
+class Truth:
+    condition: Condition
+
+
+class Item(NamedTuple):
+    value: Value
+    # Set if the item stands for any number of items, which differ in the holes born after this.
+    since: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Seq:
+    items: tuple[Item, ...]
+    kind: str = "list"
+
+
+class Entry(NamedTuple):
+    key: Value
+    value: Value
+    since: int | None = None  # as for Item
+
+
+@dataclass(frozen=True, slots=True)
+class Map:
+    entries: tuple[Entry, ...]
+
+
+class Option(NamedTuple):
+    guard: Guard
+    value: Value
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """One of several values, each with what holds on the paths that lead to it."""
+
+    options: tuple[Option, ...]
+
+
+class Cells:
+    """Variables or attributes. Only the evaluation that made them writes to them directly."""
+
+    __slots__ = ("born", "maker", "values")
+
+    def __init__(self, maker: int = 0, born: int = 0) -> None:
+        self.values: dict[str, Value] = {}
+        self.maker = maker
+        self.born = born
+
+
+class Scope(NamedTuple):
+    """The variables of a running function, and those around it."""
+
+    cells: Cells
+    local_names: frozenset[str]
+    parent: Scope | None
+
+
+@dataclass(slots=True, eq=False)
+class Module:
+    """A file or folder of the project."""
+
+    name: str
+    path: str | None  # None for a namespace package
+    folder: str  # absolute; where its relative imports start
+    is_package: bool
+    cells: Cells = field(default_factory=Cells)  # globals, as an entry point rebinds them
+
+
+@dataclass(slots=True, eq=False)
+class Class:
+    node: tree.Class
+    module: Module
+    scope: Scope | None
+    bases: tuple[Value, ...]
+    ancestors: tuple[Class, ...] = ()  # itself first, in the order that methods are resolved
+    outside_bases: frozenset[str] = frozenset()
+    members: dict[str, Value | None] = field(default_factory=dict)
+    cells: Cells = field(default_factory=Cells)  # attributes, as an entry point rebinds them
+
+    @property
+    def name(self) -> str:
+        return f"{self.module.name}.{self.node.name}"
+
+
+class Function:
+    """A function of the project. Its body is parsed when first needed."""
+
+    __slots__ = ("chunk", "home", "module", "name", "parsed", "scope", "text")
+
+    def __init__(
+        self,
+        name: str,
+        source: tree.Function | tree.Chunk,
+        text: str,
+        module: Module,
+        scope: Scope | None = None,
+        home: Class | None = None,
+    ) -> None:
+        self.name = name
+        self.parsed: tree.Function | None = source if isinstance(source, tree.Function) else None
+        self.chunk: tree.Chunk | None = None if isinstance(source, tree.Function) else source
+        self.text = text
+        self.module = module
+        self.scope = scope
+        self.home = home
+
+    @property
+    def node(self) -> tree.Function | None:
+        """None if the definition does not parse."""
+        if self.chunk is not None:
+            found = (s for s in self.chunk.statements if isinstance(s, tree.Function))
+            self.parsed, self.chunk = next(found, None), None
+        return self.parsed
+
+    @property
+    def qualified_name(self) -> str:
+        return f"{self.home.node.name}.{self.name}" if self.home else self.name
+
+
+@dataclass(frozen=True, slots=True)
+class Imported:
+    """A name taken from another module of the project, which is loaded only if it is used."""
+
+    module: Module
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Wrapped:
+    """A function under one of Python's own decorators."""
+
+    kind: str  # property, cached_property, staticmethod, classmethod, contextmanager, fixture
+    function: Value
+
+
+class Arguments(NamedTuple):
+    positional: tuple[Item, ...] = ()
+    keywords: tuple[tuple[str, Value], ...] = ()
+    more_keywords: bool = False
+
+    def get(self, position: int | None, *names: str) -> Value | None:
+        if position is not None and position < len(self.positional):
+            known = all(item.since is None for item in self.positional[: position + 1])
+            return self.positional[position].value if known else None
+        return next((value for name, value in self.keywords if name in names), None)
+
+    def values(self) -> list[Value]:
+        return [item.value for item in self.positional] + [value for _, value in self.keywords]
+
+    def after(self, *first: Value) -> Arguments:
+        return Arguments((*map(Item, first), *self.positional), self.keywords, self.more_keywords)
+
+
+@dataclass(frozen=True, slots=True)
+class Bound:
+    """A function with its first arguments given: a bound method or a `partial`."""
+
+    function: Value
+    arguments: Arguments
+
+
+@dataclass(frozen=True, slots=True)
+class Method:
+    """A method that is modelled, not interpreted: of a client, a string or a collection."""
+
+    receiver: Value
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Manager:
+    """The result of calling a `contextmanager` function, which runs when it is entered."""
+
+    function: Value
+    arguments: Arguments
+
+
+@dataclass(slots=True, eq=False)
+class Instance:
+    cls: Class
+    cells: Cells
+    hole: Hole
+    # Known by its annotation only: it has the attributes of any instance of its class.
+    is_view: bool = False
+    is_typical: bool = False  # the one that stands for any instance of its class
+    is_built: bool = True
+    built_by: set[str] = field(default_factory=set)  # the methods that its construction ran
+    settled: dict[str, Value | None] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Super:
+    receiver: Value
+    after: Class
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """A member of an enumeration."""
+
+    cls: Class
+    name: str
+    value: Value
+
+
+@dataclass(frozen=True, slots=True)
+class Client:
+    store: Store
+    decodes: bool | None = None
+    namespace: str = ""  # "json." after `.json()`
+
+
+@dataclass(frozen=True, slots=True)
+class Pool:
+    client: Client
+    is_sentinel: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Pipeline:
+    client: Client
+    cells: Cells
+
+
+@dataclass(frozen=True, slots=True)
+class Queued:
+    """The commands that a pipeline holds."""
+
+    nodes: Program
+
+
+@dataclass(frozen=True, slots=True)
+class Script:
+    """A registered Lua script, or its digest."""
+
+    source: Value
+    client: Value | None
+
+
+@dataclass(frozen=True, slots=True)
+class FilePath:
+    """A path, or a file opened at it."""
+
+    path: str
+
+
+Value: TypeAlias = (
+    Const
+    | Text
+    | Symbol
+    | Truth
+    | Seq
+    | Map
+    | Choice
+    | Module
+    | Class
+    | Function
+    | Imported
+    | Wrapped
+    | Bound
+    | Method
+    | Manager
+    | Instance
+    | Super
+    | Member
+    | Client
+    | Pool
+    | Pipeline
+    | Queued
+    | Script
+    | FilePath
+)
+
+NONE = Const(None)
+TRUE = Const(True)
+FALSE = Const(False)
+NO_ARGUMENTS = Arguments()
+NEVER = 1 << 60  # as Item.since: it may be absent, but its holes stay what they are
+DATA = (Const, Text, Symbol, Truth, Seq, Map, Member)
+
+
+def text(value: str | bytes) -> Text:
+    if isinstance(value, bytes):
+        return Text((value.decode("utf-8", "surrogateescape"),) if value else (), True)
+    return Text((value,) if value else ())
+
+
+def literal(value: Value | None) -> str | None:
+    """The text of a string that is known in full."""
+    if not isinstance(value, Text) or len(value.parts) > 1:
+        return None
+    first = value.parts[0] if value.parts else ""
+    return first if isinstance(first, str) else None
+
+
+def integer(value: Value | None) -> int | None:
+    return value.value if isinstance(value, Const) and isinstance(value.value, int) else None
+
+
+def is_none(value: Value | None) -> bool:
+    return isinstance(value, Const) and value.value is None
+
+
+def alternatives(value: Value) -> list[Value]:
+    return [option.value for option in value.options] if isinstance(value, Choice) else [value]
+
+
+def is_data(value: Value) -> bool:
+    return all(isinstance(each, DATA) for each in alternatives(value))
+
+
+def is_vague(value: Value) -> bool:
+    """Whether the value is a mere placeholder next to anything more definite."""
+    return all(
+        is_none(each) or (isinstance(each, Symbol) and not each.path)
+        for each in alternatives(value)
+    )
+
+
+def positional(*values: Value) -> Arguments:
+    return Arguments(tuple(map(Item, values)))
+
+
+def sequence(*values: Value, kind: str = "tuple") -> Seq:
+    return Seq(tuple(map(Item, values)), kind)

@@ -1,0 +1,1 @@
+"""The project's table of key uses, and the disagreements in it."""

@@ -1,0 +1,185 @@
+"""Why two uses of one template may never meet, or may differ by design."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+
+from edislint.typestate.conditions import FALSY, Fact
+from edislint.typestate.keys import Hole, Lifetime, has_fixed_text, holes
+from edislint.typestate.types import KeyType
+from edislint.typestate.usage.groups import surely_meet
+from edislint.typestate.usage.rows import Row
+
+_KEY_NAME = re.compile(r"k|(\w*_)?(key|name)")
+_ASYNC = re.compile(r"^_*(async_|a(?=[a-z]))?|_async$")
+GENERIC_TYPE_COUNT = 3
+MAX_WRITERS = 20
+
+
+def never_meet(first: Row, second: Row) -> bool:
+    """In two stores, or under opposite values of one setting."""
+    if first.use.command.store.differs_from(second.use.command.store):
+        return True
+    return any(
+        mine.subject.lifetime is Lifetime.LASTING or _is_about_key(mine, first)
+        for mine, _ in _opposites(first, second, by_name=False)
+    )
+
+
+def _opposites(first: Row, second: Row, *, by_name: bool) -> Iterator[tuple[Fact, Fact]]:
+    for mine in first.use.guard:
+        for theirs in second.use.guard:
+            if _same_subject(mine.subject, theirs.subject, by_name) and mine.excludes(theirs):
+                yield mine, theirs
+
+
+def _same_subject(first: Hole, second: Hole, by_name: bool) -> bool:
+    if (first.origin == second.origin and first.lifetime is Lifetime.LASTING) or first == second:
+        return True
+    is_given = Lifetime.LOCAL not in (first.lifetime, second.lifetime)
+    return by_name and is_given and first.name == second.name != "value"
+
+
+def _is_about_key(fact: Fact, row: Row) -> bool:
+    """Whether the test tells keys apart: it looks at a hole, or the key is a mere variable."""
+    if not has_fixed_text(row.key):
+        return True
+    if fact.subject in holes(row.key):
+        return not fact.values <= FALSY  # whether it is set at all says nothing
+    step = fact.subject.derivation
+    return step is not None and step.parent in holes(row.key) and bool(step.operands)
+
+
+class Judge:
+    """Decides for the rows of one group, knowing all of them."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._writers: dict[KeyType, list[Row]] = defaultdict(list)
+        self._types: dict[str, dict[str, set[KeyType]]] = defaultdict(lambda: defaultdict(set))
+        self._served: dict[Row, list[Row]] = {}
+        for row in rows:
+            if row.use.creates:
+                self._writers[row.use.creates].append(row)
+            if own := _own_type(row):
+                for caller in row.use.command.site.stack[-3:]:
+                    self._types[caller.owner][caller.function.rpartition(".")[2]].add(own)
+
+    def writers_for(self, row: Row) -> list[Row]:
+        """The uses that give the key the type that this one takes: itself, if it is a write."""
+        if row not in self._served:
+            accepted = (
+                w for kind in row.use.accepts or () for w in self._writers[kind][:MAX_WRITERS]
+            )
+            found = [row] if row.use.creates else [w for w in accepted if not never_meet(row, w)]
+            self._served[row] = found
+        return self._served[row]
+
+    def has_writer(self, row: Row) -> bool:
+        return bool(self.writers_for(row))
+
+    def excuses(self, first: Row, second: Row) -> bool:
+        if never_meet(first, second) or _dispatches(first) or _dispatches(second):
+            return True
+        if self._are_generic(first, second) or self._are_alternatives(first, second):
+            return True
+        if not surely_meet(first, second):
+            if _is_open(first) or _is_open(second):
+                return True
+            # Families that may be distinct are so, unless one has nothing else to read.
+            served = self.has_writer(first), self.has_writer(second)
+            return all(served) or not any(served)
+        ours, theirs = self.writers_for(first), self.writers_for(second)
+        if ours and theirs and not any(surely_meet(a, b) for a in ours for b in theirs):
+            return True  # each reads what its own writers wrote, and those are two families
+        is_switched = any(
+            mine.subject.lifetime is not Lifetime.LOCAL
+            for mine, _ in _opposites(first, second, by_name=True)
+        )
+        return is_switched and bool(ours and theirs)
+
+    def _are_generic(self, first: Row, second: Row) -> bool:
+        """Methods of a wrapper that offers several types, for whichever key it is given."""
+        if first.use.command.site.stack[0].owner != second.use.command.site.stack[0].owner:
+            return _is_open(first) and _is_open(second) and _mirrors(first) and _mirrors(second)
+        if _mirrors(first) and _mirrors(second):
+            return True
+        is_variable = not has_fixed_text(first.key) and first.run != second.run
+        if not (is_variable or (_is_open(first) and _is_open(second))):
+            return False
+        written = sum(1 for writers in self._writers.values() if writers)
+        both_written = self.has_writer(first) and self.has_writer(second)
+        is_bare = all(
+            hole.name.endswith("key") for row in (first, second) for hole in holes(row.key)[-1:]
+        )
+        return written >= GENERIC_TYPE_COUNT or (both_written and is_bare and not is_variable)
+
+    def _are_alternatives(self, first: Row, second: Row) -> bool:
+        """Two classes, or modules, with the same operations on the key, each in its own type."""
+        mine, theirs = _owners(first), _owners(second)
+        for one in mine - theirs:
+            for other in theirs - mine:
+                ones, others = self._types.get(one, {}), self._types.get(other, {})
+                shared = (ones.keys() & others.keys()) - {"<module>", "main", "__init__"}
+                differing = [name for name in shared if ones[name].isdisjoint(others[name])]
+                is_related = len(differing) > 1 or len(differing) == len(ones) == len(others) == 1
+                if differing and (is_related or _are_neighbours(one, other)):
+                    return self.has_writer(first) == self.has_writer(second)
+        return False
+
+
+def _are_neighbours(one: str, other: str) -> bool:
+    """Classes of one module, or modules of one package."""
+    return "." in one and one.rpartition(".")[0] == other.rpartition(".")[0]
+
+
+def _owners(row: Row) -> set[str]:
+    return {caller.owner for caller in row.use.command.site.stack[-3:]}
+
+
+def _own_type(row: Row) -> KeyType | None:
+    return row.use.creates or main_type(row.use.accepts or ())
+
+
+def main_type(accepted: Iterable[KeyType]) -> KeyType | None:
+    """The type that a command is made for, among those that it takes."""
+    types = set(accepted)
+    for broader in (KeyType.STRING, KeyType.ZSET):
+        if broader in types and len(types) == 2:
+            return broader
+    return types.pop() if len(types) == 1 else None
+
+
+def is_hypothetical(row: Row) -> bool:
+    """A wrapper's method that nothing in the project is seen to call."""
+    return (_is_open(row) and _mirrors(row)) or _dispatches(row)
+
+
+def _dispatches(row: Row) -> bool:
+    """A helper that picks the key's type by the class of a value that we do not know."""
+    stack = row.use.command.site.stack
+    is_helper = row.use.key.passed_down > 0 or (len(stack) == 1 and _is_open(row))
+    return is_helper and any(
+        fact.subject.derivation and fact.subject.derivation.operation == "isinstance"
+        for fact in row.use.guard
+    )
+
+
+def _is_open(row: Row) -> bool:
+    """Whether the key ends in whatever an unknown caller passes as a key."""
+    last = row.key[-1] if row.key else ""
+    if not isinstance(last, Hole) or last.lifetime is not Lifetime.PARAMETER:
+        return False
+    return _KEY_NAME.fullmatch(last.name) is not None
+
+
+def _mirrors(row: Row) -> bool:
+    site = row.use.command.site
+    name = site.stack[0].function.rpartition(".")[2]
+    spellings: set[Hashable] = {name, _ASYNC.sub("", name)}
+    if _is_open(row):
+        spellings.update(name.split("_"))
+    commands = {site.method, row.use.command.name.lower(), site.method.removesuffix("by")}
+    is_setter = "set" in spellings and row.use.command.name.endswith("SETEX")
+    return is_setter or not commands.isdisjoint(spellings)

@@ -1,0 +1,140 @@
+"""Whether the keys of a template are among those that a `SCAN` finds and lets through."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import NamedTuple
+
+from edislint.typestate.keys import (
+    Hole,
+    KeyFilter,
+    Lifetime,
+    Template,
+    has_fixed_text,
+    literal_text,
+)
+from edislint.typestate.types import KeyType
+
+MAX_ATOMS = 300
+
+
+class Wildcard(NamedTuple):
+    kind: str  # "*", "?" or "["
+    ranges: tuple[tuple[str, str], ...] = ()
+    inverted: bool = False
+
+    def admits(self, character: str) -> bool:
+        listed = any(low <= character <= high for low, high in self.ranges)
+        return self.kind != "[" or listed != self.inverted
+
+
+Atom = str | Hole | Wildcard
+
+
+def parse_glob(pattern: Template) -> list[Atom]:
+    atoms: list[Atom] = []
+    for part in pattern:
+        if isinstance(part, Hole):
+            atoms.append(part)
+            continue
+        position = 0
+        while position < len(part):
+            character, position = part[position], position + 1
+            if character == "\\" and position < len(part):
+                atoms.append(part[position])
+                position += 1
+            elif character == "[":
+                wildcard, position = _parse_class(part, position)
+                atoms.append(wildcard)
+            else:
+                atoms.append(Wildcard(character) if character in "*?" else character)
+    return atoms
+
+
+def _parse_class(text: str, position: int) -> tuple[Wildcard, int]:
+    inverted = text[position : position + 1] == "^"
+    position += inverted
+    ranges = []
+    while position < len(text) and text[position] != "]":
+        if text[position] == "\\" and position + 1 < len(text):
+            ranges.append((text[position + 1], text[position + 1]))
+            position += 2
+        elif position + 2 < len(text) and text[position + 1] == "-":
+            low, high = sorted((text[position], text[position + 2]))
+            ranges.append((low, high))
+            position += 3
+        else:
+            ranges.append((text[position], text[position]))
+            position += 1
+    return Wildcard("[", tuple(ranges), inverted), position + 1
+
+
+def fixed_start(pattern: Template) -> str:
+    start = ""
+    for atom in parse_glob(pattern):
+        if not isinstance(atom, str):
+            break
+        start += atom
+    return start
+
+
+def matches(pattern: Template, key: Template, fillers: frozenset[str] = frozenset()) -> bool:
+    """Whether the code shows a match: the pattern's own text must be in the key's fixed text."""
+    wanted = parse_glob(pattern)
+    given: list[str | Hole] = [a for p in key for a in (p if isinstance(p, str) else (p,))]
+    if len(wanted) + len(given) > MAX_ATOMS or not _same_prefix(pattern, key):
+        return False
+
+    @cache
+    def match(at: int, position: int) -> bool:
+        if at == len(wanted):
+            return position == len(given)
+        atom = wanted[at]
+        if isinstance(atom, Wildcard) and atom.kind == "*":
+            return match(at + 1, position) or (position < len(given) and match(at, position + 1))
+        if position == len(given):
+            return False
+        here = given[position]
+        if isinstance(atom, Wildcard):
+            if isinstance(here, Hole):  # it may stand for this character and for more
+                return atom.kind == "?" and (match(at + 1, position + 1) or match(at + 1, position))
+            return atom.admits(here) and match(at + 1, position + 1)
+        if isinstance(atom, str) or isinstance(here, Hole):
+            return (isinstance(atom, Hole) or atom == here) and match(at + 1, position + 1)
+        ends = (
+            position + len(text) for text in fillers if list(text) == given[position:][: len(text)]
+        )
+        return at > 0 and any(match(at + 1, end) for end in ends if end > position)
+
+    return match(0, 0)
+
+
+def _same_prefix(pattern: Template, key: Template) -> bool:
+    mine, theirs = pattern[0] if pattern else "", key[0] if key else ""
+    if not isinstance(mine, Hole) or not isinstance(theirs, Hole) or mine.origin == theirs.origin:
+        return True
+    both_lasting = mine.lifetime is theirs.lifetime is Lifetime.LASTING
+    return has_fixed_text(pattern) and not both_lasting
+
+
+def passes(filters: tuple[KeyFilter, ...], key: Template, key_type: KeyType) -> bool:
+    """Whether the code shows that such keys get through."""
+    return all(_verdict(each, key, key_type) == each.holds for each in filters)
+
+
+def _verdict(key_filter: KeyFilter, key: Template, key_type: KeyType) -> bool | None:
+    """The test's result, taking holes to hold nothing that it looks for; None if unknown."""
+    operands = key_filter.operands
+    spelled = "".join(part if isinstance(part, str) else "\0" for part in key)
+    match key_filter.operation:
+        case "type":
+            return key_type.reply.lower() in {operand.lower() for operand in operands}
+        case "equals":
+            return literal_text(key) in operands
+        case "startswith" if not spelled.startswith("\0"):
+            return spelled.startswith(tuple(operands))
+        case "endswith":
+            return spelled.endswith(tuple(operands))
+        case "contains":
+            return any(operand in spelled for operand in operands)
+    return None

@@ -1,0 +1,87 @@
+"""The rows that may be about the same keys, found without comparing all pairs of templates."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from edislint.typestate.keys import SEPARATORS, Hole, Lifetime, has_fixed_text, holes
+from edislint.typestate.usage.rows import Row
+
+_SEGMENTS = re.compile(f"([{re.escape(SEPARATORS)}_-])")
+MAX_FILLED = 4
+
+
+class Group(NamedTuple):
+    members: list[Row]  # of one family
+    # Rows of other families whose keys are this one's with some holes filled, as "user:42" is.
+    instances: list[Row]
+
+
+def groups_of(rows: Iterable[Row]) -> dict[Hashable, Group]:
+    groups: dict[Hashable, Group] = defaultdict(lambda: Group([], []))
+    for row in rows:
+        groups[row.family].members.append(row)
+    for group in list(groups.values()):
+        known: dict[Hashable, list[Hashable]] = {}
+        for row in group.members:
+            if row.fillers not in known:
+                known[row.fillers] = [each for each in _generalizations(row) if each in groups]
+            for family in known[row.fillers]:
+                groups[family].instances.append(row)
+    return dict(groups)
+
+
+def _pieces(row: Row) -> list[tuple[str | None, bool]]:
+    """The key in pieces, each with whether it fills a variable's place."""
+    pieces: list[tuple[str | None, bool]] = []
+    for part in row.key:
+        if isinstance(part, Hole):
+            pieces.append((None, False))
+        else:
+            split = filter(None, _SEGMENTS.split(part))
+            pieces += [(each, each in row.fillers or each.isdecimal()) for each in split]
+    return pieces
+
+
+def _generalizations(row: Row) -> Iterator[Hashable]:
+    if not has_fixed_text(row.key):
+        return
+    pieces = _pieces(row)
+    filled = [
+        i for i, (text, fills) in enumerate(pieces) if fills and i and text not in tuple(":/|")
+    ]
+    filled = filled[-MAX_FILLED:]
+    for count in range(1, len(filled) + 1):
+        for chosen in combinations(filled, count):
+            parts: list[str | None] = []
+            for position, (text, _) in enumerate(pieces):
+                if text is None or position in chosen:
+                    parts.append(None)
+                elif parts and parts[-1] is not None:
+                    parts[-1] += text
+                else:
+                    parts.append(text)
+            yield tuple(parts)
+
+
+def surely_meet(first: Row, second: Row) -> bool:
+    """Whether nothing suggests that their templates, which match, name different keys."""
+    if first.family != second.family:
+        if len(holes(first.key)) == len(holes(second.key)):
+            return False
+        named = max(first, second, key=lambda row: -len(holes(row.key)))
+        fillers = [text for text, fills in _pieces(named) if fills and text]
+        return all(text.isdecimal() for text in fillers) and named.fillers.issuperset(fillers)
+    for position, (mine, theirs) in enumerate(zip(first.key, second.key, strict=True)):
+        if isinstance(mine, Hole) and isinstance(theirs, Hole) and mine.origin != theirs.origin:
+            if mine.kind != theirs.kind and "digest" in (mine.kind, theirs.kind):
+                return False
+            if mine.kind and theirs.kind and mine.kind != theirs.kind:
+                return False
+            if position == 0 and Lifetime.LASTING in (mine.lifetime, theirs.lifetime):
+                return False  # two prefixes
+    return True

@@ -1,0 +1,123 @@
+"""The table's rows: each use of a key once, as seen from its outermost caller."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from edislint.typestate.facts import Outcome, Use
+from edislint.typestate.keys import (
+    Hole,
+    Lifetime,
+    Template,
+    concatenate,
+    has_fixed_text,
+    holes,
+    shape,
+)
+from edislint.typestate.program import Argument, Caller, Command
+from edislint.typestate.types import KeyType
+
+
+class Run(NamedTuple):
+    """One entry point, interpreted."""
+
+    outcome: Outcome
+    # Every command with its keys, even those on paths that the store's state rules out.
+    calls: Sequence[tuple[Command, tuple[Argument, ...]]]
+    in_test: bool = False
+    has_callers: bool = False
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Row:
+    use: Use
+    key: Template
+    fillers: frozenset[str]
+    family: Hashable
+    run: int
+
+    @property
+    def supplier(self) -> Caller:
+        return self.use.command.site.stack[-1 - self.use.key.passed_down]
+
+    @property
+    def demands(self) -> frozenset[KeyType] | None:
+        """The types that it needs the rest of the project to leave the key in."""
+        return self.use.accepts if self.use.exposed and not self.use.intended else None
+
+    @property
+    def leaves(self) -> KeyType | None:
+        return self.use.creates if self.use.survives else None
+
+
+def with_default_prefix(key: Template) -> Template:
+    """A configurable prefix, or a configurable key, is taken to have its default."""
+    parts = list(key)
+    for position, part in enumerate(parts):
+        if isinstance(part, Hole) and part.default is not None:
+            parts[position] = part.default
+        elif isinstance(part, Hole) or has_fixed_text((part,)):
+            break
+    return concatenate(parts)
+
+
+def family_of(key: Template, run: int) -> Hashable:
+    """Equal for the templates that match: by fixed text, or else by being the same variable."""
+    if has_fixed_text(key):
+        return shape(key)
+    is_lasting = all(hole.lifetime is Lifetime.LASTING for hole in holes(key))
+    parts = (p if isinstance(p, str) else p.origin if is_lasting else p.identity for p in key)
+    return (None if is_lasting else run, *parts, "variable")
+
+
+class Contexts:
+    """Which paths to a command were seen from a caller too, who knows more of them."""
+
+    def __init__(self, runs: Iterable[Run]) -> None:
+        self._seen: set[Hashable] = set()
+        for run in runs:
+            for command, keys in () if run.in_test else run.calls:
+                unnamed = [family_of(key.text, -1) for key in keys if not has_fixed_text(key.text)]
+                for tail in _tails(command)[:-1]:
+                    self._seen.add(tail)
+                    self._seen.update((tail, family) for family in unnamed)
+
+    def cover(self, command: Command, key: Template) -> bool:
+        whole = _tails(command)[-1]
+        # A key that is only a variable can be compared with nothing that a caller makes of it.
+        return (whole if has_fixed_text(key) else (whole, family_of(key, -1))) in self._seen
+
+    def is_called(self, command: Command) -> bool:
+        return _tails(command)[-1] in self._seen
+
+
+def _tails(command: Command) -> list[Hashable]:
+    """A token for each end of the command's call stack, the whole stack last."""
+    tails: list[Hashable] = []
+    path = hash((command.name, command.site.script_line))
+    for caller in reversed(command.site.stack):
+        path = hash((path, caller.span))
+        tails.append((path, caller.owner))
+    return tails
+
+
+def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
+    """Tests have stores of their own, and misuse keys on purpose: they have no rows."""
+    rows = []
+    for number, run in enumerate(runs):
+        for use in () if run.in_test else run.outcome.uses:
+            key = with_default_prefix(use.key.text)
+            if contexts.cover(use.command, use.key.text):
+                continue
+            if has_fixed_text(key) and contexts.is_called(use.command):
+                continue
+            if run.has_callers and has_fixed_text(key) and _depends_on_parameter(use):
+                continue  # on a branch that none of its callers takes
+            rows.append(Row(use, key, use.key.fillers, family_of(key, number), number))
+    return rows
+
+
+def _depends_on_parameter(use: Use) -> bool:
+    return any(fact.subject.lifetime is Lifetime.PARAMETER for fact in use.guard)
