@@ -61,6 +61,7 @@ from edislint.typestate.keys import Store
 
 PROMISED = "<promised>"  # before a name: what the annotation of `self.name: T = None` promises
 MAX_ASSIGNERS = 4
+_ASSIGNED = re.compile(r"\b(?:self|cls)\.(\w+)(?:\s*:[^=\n]+)? *=(?!=)")
 _PROPERTIES = ("property", "cached_property")
 
 
@@ -164,7 +165,7 @@ def set_attribute(machine: Machine, owner: Value, name: str, value: Value) -> No
                 machine.call(setter, positional(owner, value))
             return
         if owner.is_built and is_data(value) and machine.rebound(owner.cells, name) is None:
-            machine.seed(owner.cells, name, instance_attribute(machine, owner, name))
+            machine.seed(owner.cells, name, _before_writing(machine, owner, name, member))
         elif member is not None and is_data(member):
             machine.seed(owner.cells, name, member)
         machine.write(owner.cells, name, value)
@@ -172,6 +173,14 @@ def set_attribute(machine: Machine, owner: Value, name: str, value: Value) -> No
         if is_data(value):
             machine.seed(owner.cells, name, class_attribute(machine, owner, name))
         machine.write(owner.cells, name, value)
+
+
+def _before_writing(machine: Machine, owner: Instance, name: str, member: Value | None) -> Value:
+    model = typical(machine, owner.cls) if owner.is_view else owner
+    initial = model.cells.values.get(name, member)
+    if initial is None or isinstance(initial, Const):
+        return _unknown_attribute(owner, name)
+    return instance_attribute(machine, owner, name)
 
 
 def _setter(machine: Machine, cls: Class, name: str) -> Function | None:
@@ -250,6 +259,9 @@ def _after_methods(
     if initial is not None and not is_none(initial):
         # What the constructor was given counts for more than a reset or a reconnection does.
         return initial
+    if assigners and isinstance(owner, Instance) and not owner.is_typical:
+        later_value = _settled(machine, typical(machine, cls), name, None)
+        return unknown if later_value is None else _viewed(owner, later_value)
     assigned = [_assigned_by(builder, owner, name, *each) for each in assigners[:MAX_ASSIGNERS]]
     found = [each for each in assigned if each is not None and _is_telling(each)]
     if found:
@@ -284,12 +296,19 @@ def _assigned_by(
     if isinstance(owner, Class) and not on_class:
         return None
     receiver = cls if on_class else owner
-    inner = machine.spawn(home.module, machine.birth or BORN_GLOBAL, machine.context)
-    inner.seed(receiver.cells, name, _unknown_attribute(owner, name))
-    inner.enter(function_of(machine, chunk, home.module, home), receiver)
-    value = inner.rebound(receiver.cells, name)
+
+    def run() -> dict[str, Value]:
+        inner = machine.spawn(home.module, machine.birth or BORN_GLOBAL, machine.context)
+        for attribute in _ASSIGNED.findall(chunk.text):
+            if is_vague(receiver.cells.values.get(attribute, NONE)):
+                inner.seed(receiver.cells, attribute, _unknown_attribute(owner, attribute))
+        inner.entry = function_of(machine, chunk, home.module, home)
+        inner.enter(inner.entry, receiver)
+        return inner.all_rebound(receiver.cells)
+
+    value = (machine.project.once(("assigned", receiver, chunk), run) or {}).get(name)
     if isinstance(value, Choice):
-        return inner.choose([each for each in value.options if not is_vague(each.value)])
+        return machine.choose([each for each in value.options if not is_vague(each.value)])
     return value
 
 

@@ -4,40 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from edislint.resolve import inlining
 from edislint.resolve.annotations import refined
-from edislint.resolve.classes import extends_client
 from edislint.resolve.machine import RAISED, Frame, Machine
 from edislint.resolve.parameters import bind_arguments
+from edislint.resolve.profiles import Profile
 from edislint.resolve.spelling import is_stub
-from edislint.resolve.stores import as_client
-from edislint.resolve.unknowns import combine, scanned_root
+from edislint.resolve.unknowns import combine, lineage, scanned_root, typed
 from edislint.resolve.values import (
     NONE,
     Arguments,
     Cells,
     Class,
     Client,
-    Const,
     Function,
     Instance,
+    Map,
+    Member,
     Option,
     Pipeline,
     Scope,
+    Script,
     Seq,
     Symbol,
     Value,
     alternatives,
+    is_data,
 )
 from edislint.results import Notice
 from edislint.syntax import tree
 from edislint.typestate import program
-
-MAX_DEPTH = 40
-MAX_STEPS = 30_000  # statements and calls, for one entry point
-MAX_REENTRY = 3
-# Code that seems to have nothing to do with Redis may still build a key, if it is short.
-TINY_TEXT, SHORT_TEXT = 500, 2500
-MAX_ASIDE_DEPTH, MAX_ASIDE_STEPS = 6, 1500
+from edislint.typestate.keys import holes
 
 
 def call_function(
@@ -47,85 +44,82 @@ def call_function(
     on_yield: Callable[[Value], None] | None = None,
 ) -> Value:
     caller = machine.frame
-    is_warm = caller.is_script or _is_warm(machine, function, arguments)
-    if not is_warm and on_yield is None and not _may_build_key(machine, function, arguments):
+    is_warm = inlining.is_warm(machine, function, arguments)
+    if not (is_warm or on_yield or inlining.may_build_key(machine, function, arguments)):
         return _skipped(machine, function, arguments, may_use_store=False)
-    if excess := _excess(machine, function, arguments):
-        span = caller.span
-        if span and is_warm:
+    if on_yield is None and (profile := inlining.stand_in(machine, function, arguments)):
+        return _as_before(machine, function, arguments, profile)
+    if excess := inlining.excess(machine, function, arguments):
+        if caller.span and is_warm:
             message = f"did not follow the call of `{function.qualified_name}`: {excess}"
-            machine.project.limits.add(Notice(span.path, span.line, message))
+            machine.project.limits.add(Notice(caller.span.path, caller.span.line, message))
         return _skipped(machine, function, arguments, may_use_store=is_warm)
     node = function.node
     if node is None or is_stub(node):
         return _skipped(machine, function, arguments, may_use_store=node is None)
-    steps = machine.steps
+    steps, effects = machine.steps, machine.trace.effects
     frame = _new_frame(machine, function, node, arguments)
     frame.on_yield, frame.asides = on_yield, 0 if is_warm else caller.asides + 1
     result = _run(machine, frame, node)
     if frame.asides == 1:
         machine.aside_steps += machine.steps - steps
     if node.returns is not None and not node.is_generator:
-        return refined(machine, result, node.returns, function.module)
+        result = refined(machine, result, node.returns, function.module)
+    if function.scope is None and on_yield is None:
+        subject = inlining.subject_of(function, arguments)
+        profile = machine.project.profiles.setdefault(subject, Profile())
+        profile.has_commands |= machine.trace.effects > effects
+        if profile.decisive is None:
+            profile.cost, profile.result = machine.steps - steps, result
+        if function is machine.entry and machine.birth is None:
+            _complete(machine, profile, frame)
     return result
 
 
-def clients_among(machine: Machine, arguments: Arguments) -> list[Client]:
-    clients = []
-    for given in arguments.values():
-        for value in alternatives(given):
-            if isinstance(value, Pipeline):
-                clients.append(value.client)
-            elif isinstance(value, Client):
-                clients.append(value)
-            elif isinstance(value, Symbol) and (client := as_client(machine, value)):
-                clients.append(client)
-    return clients
+def _complete(machine: Machine, profile: Profile, frame: Frame) -> None:
+    """Note what the function did when its caller was unknown."""
+    trace = machine.trace
+    words = (word for call in trace.calls for word in call.command.arguments)
+    used = {root.origin for word in words for hole in holes(word.text) for root in lineage(hole)}
+    used |= trace.doubts | trace.asked
+
+    def is_decisive(value: Value) -> bool:
+        if isinstance(value, (Seq, Map)):
+            return profile.has_commands
+        if isinstance(value, Symbol):
+            return value.hole.origin in used
+        return profile.has_commands and any(isinstance(v, Member) for v in alternatives(value))
+
+    profile.decisive = frozenset(name for name, value in frame.arguments if is_decisive(value))
+    profile.forms.add(frozenset())
+    if isinstance(frame.receiver, Instance):
+        profile.sets = machine.all_rebound(frame.receiver.cells)
 
 
-def _is_warm(machine: Machine, function: Function, arguments: Arguments) -> bool:
-    first = arguments.get(0)
-    return (
-        machine.frame.depth == 0 == machine.steps
-        or function.scope is not None
-        or machine.project.focus.is_relevant(function.text, function.module.path or "")
-        or bool(clients_among(machine, arguments))
-        or (isinstance(first, Instance) and extends_client(first.cls))
-    )
+def _as_before(
+    machine: Machine, function: Function, arguments: Arguments, profile: Profile
+) -> Value:
+    receiver = arguments.get(0)
+    if isinstance(receiver, Instance):
+        for name, value in profile.sets.items():
+            if machine.rebound(receiver.cells, name) is not None or not is_data(value):
+                machine.write(
+                    receiver.cells, name, _any_like(machine, value) or machine.unknown(name)
+                )
+    unknown = _skipped(machine, function, arguments, may_use_store=profile.has_commands)
+    return (profile.result and _any_like(machine, profile.result)) or unknown
 
 
-def _may_build_key(machine: Machine, function: Function, arguments: Arguments) -> bool:
-    caller, first, size = machine.frame, arguments.get(0), len(function.text)
-    if isinstance(first, Instance) and not first.is_built:
-        is_cheap = size <= SHORT_TEXT and machine.aside_steps <= MAX_ASIDE_STEPS
-        return is_cheap or first.cls.node.name in machine.project.focus.hot or first.is_typical
-    if (
-        caller.call is not None and caller.call is caller.discarded
-    ) or caller.asides > MAX_ASIDE_DEPTH:
-        return False
-    return size <= (SHORT_TEXT if machine.aside_steps <= MAX_ASIDE_STEPS else TINY_TEXT)
-
-
-def _excess(machine: Machine, function: Function, arguments: Arguments) -> str | None:
-    if machine.frame.depth >= MAX_DEPTH:
-        return f"calls are nested {MAX_DEPTH} deep"
-    if machine.steps > MAX_STEPS * (2 if len(function.text) <= TINY_TEXT else 1):
-        return "its entry point has used up its budget"
-    active = []
-    frame: Frame | None = machine.frame
-    while frame is not None:
-        if frame.function is function:
-            active.append(frame)
-        frame = frame.caller
-    if not active:
-        return None
-    # Recursion is followed while it visibly goes somewhere: to another object or number.
-    before = [value for _, value in active[0].arguments]
-    moves_on = any(
-        isinstance(new, (Const, Class, Instance)) and type(new) is type(old) and new != old
-        for new, old in zip(arguments.values(), before, strict=False)
-    )
-    return None if moves_on and len(active) <= MAX_REENTRY else "it is recursive"
+def _any_like(machine: Machine, value: Value) -> Value | None:
+    """What another run would give, if that does not depend on its arguments."""
+    for each in alternatives(value):
+        if isinstance(each, Instance):
+            return Instance(each.cls, Cells(), machine.hole(), is_view=True)
+        if isinstance(each, (Class, Client, Pipeline, Script)):
+            return each.client if isinstance(each, Pipeline) else each
+    if isinstance(value, Symbol) and value.type.kind != "unknown":
+        return typed(machine.hole(), value.type._replace(literal=None))
+    return None
 
 
 def _skipped(
@@ -133,6 +127,7 @@ def _skipped(
 ) -> Value:
     if may_use_store:
         machine.emit(program.Forget(None))
+        machine.trace.effects += 1
     hole = machine.hole(origin=(function.module.name, function.qualified_name))
     if scanned := [
         v.hole for v in arguments.values() if isinstance(v, Symbol) and scanned_root(v.hole)

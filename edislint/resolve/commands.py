@@ -18,7 +18,9 @@ from edislint.resolve.values import (
     Arguments,
     Choice,
     Client,
+    Const,
     Item,
+    Option,
     Seq,
     Symbol,
     Text,
@@ -45,9 +47,12 @@ def for_each_variant(
     if position is None:
         return action(arguments)
     options = machine.options(values[position])
-    if position == 0:
-        # A key that is None is a placeholder that the code replaces before it gets here.
-        options = [option for option in options if not is_none(option.value)] or options
+    # None is mostly a placeholder, which the code rules out in ways that we do not see.
+    present = [option for option in options if not is_none(option.value)] or options
+    is_optional = position >= len(arguments.positional)
+    options = options if is_optional else present
+    if position > 0 and len(options) > 1 and not any(_tells(option.value) for option in options):
+        options = [Option((), machine.unknown())]
 
     def given(value: Value) -> Value:
         items, keywords = list(arguments.positional), list(arguments.keywords)
@@ -59,6 +64,13 @@ def for_each_variant(
         return for_each_variant(machine, fixed, action, max(1, budget // len(options)))
 
     return given(machine.unknown()) if len(options) > budget else machine.each(options, given)
+
+
+def _tells(value: Value) -> bool:
+    """Whether the value could make a difference to what a command does or needs."""
+    if isinstance(value, Symbol):
+        return value.type.kind not in ("unknown", "int") and not value.type.inferred
+    return not isinstance(value, Const) or isinstance(value.value, (bool, float))
 
 
 def wire_of(machine: Machine, method: str, arguments: Arguments) -> Wire | None:
@@ -129,6 +141,7 @@ def issue(machine: Machine, client: Client, method: str, wire: Wire) -> Value:
         reply.derivation = Derivation(first[0], "TYPE")
     command = Command(wire.name, words, client.store, site_of(machine, frames, method), reply)
     machine.emit(command)
+    machine.trace.effects += 1
     machine.trace.calls.append(KeyCall(command, tuple(placed.values())))
     for key in keys:
         _note_blank(machine, key.text[0] if key.text else "")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from edislint.resolve import attributes
-from edislint.resolve.calls import call_function, clients_among
+from edislint.resolve.calls import call_function
 from edislint.resolve.classes import declares, extends_client, inherits
 from edislint.resolve.clients import call_script, client_method
 from edislint.resolve.containers import mapping_method, sequence_method
@@ -15,7 +15,7 @@ from edislint.resolve.names import module_attribute
 from edislint.resolve.overrides import configured, has_overrides
 from edislint.resolve.parameters import anyones_arguments
 from edislint.resolve.serializers import MODEL_DECODERS, MODEL_ENCODERS, encoded, note_decoding
-from edislint.resolve.stores import from_library, from_sentinel
+from edislint.resolve.stores import clients_among, from_library, from_sentinel
 from edislint.resolve.strings import string_method
 from edislint.resolve.symbols import call_symbol, symbol_attribute
 from edislint.resolve.values import (

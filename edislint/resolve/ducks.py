@@ -9,12 +9,12 @@ from edislint.resolve.names import module_global
 from edislint.resolve.spelling import assignment_to
 from edislint.resolve.values import Cells, Class, Instance, Module, Symbol
 
-_EVERYONES = frozenset(name for kind in (dict, list, set, str) for name in dir(kind))
+EVERYONES = frozenset(name for kind in (dict, list, set, str) for name in dir(kind))
 MIN_SUFFIX = 4
 
 
 def guessed_instance(machine: Machine, symbol: Symbol, attribute: str) -> Instance | None:
-    if attribute in _EVERYONES or attribute in COMMAND_LIKE:
+    if attribute in EVERYONES or attribute in COMMAND_LIKE:
         return None
     name = symbol.hole.name.replace("_", "").lower()
     module = machine.frame.module

@@ -15,7 +15,7 @@ from edislint.resolve.names import function_of
 from edislint.resolve.project import Project
 from edislint.resolve.trace import Trace
 from edislint.resolve.unknowns import BORN_GLOBAL
-from edislint.resolve.values import NONE, Class, Function, Module, Value, Wrapped
+from edislint.resolve.values import NONE, Class, Function, Instance, Module, Value, Wrapped
 from edislint.typestate.program import Program
 
 
@@ -104,12 +104,15 @@ def _run_module(machine: Machine, module: Module) -> None:
 
 
 def _run_function(machine: Machine, entry: Entry, function: Function) -> Value:
+    machine.entry = function
     callee = entry.decorated or _decorated(machine, function)
     given: tuple[Value, ...] = ()
     if entry.cls is not None:
         kind = callee.kind if isinstance(callee, Wrapped) else ""
         if kind == "classmethod" or function.name in ("__new__", "__init_subclass__"):
             given = (entry.cls,)
+        elif function.name == "__init__":
+            given = (Instance(entry.cls, machine.new_cells(), machine.hole(), is_built=False),)
         elif kind != "staticmethod":
             given = (typical(machine, entry.cls),)
     if unwrapped(callee) is not function:

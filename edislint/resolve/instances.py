@@ -25,6 +25,7 @@ from edislint.resolve.unknowns import BORN_GENERIC, named, token, with_default
 from edislint.resolve.values import (
     Arguments,
     Bound,
+    Cells,
     Class,
     Client,
     Function,
@@ -54,7 +55,11 @@ def construct(machine: Machine, cls: Class, arguments: Arguments) -> Value:
     instance = Instance(cls, machine.new_cells(), machine.hole(cls.node.name), is_built=False)
     initializer = find_member(machine, cls, "__init__")
     if initializer is not None:
-        _observe(machine, cls, _by_name(_parameter_names(initializer), arguments))
+        is_telling = _observe(machine, cls, _by_name(_parameter_names(initializer), arguments))
+        function = unwrapped(initializer)
+        profile = machine.project.profiles.get((function, cls)) if function else None
+        if profile and profile.cost > machine.project.cheap_steps and not is_telling:
+            return Instance(cls, Cells(), instance.hole, is_view=True)
         machine.call(initializer, arguments.after(instance))
     elif fields := record_fields(machine, cls):
         given = _by_name(fields, arguments)
@@ -85,7 +90,18 @@ def typical(machine: Machine, cls: Class) -> Instance:
     hole = builder.hole(cls.node.name, "self")
     instance = Instance(cls, builder.new_cells(), hole, is_typical=True, is_built=False)
     machine.project.typical[cls] = instance
-    initializer = find_member(machine, cls, "__init__")
+    machine.project.building += 1
+    try:
+        _build(builder, instance)
+    finally:
+        machine.project.building -= 1
+        instance.is_built = True
+    return instance
+
+
+def _build(builder: Machine, instance: Instance) -> None:
+    cls = instance.cls
+    initializer = find_member(builder, cls, "__init__")
     function = unwrapped(initializer)
     if initializer is not None and function is not None and function.node is not None:
         keywords = []
@@ -95,10 +111,8 @@ def typical(machine: Machine, cls: Class) -> Instance:
                 unknown = unknown_parameter(builder, function, parameter, hole)
                 keywords.append((parameter.name, _as_constructed(builder, cls, hole, unknown)))
         builder.enter(Bound(initializer, Arguments((), tuple(keywords)).after(instance)))
-    elif fields := record_fields(machine, cls):
+    elif fields := record_fields(builder, cls):
         _fill_record(builder, instance, {name: _field(builder, cls, name) for name in fields})
-    instance.is_built = True
-    return instance
 
 
 def parameter_origin(cls: Class, name: str) -> int:
@@ -140,8 +154,8 @@ def _by_name(names: list[str], arguments: Arguments) -> Construction:
     return {name: as_filler(value) for name, value in (known | dict(arguments.keywords)).items()}
 
 
-def _observe(machine: Machine, cls: Class, given: Construction) -> None:
-    """Remember what tells this construction from others: stores, objects and key text."""
+def _observe(machine: Machine, cls: Class, given: Construction) -> bool:
+    """Remember what tells this construction from others; whether any of it is text or a store."""
     project = machine.project
     telling: Construction = {}
     forms: list[Hashable] = []
@@ -161,6 +175,7 @@ def _observe(machine: Machine, cls: Class, given: Construction) -> None:
     # A test shows what is a client, but not which keys or stores the project has.
     if not project.sources.is_test(machine.frame.module.path):
         project.constructions[cls].setdefault(tuple(forms), telling)
+    return any(isinstance(value, (Text, Client)) for value in telling.values())
 
 
 def _form(value: Value) -> Hashable:

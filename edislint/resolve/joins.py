@@ -15,6 +15,7 @@ from edislint.resolve.values import (
     Option,
     Queued,
     Seq,
+    Symbol,
     Value,
     is_data,
 )
@@ -22,7 +23,8 @@ from edislint.typestate.conditions import Condition, Fact, Guard, contradict
 from edislint.typestate.program import Branch, Program
 
 MAX_OPTIONS = 12
-MAX_FACTS = 8
+MAX_PLAIN_OPTIONS = 4
+MAX_FACTS = 6
 MAX_ITEMS = 64
 
 T = TypeVar("T")
@@ -31,14 +33,14 @@ T = TypeVar("T")
 def same(first: Value, second: Value) -> bool:
     if first is second:
         return True
+    if type(first) is not type(second):
+        return False
+    if isinstance(first, Symbol) and isinstance(second, Symbol):
+        return first.hole.identity == second.hole.identity and first.type == second.type
     if isinstance(first, Const) and isinstance(second, Const):
         return first == second and type(first.value) is type(second.value)
     # Collections share their parts, so comparing them in depth could take exponential time.
-    return (
-        type(first) is type(second)
-        and not isinstance(first, (Seq, Map, Queued, Choice))
-        and first == second
-    )
+    return not isinstance(first, (Seq, Map, Queued, Choice)) and first == second
 
 
 def common_facts(guards: Sequence[Guard]) -> Guard:
@@ -74,6 +76,8 @@ def join(options: Iterable[Option]) -> Value | None:
             distinct[twin] = Option(
                 common_facts([distinct[twin].guard, option.guard]), option.value
             )
+    if len(distinct) > MAX_PLAIN_OPTIONS and all(_is_plain(option.value) for option in distinct):
+        return None
     if len(distinct) > MAX_OPTIONS:
         distinct = [option for option in distinct if not is_data(option.value)][:MAX_OPTIONS]
     if len(distinct) < 2:
@@ -81,12 +85,21 @@ def join(options: Iterable[Option]) -> Value | None:
     return _join_collections(distinct) or Choice(tuple(distinct))
 
 
+def _is_plain(value: Value) -> bool:
+    """Whether it is no part of a key and no typed value, and so not worth many paths."""
+    if isinstance(value, Symbol):
+        return value.type.kind in ("unknown", "int") and not (value.reading or value.hole.scan)
+    return isinstance(value, Const)
+
+
 def _flatten(options: list[Option]) -> Iterable[Option]:
     for guard, value in options:
         if isinstance(value, Choice):
             for inner, each in value.options:
                 if not contradict(guard, inner):
-                    yield Option(tuple(dict.fromkeys(inner + guard))[-MAX_FACTS:], each)
+                    yield Option(
+                        (inner + tuple(f for f in guard if f not in inner))[-MAX_FACTS:], each
+                    )
         else:
             yield Option(guard[-MAX_FACTS:], value)
 

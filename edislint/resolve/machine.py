@@ -91,6 +91,8 @@ class Machine(ABC):
         """With a `birth`, the machine computes something that outlives the entry points."""
         self.context = context  # the class whose typical instance it builds
         self.project = project
+        self.origin = module
+        self.entry: Function | None = None
         self.number = project.next_number()
         self.frame = Frame(module)
         self.trace = Trace()
@@ -181,6 +183,10 @@ class Machine(ABC):
         """The value that this evaluation gave the name, if it gave one."""
         own = cells if cells.maker == self.number else self._overlays.get(cells)
         return own.values.get(name) if own else None
+
+    def all_rebound(self, cells: Cells) -> dict[str, Value]:
+        own = cells if cells.maker == self.number else self._overlays.get(cells)
+        return dict(own.values) if own else {}
 
     def read(self, cells: Cells, name: str) -> Value | None:
         value = self.rebound(cells, name)

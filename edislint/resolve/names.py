@@ -260,7 +260,8 @@ def _settled_global(machine: Machine, module: Module, name: str) -> Value | None
         if chunk.kind == "def" and machine.project.focus.is_relevant(chunk.text, module.path or ""):
             inner = machine.spawn(module, BORN_GLOBAL)
             inner.seed(module.cells, name, _lasting(module, name))
-            inner.enter(function_of(machine, chunk, module))
+            inner.entry = function_of(machine, chunk, module)
+            inner.enter(inner.entry)
             assigned = inner.rebound(module.cells, name)
             if assigned is not None and not is_data(assigned):
                 return assigned

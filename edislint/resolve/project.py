@@ -10,8 +10,9 @@ from typing import TypeVar, cast
 from edislint.request import Request
 from edislint.resolve.focus import Focus
 from edislint.resolve.modules import ModuleIndex
+from edislint.resolve.profiles import Profile, Subject
 from edislint.resolve.sources import Sources
-from edislint.resolve.values import Class, Instance, Module, Value
+from edislint.resolve.values import Class, Function, Instance, Module, Value
 from edislint.results import Notice
 from edislint.syntax import tree
 from edislint.syntax.loader import Loader
@@ -19,6 +20,8 @@ from edislint.syntax.loader import Loader
 T = TypeVar("T")
 Construction = dict[str, Value]
 
+LITTLE_REDIS = 30_000  # bytes of code
+CHEAP_STEPS = (400, 25)  # what may run at every call, with that little of it and with more
 MAX_PENDING = 150  # definitions that wait for one another
 
 
@@ -35,7 +38,13 @@ class Project:
         self.clients: set[int] = set()  # origins of the unknowns that their use shows to be clients
         self.wanted: set[int] = set()  # origins of the unknowns that hid a client or a key
         self.constructions: dict[Class, dict[Hashable, Construction]] = defaultdict(dict)
-        self.typical: dict[Class, Instance] = {}
+        self.building = 0  # typical instances under construction
+        self.typical: dict[Class, Function, Instance] = {}
+        self.profiles: dict[Subject, Profile] = {}
+        self.insisted: set[Function] = set()  # followed at every call, whatever they cost
+        self.resolve_early: Callable[[Subject], None] = lambda subject: None
+        seed_bytes = sum(sources.sizes[path] for path in self.focus.seeds)
+        self.cheap_steps = CHEAP_STEPS[seed_bytes > LITTLE_REDIS]
         self._memo: dict[Hashable, object] = {}
         self._pending = 0
 
@@ -54,6 +63,11 @@ class Project:
                     table.setdefault(name, []).append(position)
             found = self._memo[owner] = table
         return cast("dict[str, list[int]]", found)
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether no shared value is half computed."""
+        return not self._pending and not self.building
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T | None:
         """Memoise; None for a computation that needs its own result, or too many others."""

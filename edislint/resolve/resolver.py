@@ -12,6 +12,7 @@ from edislint.resolve.entries import Entry, Resolution, method_entries, resolve,
 from edislint.resolve.focus import COMMAND_LIKE
 from edislint.resolve.instances import parameter_origin
 from edislint.resolve.names import function_of, module_global, own_member
+from edislint.resolve.profiles import Subject
 from edislint.resolve.project import Project
 from edislint.resolve.values import (
     Class,
@@ -32,6 +33,7 @@ from edislint.typestate.keys import Lifetime, has_fixed_text, holes
 from edislint.typestate.program import Argument
 
 MAX_ROUNDS = 4
+MAX_RUNNING = 30
 MAX_MENTIONS = 25  # files; a name in more of them means too many things to go by alone
 LARGE_FILE = 120_000  # bytes
 
@@ -46,6 +48,8 @@ class Resolver:
         self._everything = project.focus.is_small or project.request.load_everything
         self._pending: dict[Entry, None] = {}
         self._known: set[Entry] = set()
+        self._running = 0
+        project.resolve_early = self._resolve_early
         self._seeds = frozenset(project.focus.seeds)
         # Names to look for: with what a file must also mention, and whether to look beyond seeds.
         self._leads: list[tuple[str, frozenset[str], bool]] = []
@@ -62,33 +66,54 @@ class Resolver:
 
     def add_callers(self, resolutions: Iterable[Resolution]) -> bool:
         """Follow the callers of these too; whether there were any that are new."""
-        count = len(self.resolutions)
-        for resolution in resolutions:
-            self._seek_function(resolution.entry, far=True)
+        new = {r.entry.function for r in resolutions if r.entry.function} - self.project.insisted
+        self.project.insisted |= new
+        for entry, resolution in self.resolutions.items():
+            if not new.isdisjoint(resolution.trace.skipped):
+                self._pending[entry] = None
+            if entry.function in new:
+                self._seek_function(entry, far=True)
+        self._follow_leads()
+        has_more = bool(self._pending)
         self._settle()
-        return len(self.resolutions) > count
+        return has_more
 
     def _settle(self) -> None:
         for _ in range(MAX_ROUNDS):
             while self._pending or self._leads:
                 self._follow_leads()
-                wave, self._pending = list(self._pending), {}
+                wave = list(self._pending)
                 for done, entry in enumerate(wave):
                     if self._progress:
                         self._progress("Analysing", done, len(wave))
-                    self._resolve(entry)
+                    if entry in self._pending:
+                        self._resolve(entry)
                 for cls in list(self.project.holders):
                     self._choose_holder(cls)
             if not self._reopen():
                 return
         self._pending.clear()
 
+    def _resolve_early(self, subject: Subject) -> None:
+        """Callees first, so that their callers know what they cost."""
+        entry = Entry(subject[0].module, *subject)
+        if entry in self._pending and self._running < MAX_RUNNING and self.project.is_idle:
+            self._resolve(entry)
+
     def _resolve(self, entry: Entry) -> None:
+        del self._pending[entry]
+        if entry in self.resolutions:
+            # What it alone showed of its callees must be shown again.
+            for profile, form in self.resolutions[entry].trace.firsts:
+                profile.forms.discard(form)
+        self._running += 1
         try:
             resolution = resolve(self.project, entry)
         except Exception as error:  # ours, and no reason to lose the other entry points
             self.record_fault(entry.module, error)
             return
+        finally:
+            self._running -= 1
         if earlier := self.resolutions.get(entry):
             self._discard(earlier.nested)
         self.resolutions[entry] = resolution

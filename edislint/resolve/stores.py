@@ -12,6 +12,7 @@ from edislint.resolve.values import (
     Arguments,
     Client,
     Const,
+    Pipeline,
     Pool,
     Script,
     Symbol,
@@ -195,3 +196,16 @@ def _parse(url: Text, db: Part) -> Store | None:
     return Store(
         part("host", host, "localhost"), part("port", port, "6379"), part("db", number, db)
     )
+
+
+def clients_among(machine: Machine, arguments: Arguments) -> list[Client]:
+    clients = []
+    for given in arguments.values():
+        for value in alternatives(given):
+            if isinstance(value, Pipeline):
+                clients.append(value.client)
+            elif isinstance(value, Client):
+                clients.append(value)
+            elif isinstance(value, Symbol) and (client := as_client(machine, value)):
+                clients.append(client)
+    return clients

@@ -7,11 +7,10 @@ import sys
 from dataclasses import replace
 
 from edislint.resolve.builtin_functions import as_text
-from edislint.resolve.calls import clients_among
 from edislint.resolve.clients import SCANS, client_method
 from edislint.resolve.commands import wire_of
 from edislint.resolve.containers import mapping_method
-from edislint.resolve.ducks import guessed_instance
+from edislint.resolve.ducks import EVERYONES, guessed_instance
 from edislint.resolve.focus import COMMAND_LIKE, TELLING
 from edislint.resolve.libraries import is_look_alike
 from edislint.resolve.library_functions import MODELS
@@ -20,7 +19,13 @@ from edislint.resolve.overrides import configured
 from edislint.resolve.redispy import METHODS, NAMESPACES
 from edislint.resolve.serializers import encoded
 from edislint.resolve.spelling import last_name
-from edislint.resolve.stores import as_client, from_library, is_named_like_client, may_be_client
+from edislint.resolve.stores import (
+    as_client,
+    clients_among,
+    from_library,
+    is_named_like_client,
+    may_be_client,
+)
 from edislint.resolve.strings import STRING_METHODS, string_method
 from edislint.resolve.unknowns import (
     FLOAT,
@@ -65,13 +70,15 @@ def symbol_attribute(machine: Machine, symbol: Symbol, name: str) -> Value:
         return machine.attribute(instance, name)
     if name == "hex" and symbol.hole.kind == "uuid":
         return symbol
-    if symbol.hole.lifetime is Lifetime.LASTING and is_plain and name not in STRING_METHODS:
-        machine.trace.blanks.add(symbol.hole.origin)
+    if is_plain and name not in EVERYONES:
+        lasts = symbol.hole.lifetime is Lifetime.LASTING
+        (machine.trace.blanks if lasts else machine.trace.asked).add(symbol.hole.origin)
     return Symbol(derive(symbol.hole, f".{name}", name), owner=symbol, foreign=symbol.foreign)
 
 
 def call_symbol(machine: Machine, callee: Symbol, arguments: Arguments) -> Value:
     path = callee.path
+    machine.trace.asked.add(callee.hole.origin)
     if path:
         model = MODELS.get(path)
         result = model(machine, arguments) if model else from_library(machine, path, arguments)

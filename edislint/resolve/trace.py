@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from edislint.location import Span
+from edislint.resolve.profiles import Profile
 from edislint.resolve.values import Class, Function, Pipeline, Value
 from edislint.typestate.program import Argument, Command, DeadTypeCheck
 
@@ -21,6 +22,10 @@ class Trace:
     calls: list[KeyCall] = field(default_factory=list)
     visited: set[Span] = field(default_factory=set)  # calls of methods named like commands
     inlined: set[Function] = field(default_factory=set)
+    skipped: set[Function] = field(default_factory=set)  # since they had run before
+    firsts: list[tuple[Profile, Hashable]] = field(default_factory=list)  # forms that it ran
+    effects: int = 0  # commands, and calls that may have issued some
+    asked: set[int] = field(default_factory=set)  # origins of unknowns used as objects
     # Functions and classes defined in the entry point, each with what its name is bound to.
     nested: list[tuple[Function | Class, Value]] = field(default_factory=list)
     pipelines: list[Pipeline] = field(default_factory=list)

@@ -1,0 +1,114 @@
+"""Which calls are followed into the function's body."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from edislint.resolve.classes import extends_client
+from edislint.resolve.machine import Frame, Machine
+from edislint.resolve.profiles import Profile, Subject, builds_text, form_of
+from edislint.resolve.stores import clients_among
+from edislint.resolve.values import Arguments, Class, Const, Function, Instance
+
+MAX_DEPTH = 40
+MAX_STEPS = 6_000  # statements and calls, for one entry point
+MAX_REENTRY = 3
+MAX_FORMS = 200  # of one function's arguments
+MAX_KEY_BUILDER_STEPS = 200
+# Code that seems to have nothing to do with Redis may still build a key, if it is short.
+TINY_TEXT, SHORT_TEXT = 400, 2000
+MAX_ASIDE_DEPTH, MAX_ASIDE_STEPS = 6, 400
+
+
+def subject_of(function: Function, arguments: Arguments) -> Subject:
+    first = arguments.get(0) if function.home else None
+    cls = first.cls if isinstance(first, Instance) else first
+    is_receiver = isinstance(cls, Class) and function.home in cls.ancestors
+    return function, cls if is_receiver and isinstance(cls, Class) else function.home
+
+
+def is_warm(machine: Machine, function: Function, arguments: Arguments) -> bool:
+    """Whether the call may lead to a command."""
+    first = arguments.get(0)
+    return (
+        machine.frame.is_script
+        or function is machine.entry
+        or (function.scope is not None and not machine.frame.asides)
+        or machine.project.focus.is_relevant(function.text, function.module.path or "")
+        or bool(clients_among(machine, arguments))
+        or (isinstance(first, Instance) and extends_client(first.cls))
+    )
+
+
+def may_build_key(machine: Machine, function: Function, arguments: Arguments) -> bool:
+    caller, first, size = machine.frame, arguments.get(0), len(function.text)
+    is_in_budget = machine.aside_steps <= MAX_ASIDE_STEPS
+    if isinstance(first, Instance) and not first.is_built:
+        is_ours = first.is_typical or first.cls.node.name in machine.project.focus.hot
+        return is_ours or (size <= SHORT_TEXT and is_in_budget)
+    if caller.call is not None and caller.call is caller.discarded:
+        return False
+    return caller.asides <= MAX_ASIDE_DEPTH and size <= (SHORT_TEXT if is_in_budget else TINY_TEXT)
+
+
+def excess(machine: Machine, function: Function, arguments: Arguments) -> str | None:
+    """The budget that following the call would pass."""
+    if machine.frame.depth >= MAX_DEPTH:
+        return f"calls are nested {MAX_DEPTH} deep"
+    profile = machine.project.profiles.get(subject_of(function, arguments))
+    is_tiny = len(function.text) <= TINY_TEXT and (profile is None or profile.cost < 10)
+    if machine.steps > MAX_STEPS and not (is_tiny and machine.frame.depth < 6):
+        return "its entry point has used up its budget"
+    active = []
+    frame: Frame | None = machine.frame
+    while frame is not None:
+        if frame.function is function:
+            active.append(frame)
+        frame = frame.caller
+    if not active:
+        return None
+    # Recursion is followed while it visibly goes somewhere: to another object or number.
+    before = [value for _, value in active[0].arguments]
+    moves_on = any(
+        isinstance(new, (Const, Class, Instance)) and type(new) is type(old) and new != old
+        for new, old in zip(arguments.values(), before, strict=False)
+    )
+    return None if moves_on and len(active) <= MAX_REENTRY else "it is recursive"
+
+
+def stand_in(machine: Machine, function: Function, arguments: Arguments) -> Profile | None:
+    """The function's profile, if running it again would add too little for its cost."""
+    project, subject = machine.project, subject_of(function, arguments)
+    first = arguments.get(0)
+    if function is machine.entry or function in project.insisted or function.scope is not None:
+        return None
+    if isinstance(first, Instance) and not first.is_built:
+        return None
+    if subject not in project.profiles and len(function.text) > TINY_TEXT:
+        project.resolve_early(subject)
+    profile = project.profiles.get(subject)
+    if profile is None or profile.cost <= project.cheap_steps:
+        return None
+    if builds_text(profile.result) and profile.cost <= MAX_KEY_BUILDER_STEPS:
+        return None
+    form = _form_of_call(function, arguments, profile)
+    if form not in profile.forms and len(profile.forms) < MAX_FORMS:
+        if machine.birth is None and not project.sources.is_test(machine.origin.path):
+            profile.forms.add(form)
+            machine.trace.firsts.append((profile, form))
+        return None
+    machine.trace.skipped.add(function)
+    return profile
+
+
+def _form_of_call(function: Function, arguments: Arguments, profile: Profile) -> Hashable:
+    names = [each.name for each in function.node.parameters] if function.node else []
+    given = [
+        (names[min(i, len(names) - 1)], v) for i, (v, _) in enumerate(arguments.positional) if names
+    ]
+    forms = (
+        (name, form_of(value))
+        for name, value in (*given, *arguments.keywords)
+        if profile.decisive is None or name in profile.decisive or name not in names
+    )
+    return frozenset(pair for pair in forms if pair[1] is not None)
