@@ -22,6 +22,7 @@ from edislint.typestate.conflicts import Conflict
 from edislint.typestate.facts import Outcome
 from edislint.typestate.interpreter import interpret
 from edislint.typestate.program import Declare
+from edislint.typestate.trust import trusted
 from edislint.typestate.usage.judgement import find_conflicts
 from edislint.typestate.usage.rows import Contexts, Run, rows_of
 
@@ -97,7 +98,7 @@ class _Interpreter:
         if not resolution.trace.calls and module.path not in project.focus.declaring:
             return None
         try:
-            return interpret(
+            outcome = interpret(
                 resolution.program,
                 self.schema,
                 runs_once=resolution.entry.function is None,
@@ -106,6 +107,8 @@ class _Interpreter:
         except Exception as error:  # ours, and no reason to lose the other entry points
             self._resolver.record_fault(module, error)
             return None
+        is_test = project.sources.is_test
+        return trusted(outcome, is_test, in_test=is_test(module.path))
 
 
 def _involved(conflicts: Sequence[Conflict], resolutions: Sequence[Resolution]) -> list[Resolution]:

@@ -14,6 +14,7 @@ from edislint.resolve.classes import (
     methods,
 )
 from edislint.resolve.containers import opened
+from edislint.resolve.ducks import guessed_subclass
 from edislint.resolve.focus import COMMAND_LIKE
 from edislint.resolve.instances import CLIENT, typical
 from edislint.resolve.machine import Machine
@@ -204,6 +205,8 @@ def _missing(machine: Machine, instance: Instance, name: str) -> Value:
     fallback = None if name.startswith("_") else find_member(machine, cls, "__getattr__")
     if fallback is not None and machine.frame.function is not fallback:
         return machine.call(fallback, positional(instance, text(name)))
+    if closer := guessed_subclass(machine, instance, name):
+        return machine.attribute(closer, name)
     if instance.is_view:
         return _viewed(instance, _unknown_attribute(typical(machine, cls), name))
     return _unknown_attribute(instance, name)

@@ -9,6 +9,7 @@ from edislint.resolve.annotations import refined
 from edislint.resolve.machine import RAISED, Frame, Machine
 from edislint.resolve.parameters import bind_arguments
 from edislint.resolve.profiles import Profile
+from edislint.resolve.slicing import Slicer
 from edislint.resolve.spelling import is_stub
 from edislint.resolve.unknowns import combine, lineage, scanned_root, typed
 from edislint.resolve.values import (
@@ -164,9 +165,33 @@ def _new_frame(
     )
 
 
+def _body_of(machine: Machine, frame: Frame, node: tree.Function) -> tree.Body:
+    focus, function = machine.project.focus, frame.function
+    if function is None or frame.is_script or len(function.text) <= inlining.TINY_TEXT:
+        return node.body
+    if not focus.is_sliced(frame.module.path or ""):
+        return node.body
+    caller = frame.caller
+    is_discarded = (
+        caller is not None and caller.call is not None and caller.call is caller.discarded
+    )
+    is_entry = function is machine.entry and machine.birth is None
+    keeps_result = (
+        function.name == "__init__"
+        or (focus.has_client(function.text) or len(function.text) <= inlining.SHORT_TEXT)
+        if is_entry or is_discarded
+        else True
+    )
+    key = ("slice", id(node), keeps_result, len(focus.hot), len(focus.sought))
+    cut = machine.project.once(
+        key, lambda: Slicer(focus.leads_on, keeps_result=keeps_result).cut(node.body)
+    )
+    return node.body if cut is None else cut
+
+
 def _run(machine: Machine, frame: Frame, node: tree.Function) -> Value:
     def body() -> None:
-        machine.execute(node.body)
+        machine.execute(_body_of(machine, frame, node))
         if machine.left_by is None:
             frame.returns.append(Option(tuple(machine.assumed[frame.first_fact :]), NONE))
 

@@ -21,8 +21,21 @@ def guessed_instance(machine: Machine, symbol: Symbol, attribute: str) -> Instan
     cls = machine.project.once(
         ("named like", module, name, attribute),
         lambda: _named_like(machine, module, name, attribute),
-    ) or machine.project.once(("offers", attribute), lambda: _only_one_offering(machine, attribute))
+    ) or _offering(machine, attribute)
     return None if cls is None else Instance(cls, Cells(), symbol.hole, is_view=True)
+
+
+def guessed_subclass(machine: Machine, instance: Instance, attribute: str) -> Instance | None:
+    """For an object that is known by a base class which lacks the attribute."""
+    cls = _offering(machine, attribute) if instance.is_view else None
+    is_subclass = cls is not None and instance.cls in cls.ancestors[1:]
+    return Instance(cls, Cells(), instance.hole, is_view=True) if cls and is_subclass else None
+
+
+def _offering(machine: Machine, attribute: str) -> Class | None:
+    return machine.project.once(
+        ("offers", attribute), lambda: _only_one_offering(machine, attribute)
+    )
 
 
 def _seed_classes(machine: Machine) -> list[tuple[str, Module]]:
@@ -73,7 +86,7 @@ def _only_one_offering(machine: Machine, attribute: str) -> Class | None:
         if module.path and sources.mentions(module.path, attribute)
     ]
     classes = [cls for each in places if (cls := _load(machine, *each))]
-    return _root([cls for cls in classes if attribute in machine.project.binders(cls)])
+    return _root([cls for cls in classes if _has(machine, cls, attribute)])
 
 
 def _root(classes: list[Class]) -> Class | None:

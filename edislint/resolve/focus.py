@@ -12,9 +12,12 @@ from edislint.request import Request
 from edislint.resolve.libraries import CLIENT_PACKAGES, is_client_name
 from edislint.resolve.redispy import DISTINCTIVE, METHODS
 from edislint.resolve.sources import Sources
+from edislint.resolve.spelling import last_name
+from edislint.syntax import tree
 
 SMALL_PROJECT = 150_000  # bytes; below this, choosing costs more than it saves
 SMALL_FILE = 40_000
+DENSE_FILE = 110_000
 
 TELLING = DISTINCTIVE | {
     "evalsha",
@@ -23,18 +26,25 @@ TELLING = DISTINCTIVE | {
     "scan_iter",
     "script_load",
 }
+# Other libraries have these names, but do not call them with a key and more.
+NEARLY_TELLING = frozenset(
+    {"bitcount", "expire", "geodist", "geopos", "getbit", "lset", "ltrim", "setbit", "zscore"}
+)
 COMMAND_LIKE = frozenset(
     {name.rpartition(".")[2] for name in METHODS}
     | TELLING
     | {"keys", "pipeline", "scan", "transaction"}
 )
 
-_TELLING_WORDS = {name.encode() for name in TELLING}
+_TELLING_WORDS = {
+    name.encode() for name in TELLING | NEARLY_TELLING - {"expire", "zscore", "ltrim"}
+}
 _PACKAGE_WORDS = {name.encode() for name in CLIENT_PACKAGES}
 _IMPORT = re.compile(
     rb"(?:import|from)[ \t]+(?:[\w.]+,[ \t]*)*(?:%b)\b" % b"|".join(_PACKAGE_WORDS)
 )
 _NAMED_RECEIVER = re.compile(rb"(?:edis|alkey|EDIS|ALKEY)(\w*)(?:\(\))?\s*\.\s*(\w+)\(")
+_DICT_METHODS = frozenset({"append", "copy", "get", "keys", "sort"})
 _WORD = re.compile(r"\w+")
 _ATTRIBUTE = re.compile(r"\.\s*(\w+)")
 _METHOD_CALL = re.compile(r"\b(\w+)(?:\(\))?\s*\.\s*(\w+)\(")
@@ -53,6 +63,7 @@ class Focus:
         self._words: dict[str, frozenset[str]] = {}
         configured = {word for name in request.clients for word in _WORD.findall(name)[-1:]}
         self.hot: set[str] = set(configured)
+        self.sought: set[str] = set()  # names of functions with commands, however common
         self.chosen: set[str] = set()  # the texts of the entry points
         self.seeds: list[str] = []
         self.unreadable: list[str] = []  # they could hide anything
@@ -70,6 +81,7 @@ class Focus:
                 self.annotated.append(path)
                 if _DECLARES.search(data):
                     self.declaring.add(path)
+        self._seed_set = frozenset(self.seeds)
         self.is_small = sum(sources.sizes.values()) <= SMALL_PROJECT
 
     def _add_seed(self, path: str, data: bytes) -> None:
@@ -94,9 +106,37 @@ class Focus:
         if any_receiver and self._sources.sizes.get(path, 0) <= SMALL_FILE:
             return not COMMAND_LIKE.isdisjoint(_ATTRIBUTE.findall(text))
         return any(
-            method in COMMAND_LIKE
-            and (is_client_name(name) or name in self.hot or _USUAL_RECEIVER.fullmatch(name))
+            method in COMMAND_LIKE and self._is_usual(name)
             for name, method in _METHOD_CALL.findall(text)
+        )
+
+    def is_sliced(self, path: str) -> bool:
+        """Whether only the statements that lead to Redis are worth running in this file."""
+        is_dense = path in self._seed_set and self._sources.sizes[path] <= DENSE_FILE
+        return not (self.is_small or is_dense or path in self.declaring)
+
+    def leads_on(self, call: tree.Call) -> bool:
+        """Whether a call may lead to a command, going by how it is spelled."""
+        name = last_name(call.callee)
+        if name in TELLING or name in self.hot or self.has_client(name):
+            return True
+        owner = call.callee.owner if isinstance(call.callee, tree.Attribute) else None
+        if name in COMMAND_LIKE or name in self.sought or name == "execute":
+            receiver = last_name(owner)
+            if owner is None or name not in _DICT_METHODS or self._is_usual(receiver):
+                return True
+            # A dict is asked for a word; a store, for a key that has been put together.
+            first = call.args[0] if call.args else None
+            is_word = isinstance(first, tree.Constant) and ":" not in str(first.value)
+            return name == "get" and len(call.args) == 1 and not is_word
+        given = (last_name(each) for each in (*call.args, *(value for _, value in call.keywords)))
+        return any(is_client_name(each) or each in ("pipe", "pipeline") for each in given)
+
+    def _is_usual(self, receiver: str) -> bool:
+        return (
+            is_client_name(receiver)
+            or receiver in self.hot
+            or bool(_USUAL_RECEIVER.fullmatch(receiver))
         )
 
     def has_client(self, text: str) -> bool:

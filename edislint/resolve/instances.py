@@ -108,6 +108,7 @@ def _build(builder: Machine, instance: Instance) -> None:
         for parameter in function.node.parameters[1:]:
             if parameter.kind in ("positional", "keyword"):
                 hole = _parameter_hole(builder, cls, parameter.name)
+                builder.project.clients.relate(hole.origin, (function, parameter.name))
                 unknown = unknown_parameter(builder, function, parameter, hole)
                 keywords.append((parameter.name, _as_constructed(builder, cls, hole, unknown)))
         builder.enter(Bound(initializer, Arguments((), tuple(keywords)).after(instance)))

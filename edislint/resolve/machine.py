@@ -239,6 +239,9 @@ class Machine(ABC):
         return [each for each in value.options if self.possible(each.guard)] or list(value.options)
 
     def narrow(self, value: Value) -> Value:
+        if isinstance(value, Symbol):
+            facts = self._facts.get(value.hole.identity, ())
+            return NONE if any(fact.holds and fact.values == {None} for fact in facts) else value
         if not isinstance(value, Choice):
             return value
         options = self.options(value)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable
 from typing import TypeVar, cast
 
 from edislint.request import Request
+from edislint.resolve.evidence import ClientEvidence
 from edislint.resolve.focus import Focus
 from edislint.resolve.modules import ModuleIndex
 from edislint.resolve.profiles import Profile, Subject
@@ -35,7 +36,7 @@ class Project:
         self.next_number = itertools.count(1).__next__
         self.limits: set[Notice] = set()
         self.holders: dict[Class, None] = {}  # classes that are given a client, or what has one
-        self.clients: set[int] = set()  # origins of the unknowns that their use shows to be clients
+        self.clients = ClientEvidence()
         self.wanted: set[int] = set()  # origins of the unknowns that hid a client or a key
         self.constructions: dict[Class, dict[Hashable, Construction]] = defaultdict(dict)
         self.building = 0  # typical instances under construction

@@ -5,15 +5,17 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from edislint.request import Progress
+from edislint.resolve.classes import extends_client
 from edislint.resolve.entries import Entry, Resolution, method_entries, resolve, shared_machine
 from edislint.resolve.focus import COMMAND_LIKE
 from edislint.resolve.instances import parameter_origin
 from edislint.resolve.names import function_of, module_global, own_member
 from edislint.resolve.profiles import Subject
 from edislint.resolve.project import Project
+from edislint.resolve.spelling import walk
 from edislint.resolve.values import (
     Class,
     Client,
@@ -48,6 +50,7 @@ class Resolver:
         self._everything = project.focus.is_small or project.request.load_everything
         self._pending: dict[Entry, None] = {}
         self._known: set[Entry] = set()
+        self._plainly_named: set[str] = set()  # wrappers with methods such as `get` or `save`
         self._running = 0
         project.resolve_early = self._resolve_early
         self._seeds = frozenset(project.focus.seeds)
@@ -55,7 +58,6 @@ class Resolver:
         self._leads: list[tuple[str, frozenset[str], bool]] = []
         self._followed: set[tuple[str, frozenset[str], bool]] = set()
         self._carriers: dict[str, set[str]] = {}  # for a class, the names that hold one
-        self._unsure: dict[Entry, set[int]] = {}
         self._applied: dict[Class, tuple[int, frozenset[int]]] = {}
 
     def run(self) -> None:
@@ -117,18 +119,20 @@ class Resolver:
         if earlier := self.resolutions.get(entry):
             self._discard(earlier.nested)
         self.resolutions[entry] = resolution
-        self._unsure[entry] = resolution.trace.doubts
         for nested in resolution.nested:
-            assert nested.function is not None
-            if self._is_wanted(nested.function.text, nested.module, self._focus.hot):
+            if self._everything or self._leads_on(nested):
                 self._add(nested)
         if not self._everything:
             self._learn_from(resolution)
 
+    def _leads_on(self, entry: Entry) -> bool:
+        node = entry.function.node if entry.function else None
+        calls = (each for each in walk(node.body if node else ()) if isinstance(each, tree.Call))
+        return any(map(self._focus.leads_on, calls))
+
     def _discard(self, entries: Iterable[Entry]) -> None:
         for entry in entries:
             self._pending.pop(entry, None)
-            self._unsure.pop(entry, None)
             if resolution := self.resolutions.pop(entry, None):
                 self._discard(resolution.nested)
 
@@ -152,7 +156,7 @@ class Resolver:
                 filled |= wanted
         project.wanted |= filled
         for entry, resolution in self.resolutions.items():
-            confirmed = self._unsure[entry] & project.clients
+            confirmed = any(origin in project.clients for origin in resolution.trace.doubts)
             was_filled = not filled.isdisjoint(resolution.trace.blanks) or (
                 entry.cls in self._applied
                 and entry.cls not in project.typical
@@ -173,7 +177,7 @@ class Resolver:
         path = module.path or ""
         return (
             self._everything
-            or not self._focus.words(text).isdisjoint(names)
+            or any(map(_mention_finder(text), self._focus.words(text).intersection(names)))
             or self._focus.has_commands(text, path, any_receiver=path in self._seeds)
             or (path in self._seeds and self._focus.has_client(text))
         )
@@ -238,10 +242,13 @@ class Resolver:
         entry, calls = resolution.entry, resolution.trace.calls
         if entry.function is None or entry.outer or self.project.sources.is_test(entry.module.path):
             return
-        if entry.cls and (calls or self._focus.has_client(entry.function.text)):
+        is_open = _is_open(resolution)
+        if entry.cls and (is_open or any(len(call.command.site.stack) == 1 for call in calls)):
             self._seek_class(entry.cls)
         if calls:
-            self._seek_function(entry, far=_is_open(resolution))
+            self._seek_function(entry, far=is_open)
+        if entry.cls and is_open and "_" not in entry.function.name:
+            self._plainly_named.add(entry.cls.node.name)
         result = resolution.result
         if isinstance(result, Seq) and result.kind == "generator" and result.items:
             result = result.items[0].value
@@ -264,15 +271,22 @@ class Resolver:
                 isinstance(each, Symbol) and each.hole.origin in self.project.clients
             )
             is_wrapper = (
-                isinstance(each, Instance)
-                and each.cls is not cls
-                and (
-                    each.cls.node.name in self._carriers
-                    or any(self._focus.has_client(m.text) for m in each.cls.node.members)
-                )
+                isinstance(each, Instance) and each.cls is not cls and self._is_wrapper(each.cls)
             )
             if is_client or is_wrapper:
                 self._seek(name, self._context(module, cls), far=True)
+
+    def _is_wrapper(self, cls: Class) -> bool:
+        """Whether callers could reach Redis through it without any name that we would know."""
+        if cls.node.name in self._plainly_named or extends_client(cls):
+            return True
+        if cls.module.path not in self._seeds:
+            return False
+        return any(
+            not chunk.binds.isdisjoint(("__getattr__", *COMMAND_LIKE))
+            or (self._focus.has_client(chunk.text) and len(cls.node.members) < 12)
+            for chunk in cls.node.members
+        )
 
     def _context(self, module: Module, cls: Class | None) -> set[str]:
         return {each.node.name for each in cls.ancestors} if cls else {_stem(module)}
@@ -295,6 +309,7 @@ class Resolver:
             by_name.setdefault(name, []).append((context, far))
         rare = {n for n in by_name if spread[n] <= MAX_MENTIONS and n not in COMMAND_LIKE}
         self._focus.hot |= rare
+        self._focus.sought.update(by_name)
         for path, words in places.items():
             is_near = path in self._seeds and sources.sizes[path] <= LARGE_FILE
             names = frozenset(
@@ -315,6 +330,17 @@ class Resolver:
             for function in resolution.trace.inlined
             if function is not entry.function
         }
+
+
+def _mention_finder(text: str) -> Callable[[str], object]:
+    """A class counts where it is called or extended, not where it only annotates."""
+
+    def find(name: str) -> object:
+        if name[0].isupper() and not name.isupper():
+            return re.search(rf"\b{name}\s*[(.]|\bclass\b.*\b{name}\b|= *{name}\s*$", text, re.M)
+        return re.search(rf"(?<!def )\b{name}\b(?!=)", text)
+
+    return find
 
 
 def _stem(module: Module) -> str:

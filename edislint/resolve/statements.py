@@ -195,7 +195,7 @@ def _return(machine: Machine, node: tree.Return) -> None:
     value, frame = NONE if node.value is None else machine.evaluate(node.value), machine.frame
     if machine.left_by is None:
         known = tuple(machine.assumed[frame.first_fact :][-MAX_FACTS:])
-        frame.returns.append(Option(known, filtered(machine, value)))
+        frame.returns.append(Option(known, filtered(machine, machine.narrow(value))))
         machine.leave(frame.label)
 
 

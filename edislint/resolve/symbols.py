@@ -11,7 +11,7 @@ from edislint.resolve.clients import SCANS, client_method
 from edislint.resolve.commands import wire_of
 from edislint.resolve.containers import mapping_method
 from edislint.resolve.ducks import EVERYONES, guessed_instance
-from edislint.resolve.focus import COMMAND_LIKE, TELLING
+from edislint.resolve.focus import COMMAND_LIKE, NEARLY_TELLING, TELLING
 from edislint.resolve.libraries import is_look_alike
 from edislint.resolve.library_functions import MODELS
 from edislint.resolve.machine import Machine
@@ -52,7 +52,7 @@ from edislint.resolve.values import (
 )
 from edislint.syntax import tree
 from edislint.typestate import program
-from edislint.typestate.keys import Hole, Lifetime, Store, holes
+from edislint.typestate.keys import Hole, Lifetime, Store, has_fixed_text, holes
 
 _GETTER = re.compile(r"get.*|is_?[a-z].*|has_.*")
 _SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
@@ -154,7 +154,7 @@ def _client_by_use(
     hole, call = owner.hole, machine.frame.call
     if name in METHODS and name not in ("eval", "evalsha") and not _fits(machine, name, arguments):
         return None
-    if name in TELLING or _is_telling_call(name, arguments):
+    if name in TELLING or (not owner.path and _is_telling_call(name, arguments)):
         machine.project.clients.add(hole.origin)
         return Client(Store(hole, hole, hole))
     spelled = (
@@ -180,6 +180,10 @@ def _fits(machine: Machine, name: str, arguments: Arguments) -> bool:
 
 def _is_telling_call(name: str, arguments: Arguments) -> bool:
     """A common name, called as only redis-py's method is."""
+    if name in NEARLY_TELLING:
+        key = arguments.get(0)
+        is_named = isinstance(key, Text) and has_fixed_text(key.parts)
+        return len(arguments.positional) > 1 and (is_named or name.endswith("bit"))
     if name == "eval":
         source = arguments.get(0)
         return isinstance(source, Text) and bool(source.source)

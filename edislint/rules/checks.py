@@ -97,6 +97,8 @@ def _list_victims(cluster: Cluster, culprit: Use, uses: Iterable[Use]) -> None:
 def _without_repeats(findings: Iterable[Finding]) -> list[Finding]:
     merged: dict[tuple[object, ...], Finding] = {}
     for finding in findings:
-        identity = finding.span, finding.code, finding.message
+        # One line may be reached with several spellings of its key; the cause tells them apart.
+        cause = next((each.span for each in finding.related if each.role == "cause"), None)
+        identity = finding.span, finding.code, cause or finding.message
         merged[identity] = relate(merged.get(identity, finding), finding.related)
-    return [merged[identity] for identity in sorted(merged)]
+    return sorted(merged.values(), key=lambda each: (each.span, each.code, each.message))

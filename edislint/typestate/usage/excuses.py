@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator
 
 from edislint.typestate.conditions import FALSY, Fact
 from edislint.typestate.keys import Hole, Lifetime, has_fixed_text, holes
+from edislint.typestate.trust import tests_a_class
 from edislint.typestate.types import KeyType
-from edislint.typestate.usage.groups import surely_meet
+from edislint.typestate.usage.groups import Group, surely_meet
 from edislint.typestate.usage.rows import Row
 
 _KEY_NAME = re.compile(r"k|(\w*_)?(key|name)")
@@ -55,7 +56,10 @@ def _is_about_key(fact: Fact, row: Row) -> bool:
 class Judge:
     """Decides for the rows of one group, knowing all of them."""
 
-    def __init__(self, rows: Sequence[Row]) -> None:
+    def __init__(self, group: Group) -> None:
+        rows = [*group.members, *group.instances]
+        # Constants of several types in one place show a namespace, not the members of a family.
+        self._is_namespace = len({_own_type(row) for row in group.instances} - {None}) > 1
         self._writers: dict[KeyType, list[Row]] = defaultdict(list)
         self._types: dict[str, dict[str, set[KeyType]]] = defaultdict(lambda: defaultdict(set))
         self._served: dict[Row, list[Row]] = {}
@@ -85,7 +89,7 @@ class Judge:
         if self._are_generic(first, second) or self._are_alternatives(first, second):
             return True
         if not surely_meet(first, second):
-            if _is_open(first) or _is_open(second):
+            if _is_open(first) or _is_open(second) or self._is_namespace:
                 return True
             # Families that may be distinct are so, unless one has nothing else to read.
             served = self.has_writer(first), self.has_writer(second)
@@ -98,6 +102,14 @@ class Judge:
             for mine, _ in _opposites(first, second, by_name=True)
         )
         return is_switched and bool(ours and theirs)
+
+    def excuses_value(self, reader: Row, writer: Row) -> bool:
+        if self.excuses(reader, writer) or (_is_open(reader) and _is_open(writer)):
+            return True
+        # Another backend's way to write what the reader's own class writes too.
+        mine, theirs = (row.use.command.site.stack[-1] for row in (reader, writer))
+        own = self._types.get(mine.owner, {}).keys() - {"<module>", "main"}
+        return mine.owner != theirs.owner and theirs.function.rpartition(".")[2] in own
 
     def _are_generic(self, first: Row, second: Row) -> bool:
         """Methods of a wrapper that offers several types, for whichever key it is given."""
@@ -160,10 +172,7 @@ def _dispatches(row: Row) -> bool:
     """A helper that picks the key's type by the class of a value that we do not know."""
     stack = row.use.command.site.stack
     is_helper = row.use.key.passed_down > 0 or (len(stack) == 1 and _is_open(row))
-    return is_helper and any(
-        fact.subject.derivation and fact.subject.derivation.operation == "isinstance"
-        for fact in row.use.guard
-    )
+    return is_helper and tests_a_class(row.use.guard)
 
 
 def _is_open(row: Row) -> bool:

@@ -76,7 +76,7 @@ def _type_conflicts(group: Group) -> Iterator[Conflict]:
             by_kind[_kind(row)].append(row)
     if len(by_kind) < 2:
         return
-    judge, family = Judge(rows), group.members[0].family
+    judge, family = Judge(group), group.members[0].family
     weight = {
         kind: (
             any(row.leaves for row in of_kind),
@@ -122,7 +122,7 @@ def _value_conflicts(group: Group) -> Iterator[Conflict]:
     ]
     if not readers or not writers:
         return
-    judge, family = Judge([*group.members, *group.instances]), group.members[0].family
+    judge, family = Judge(group), group.members[0].family
     has_named_fields = any(stored.field for row in writers for stored in row.use.stores)
 
     def written(reader: Row, field: str | None) -> Iterator[tuple[Row, Stored]]:
@@ -133,7 +133,7 @@ def _value_conflicts(group: Group) -> Iterator[Conflict]:
             meets = family in (reader.family, writer.family) and surely_meet(reader, writer)
             if meets and writer.use.creates in (reader.demands or ()):
                 values = [stored for stored in writer.use.stores if stored.field == field]
-                if values and not judge.excuses(reader, writer):
+                if values and not judge.excuses_value(reader, writer):
                     yield from ((writer, stored) for stored in values)
 
     for reader in readers:
@@ -147,9 +147,11 @@ def _value_conflicts(group: Group) -> Iterator[Conflict]:
             if culprits:
                 yield Conflict(Clash.NUMBER, reader.key, (reader.use,), _uses(culprits))
         for decode in reader.use.decodes:
-            stores = written(reader, decode.field)
+            stores = list(written(reader, decode.field))
             culprits = [row for row, stored in stores if cannot_decode(stored.value, decode.codec)]
-            if culprits:
+            # Fields whose names we do not know may each have a codec of their own.
+            is_vague = reader.demands == {KeyType.HASH} and decode.field is None
+            if culprits and not (is_vague and len(culprits) < len(stores)):
                 yield Conflict(Clash.CODEC, reader.key, (reader.use,), _uses(culprits), decode)
 
 

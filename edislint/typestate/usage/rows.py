@@ -113,6 +113,8 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
                 continue
             if has_fixed_text(key) and contexts.is_called(use.command):
                 continue
+            if not has_fixed_text(key) and len({c.owner for c in use.command.site.stack}) > 1:
+                continue  # which object another class calls is too often a guess
             if run.has_callers and has_fixed_text(key) and _depends_on_parameter(use):
                 continue  # on a branch that none of its callers takes
             rows.append(Row(use, key, use.key.fillers, family_of(key, number), number))

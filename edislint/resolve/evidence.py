@@ -1,0 +1,24 @@
+"""Which unknown values their use has shown to be clients."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+
+class ClientEvidence:
+    """Holds origins of holes. Subclasses share what is shown of an inherited parameter."""
+
+    def __init__(self) -> None:
+        self._shown: set[Hashable] = set()
+        self._kin: dict[int, Hashable] = {}
+
+    def relate(self, origin: int, kin: Hashable) -> None:
+        self._kin[origin] = kin
+        if origin in self._shown:
+            self._shown.add(kin)
+
+    def add(self, origin: int) -> None:
+        self._shown.update((origin, self._kin.get(origin, origin)))
+
+    def __contains__(self, origin: int) -> bool:
+        return self._kin.get(origin, origin) in self._shown
