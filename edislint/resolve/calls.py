@@ -9,7 +9,7 @@ from edislint.resolve.annotations import refined
 from edislint.resolve.machine import RAISED, Frame, Machine
 from edislint.resolve.parameters import bind_arguments
 from edislint.resolve.profiles import Profile
-from edislint.resolve.slicing import Slicer
+from edislint.resolve.slicing import Slice, Slicer
 from edislint.resolve.spelling import is_stub
 from edislint.resolve.unknowns import combine, lineage, scanned_root, typed
 from edislint.resolve.values import (
@@ -59,9 +59,10 @@ def call_function(
     if node is None or is_stub(node):
         return _skipped(machine, function, arguments, may_use_store=node is None)
     steps, effects = machine.steps, machine.trace.effects
-    frame = _new_frame(machine, function, node, arguments)
+    body, needed = _body_of(machine, function, node)
+    frame = _new_frame(machine, function, node, arguments, needed)
     frame.on_yield, frame.asides = on_yield, 0 if is_warm else caller.asides + 1
-    result = _run(machine, frame, node)
+    result = _run(machine, frame, node, body)
     if frame.asides == 1:
         machine.aside_steps += machine.steps - steps
     if node.returns is not None and not node.is_generator:
@@ -140,10 +141,14 @@ def _skipped(
 
 
 def _new_frame(
-    machine: Machine, function: Function, node: tree.Function, arguments: Arguments
+    machine: Machine,
+    function: Function,
+    node: tree.Function,
+    arguments: Arguments,
+    needed: frozenset[str] | None,
 ) -> Frame:
     caller = machine.frame
-    bound = bind_arguments(machine, function, node, arguments)
+    bound = bind_arguments(machine, function, node, arguments, needed)
     cells = machine.new_cells()
     cells.values.update(bound)
     receiver = arguments.get(0) if function.home else None
@@ -165,33 +170,23 @@ def _new_frame(
     )
 
 
-def _body_of(machine: Machine, frame: Frame, node: tree.Function) -> tree.Body:
-    focus, function = machine.project.focus, frame.function
-    if function is None or frame.is_script or len(function.text) <= inlining.TINY_TEXT:
-        return node.body
-    if not focus.is_sliced(frame.module.path or ""):
-        return node.body
-    caller = frame.caller
-    is_discarded = (
-        caller is not None and caller.call is not None and caller.call is caller.discarded
-    )
-    is_entry = function is machine.entry and machine.birth is None
-    keeps_result = (
-        function.name == "__init__"
-        or (focus.has_client(function.text) or len(function.text) <= inlining.SHORT_TEXT)
-        if is_entry or is_discarded
-        else True
-    )
+def _body_of(machine: Machine, function: Function, node: tree.Function) -> Slice:
+    focus, size = machine.project.focus, len(function.text)
+    is_whole = machine.frame.is_script or size <= inlining.TINY_TEXT
+    if is_whole or not focus.is_sliced(function.module.path or ""):
+        return Slice(node.body, None)
+    is_unused = machine.frame.is_discarding or (function is machine.entry and machine.birth is None)
+    may_connect = focus.has_client(function.text) and size <= 2 * inlining.SHORT_TEXT
+    is_building = function.name in ("__init__", "__post_init__") and function is not machine.entry
+    keeps_result = not is_unused or may_connect or is_building
     key = ("slice", id(node), keeps_result, len(focus.hot), len(focus.sought))
-    cut = machine.project.once(
-        key, lambda: Slicer(focus.leads_on, keeps_result=keeps_result).cut(node.body)
-    )
-    return node.body if cut is None else cut
+    slicer = Slicer(focus.leads_on, keeps_result=keeps_result)
+    return machine.project.once(key, lambda: slicer.cut(node.body)) or Slice(node.body, None)
 
 
-def _run(machine: Machine, frame: Frame, node: tree.Function) -> Value:
+def _run(machine: Machine, frame: Frame, node: tree.Function, statements: tree.Body) -> Value:
     def body() -> None:
-        machine.execute(_body_of(machine, frame, node))
+        machine.execute(statements)
         if machine.left_by is None:
             frame.returns.append(Option(tuple(machine.assumed[frame.first_fact :]), NONE))
 

@@ -31,7 +31,7 @@ from edislint.resolve.values import (
 )
 from edislint.resolve.wire import calling_frames, passed_down, site_of, to_operands
 from edislint.typestate import program
-from edislint.typestate.commands import is_known, key_arguments
+from edislint.typestate.commands import is_known, is_overlong, key_arguments
 from edislint.typestate.keys import Derivation, Hole, KeyFilter, Lifetime, Scan
 from edislint.typestate.program import Argument, Command
 
@@ -113,7 +113,8 @@ def call_raw(machine: Machine, client: Client, method: str, arguments: Arguments
             return machine.unknown()
         items = (*(Item(Text((word,))) for word in rest), *fixed.positional[1:])
         operands = [o for v, since in items for o in to_operands(machine, v, since is not None)]
-        return issue(machine, client, method, Wire(name, tuple(_words(operands))))
+        wire = Wire(name, tuple(_words(operands)))
+        return machine.unknown() if is_overlong(*wire) else issue(machine, client, method, wire)
 
     return for_each_variant(machine, arguments._replace(keywords=()), send, MAX_VARIANTS)
 

@@ -17,7 +17,7 @@ from edislint.syntax import tree
 
 SMALL_PROJECT = 150_000  # bytes; below this, choosing costs more than it saves
 SMALL_FILE = 40_000
-DENSE_FILE = 110_000
+SPARSE_BYTES = 6_000  # of code for each command
 
 TELLING = DISTINCTIVE | {
     "evalsha",
@@ -47,13 +47,15 @@ _NAMED_RECEIVER = re.compile(rb"(?:edis|alkey|EDIS|ALKEY)(\w*)(?:\(\))?\s*\.\s*(
 _DICT_METHODS = frozenset({"append", "copy", "get", "keys", "sort"})
 _WORD = re.compile(r"\w+")
 _ATTRIBUTE = re.compile(r"\.\s*(\w+)")
-_METHOD_CALL = re.compile(r"\b(\w+)(?:\(\))?\s*\.\s*(\w+)\(")
+_METHOD_CALL = re.compile(r"\.(\w+)\(")
+_RECEIVER = re.compile(r"\b(\w+)(?:\([^()]*\))?\s*$")
 _USUAL_RECEIVER = re.compile(r"_*(r|rc|rds|db|kv|(\w+_)?(client|conn|connection|pipe|pipeline))")
 _CLIENT_WORD = re.compile(
-    r"\b(?:Strict|Fake|Flask|Async|get_)*(?:[Rr]edis|[Vv]alkey)(?:Cluster)?\b"
+    r"(?:[Rr]edis|[Vv]alkey)(?:Cluster|_connection)?(?:\.\w|[(\],:)]| *[|=]|$)", re.MULTILINE
 )
 _OUTSIDE_WRITE = re.compile(rb"(?<!self)\.(\w+) = ")
 _DECLARES = re.compile(rb"edislint\s*:\s*(start|declare)")
+_CALLED = re.compile(rb"\.(\w+)\(")
 _CLASS = re.compile(rb"^class +(\w+)", re.MULTILINE)
 
 
@@ -64,6 +66,8 @@ class Focus:
         configured = {word for name in request.clients for word in _WORD.findall(name)[-1:]}
         self.hot: set[str] = set(configured)
         self.sought: set[str] = set()  # names of functions with commands, however common
+        self._receivers: dict[str, set[str]] = {}
+        self._dense: set[str] = set()
         self.chosen: set[str] = set()  # the texts of the entry points
         self.seeds: list[str] = []
         self.unreadable: list[str] = []  # they could hide anything
@@ -81,11 +85,13 @@ class Focus:
                 self.annotated.append(path)
                 if _DECLARES.search(data):
                     self.declaring.add(path)
-        self._seed_set = frozenset(self.seeds)
         self.is_small = sum(sources.sizes.values()) <= SMALL_PROJECT
 
     def _add_seed(self, path: str, data: bytes) -> None:
         self.seeds.append(path)
+        commands = sum(name.decode() in TELLING for name in _CALLED.findall(data))
+        if len(data) <= SPARSE_BYTES * (commands + 2):
+            self._dense.add(path)
         self.set_from_outside.update(name.decode() for name in _OUTSIDE_WRITE.findall(data))
         for name in _CLASS.findall(data):
             self.classes.setdefault(name.decode(), []).append(path)
@@ -105,15 +111,21 @@ class Focus:
             return False
         if any_receiver and self._sources.sizes.get(path, 0) <= SMALL_FILE:
             return not COMMAND_LIKE.isdisjoint(_ATTRIBUTE.findall(text))
-        return any(
-            method in COMMAND_LIKE and self._is_usual(name)
-            for name, method in _METHOD_CALL.findall(text)
-        )
+        if text not in self._receivers:
+            calls = (call for call in _METHOD_CALL.finditer(text) if call[1] in COMMAND_LIKE)
+            ends = (
+                _RECEIVER.search(text[max(0, call.start() - 80) : call.start()]) for call in calls
+            )
+            self._receivers[text] = {found[1] for found in ends if found}
+        return any(map(self._is_usual, self._receivers[text]))
 
     def is_sliced(self, path: str) -> bool:
         """Whether only the statements that lead to Redis are worth running in this file."""
-        is_dense = path in self._seed_set and self._sources.sizes[path] <= DENSE_FILE
-        return not (self.is_small or is_dense or path in self.declaring)
+        return not (self.is_small or self.is_dense(path) or path in self.declaring)
+
+    def is_dense(self, path: str | None) -> bool:
+        """Whether the file is mainly about Redis."""
+        return path in self._dense
 
     def leads_on(self, call: tree.Call) -> bool:
         """Whether a call may lead to a command, going by how it is spelled."""
@@ -140,7 +152,7 @@ class Focus:
         )
 
     def has_client(self, text: str) -> bool:
-        return _CLIENT_WORD.search(text) is not None
+        return ("edis" in text or "alkey" in text) and _CLIENT_WORD.search(text) is not None
 
     def is_relevant(self, text: str, path: str) -> bool:
         """Whether the code may lead to a command or make a client."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable
 
 from edislint.resolve.classes import extends_client
@@ -18,6 +19,14 @@ MAX_KEY_BUILDER_STEPS = 200
 # Code that seems to have nothing to do with Redis may still build a key, if it is short.
 TINY_TEXT, SHORT_TEXT = 400, 2000
 MAX_ASIDE_DEPTH, MAX_ASIDE_STEPS = 6, 400
+
+
+_PROMISING = re.compile(
+    "key|prefix|namespace|channel|queue|stream|bucket|script|lua|ttl|expir|seconds|serial|code"
+    "|dump|load|pack|conn|client|pool|url|settings|^__",
+    re.IGNORECASE,
+)
+_BUILDS_TEXT = re.compile(r"""return .*(["'%+]|\bself\b|[A-Z]{3}|\.join\(|\.format\()""")
 
 
 def subject_of(function: Function, arguments: Arguments) -> Subject:
@@ -46,9 +55,11 @@ def may_build_key(machine: Machine, function: Function, arguments: Arguments) ->
     if isinstance(first, Instance) and not first.is_built:
         is_ours = first.is_typical or first.cls.node.name in machine.project.focus.hot
         return is_ours or (size <= SHORT_TEXT and is_in_budget)
-    if caller.call is not None and caller.call is caller.discarded:
+    if caller.is_discarding or caller.asides > MAX_ASIDE_DEPTH:
         return False
-    return caller.asides <= MAX_ASIDE_DEPTH and size <= (SHORT_TEXT if is_in_budget else TINY_TEXT)
+    if _PROMISING.search(function.name) or machine.project.focus.is_dense(function.module.path):
+        return size <= (SHORT_TEXT if is_in_budget else TINY_TEXT)
+    return size <= TINY_TEXT and is_in_budget and _BUILDS_TEXT.search(function.text) is not None
 
 
 def excess(machine: Machine, function: Function, arguments: Arguments) -> str | None:

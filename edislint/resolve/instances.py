@@ -56,9 +56,7 @@ def construct(machine: Machine, cls: Class, arguments: Arguments) -> Value:
     initializer = find_member(machine, cls, "__init__")
     if initializer is not None:
         is_telling = _observe(machine, cls, _by_name(_parameter_names(initializer), arguments))
-        function = unwrapped(initializer)
-        profile = machine.project.profiles.get((function, cls)) if function else None
-        if profile and profile.cost > machine.project.cheap_steps and not is_telling:
+        if not is_telling and _is_costly(machine, cls, initializer):
             return Instance(cls, Cells(), instance.hole, is_view=True)
         machine.call(initializer, arguments.after(instance))
     elif fields := record_fields(machine, cls):
@@ -74,6 +72,16 @@ def construct(machine: Machine, cls: Class, arguments: Arguments) -> Value:
         instance.cells.values.update(arguments.keywords)
     instance.is_built = True
     return instance
+
+
+def _is_costly(machine: Machine, cls: Class, initializer: Value) -> bool:
+    """Whether to leave the constructor until an attribute is asked for."""
+    project, function = machine.project, unwrapped(initializer)
+    if function is None:
+        return False
+    if profile := project.profiles.get((function, cls)):
+        return profile.cost > project.cheap_steps
+    return not project.focus.is_relevant(function.text, function.module.path or "")
 
 
 def become_client(machine: Machine, instance: Instance, arguments: Arguments) -> None:

@@ -72,6 +72,11 @@ class Frame:
     is_script: bool = False
     asides: int = 0  # how many of the calls that led here seem to have nothing to do with Redis
 
+    @property
+    def is_discarding(self) -> bool:
+        """Whether nothing uses the result of the call that it is making."""
+        return self.call is not None and self.call is self.discarded
+
 
 class Arm(NamedTuple):
     """What running some code would do."""

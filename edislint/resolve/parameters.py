@@ -36,7 +36,11 @@ from edislint.typestate.keys import Hole, Lifetime
 
 
 def bind_arguments(
-    machine: Machine, function: Function, node: tree.Function, arguments: Arguments
+    machine: Machine,
+    function: Function,
+    node: tree.Function,
+    arguments: Arguments,
+    needed: frozenset[str] | None,
 ) -> dict[str, Value]:
     bound: dict[str, Value] = {}
     rest, keywords = arguments.positional, dict(arguments.keywords)
@@ -55,6 +59,9 @@ def bind_arguments(
             bound[name] = as_filler(keywords.pop(name))
         elif parameter.default is not None and splat is None and not arguments.more_keywords:
             bound[name] = as_filler(_default(machine, function, parameter.default))
+        elif needed is not None and name not in needed:
+            bare = parameter._replace(default=None, annotation=None)
+            bound[name] = unknown_parameter(machine, function, bare)
         else:
             bound[name] = unknown_parameter(machine, function, parameter)
     return bound

@@ -15,6 +15,11 @@ _EXITS = (tree.Return, tree.Raise, tree.Jump)
 MAX_PASSES = 6
 
 
+class Slice(NamedTuple):
+    body: tree.Body
+    needed: frozenset[str] | None  # the variables whose values matter; None for all
+
+
 class _Facts(NamedTuple):
     reads: frozenset[str]
     leads_on: bool  # it has a call that may lead to a command, or it yields
@@ -29,13 +34,13 @@ class Slicer:
         self._tested: set[str] = set()
         self._facts: dict[int, _Facts] = {}
 
-    def cut(self, body: tree.Body) -> tree.Body:
+    def cut(self, body: tree.Body) -> Slice:
         for _ in range(MAX_PASSES):
             before = len(self._useful), len(self._tested)
             kept, _ = self._body(body, is_followed=False)
             if before == (len(self._useful), len(self._tested)):
-                return kept
-        return body
+                return Slice(kept, frozenset(self._useful))
+        return Slice(body, None)
 
     def _of(self, node: tuple[object, ...] | None) -> _Facts:
         if node is None:

@@ -23,6 +23,12 @@ def parse(name: str, arguments: tuple[Argument, ...]) -> Words | None:
     return None if row is None else read_words(row, arguments)
 
 
+def is_overlong(name: str, arguments: tuple[Argument, ...]) -> bool:
+    """Whether a command that takes a bare key has more words: it is for another kind of server."""
+    words = parse(name, arguments)
+    return words is not None and words.surplus and words.row.words == "key"
+
+
 def key_arguments(name: str, arguments: tuple[Argument, ...]) -> tuple[Argument, ...]:
     """The command's keys, in the order in which they are sent."""
     words = parse(name, arguments)

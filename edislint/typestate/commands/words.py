@@ -66,7 +66,7 @@ class Number(NamedTuple):
 class Words:
     """The words of one command."""
 
-    __slots__ = ("flags", "keys", "numbers", "roles", "row", "unclear")
+    __slots__ = ("flags", "keys", "numbers", "roles", "row", "surplus", "unclear")
 
     def __init__(self, row: Row) -> None:
         self.row = row
@@ -74,6 +74,7 @@ class Words:
         self.roles: dict[str, list[Argument]] = {}
         self.flags: dict[str, bool | None] = {row.implies: True} if row.implies else {}
         self.numbers: list[Number] = []
+        self.surplus = False  # there are more words than the command takes
         self.unclear = False  # some words could not be told apart
 
     def all(self, role: str) -> Sequence[Argument]:
@@ -146,6 +147,7 @@ class _Reader:
                     self._note(role, word)
                     singles.append((role, word))
         self._note_numbers(singles)
+        self.words.surplus = any(not word.repeated for word in self.arguments[self.at :])
         return self.words
 
     def _guess(self, element: str | _Options | _Group, splat: Argument) -> None:
