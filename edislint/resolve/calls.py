@@ -130,6 +130,11 @@ def _skipped(
     if may_use_store:
         machine.emit(program.Forget(None))
         machine.trace.effects += 1
+        frame: Frame | None = machine.frame
+        while frame is not None:
+            if frame.function is not None:
+                machine.trace.abridged.add(frame.function)
+            frame = frame.caller
     hole = machine.hole(origin=(function.module.name, function.qualified_name))
     if scanned := [
         v.hole for v in arguments.values() if isinstance(v, Symbol) and scanned_root(v.hole)

@@ -32,7 +32,7 @@ from edislint.resolve.values import (
 from edislint.resolve.wire import calling_frames, passed_down, site_of, to_operands
 from edislint.typestate import program
 from edislint.typestate.commands import is_known, is_overlong, key_arguments
-from edislint.typestate.keys import Derivation, Hole, KeyFilter, Lifetime, Scan
+from edislint.typestate.keys import Derivation, Hole, KeyFilter, Lifetime, Scan, has_fixed_text
 from edislint.typestate.program import Argument, Command
 
 MAX_VARIANTS = 12  # commands for one call whose arguments are choices
@@ -70,6 +70,8 @@ def _tells(value: Value) -> bool:
     """Whether the value could make a difference to what a command does or needs."""
     if isinstance(value, Symbol):
         return value.type.kind not in ("unknown", "int") and not value.type.inferred
+    if isinstance(value, Text):
+        return has_fixed_text(value.parts)
     return not isinstance(value, Const) or isinstance(value.value, (bool, float))
 
 

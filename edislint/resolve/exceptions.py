@@ -29,6 +29,8 @@ from edislint.typestate.conditions import Condition, Guard, among
 
 _IMPORT_ERRORS = frozenset({"ImportError", "ModuleNotFoundError"})
 _BAD_DATA = re.compile(r"ValueError|\w*(Decode|Unpickling|Pickle|Validation|Unpack)\w*|ExtraData")
+# A handler that looks for one of these is there for another error of the server.
+_OTHER_ERROR = re.compile(r"BUSYGROUP|NOGROUP|NOSCRIPT|READONLY|unknown command|no such key")
 _EXPECTS_FAILURE = re.compile(r"raises|assertRaises\w*|assert_raises\w*")
 
 
@@ -124,13 +126,15 @@ def _only_imports(body: tree.Body) -> bool:
 
 
 def _expects_error(machine: Machine, handler: tree.Handler, names: frozenset[str]) -> bool:
-    if any(_is_response_error(machine, name) for name in names):
-        return True
+    is_named = any(_is_response_error(machine, name) for name in names)
     function = machine.frame.function
-    if function is not None and "WRONGTYPE" not in function.text:
+    if not is_named and function is not None and "WRONGTYPE" not in function.text:
         return False
     constants = (node.value for node in walk(handler.body) if isinstance(node, tree.Constant))
-    return any(isinstance(constant, str) and "WRONGTYPE" in constant for constant in constants)
+    texts = [constant for constant in constants if isinstance(constant, str)]
+    if any("WRONGTYPE" in each or "wrong kind" in each for each in texts):
+        return True
+    return is_named and not any(map(_OTHER_ERROR.match, texts))
 
 
 def _is_response_error(machine: Machine, name: str) -> bool:

@@ -109,7 +109,7 @@ class Focus:
             return True
         if COMMAND_LIKE.isdisjoint(words):
             return False
-        if any_receiver and self._sources.sizes.get(path, 0) <= SMALL_FILE:
+        if any_receiver and (self.is_dense(path) or self._sources.sizes[path] <= SMALL_FILE):
             return not COMMAND_LIKE.isdisjoint(_ATTRIBUTE.findall(text))
         if text not in self._receivers:
             calls = (call for call in _METHOD_CALL.finditer(text) if call[1] in COMMAND_LIKE)

@@ -322,12 +322,12 @@ class Resolver:
                 self._choose(path, names)
 
     def called_functions(self) -> set[Function]:
-        """Those that code other than tests and themselves calls."""
+        """Those that we followed in full from a caller other than a test or themselves."""
         return {
             function
             for entry, resolution in self.resolutions.items()
             if not self.project.sources.is_test(entry.module.path)
-            for function in resolution.trace.inlined
+            for function in resolution.trace.inlined - resolution.trace.abridged
             if function is not entry.function
         }
 

@@ -26,7 +26,7 @@ from edislint.resolve.stores import (
     is_named_like_client,
     may_be_client,
 )
-from edislint.resolve.strings import STRING_METHODS, string_method
+from edislint.resolve.strings import STRING_METHODS, concatenated, string_method
 from edislint.resolve.unknowns import (
     FLOAT,
     WORDS,
@@ -48,6 +48,7 @@ from edislint.resolve.values import (
     Symbol,
     Text,
     Value,
+    alternatives,
     literal,
 )
 from edislint.syntax import tree
@@ -56,6 +57,7 @@ from edislint.typestate.keys import Hole, Lifetime, Store, has_fixed_text, holes
 
 _GETTER = re.compile(r"get.*|is_?[a-z].*|has_.*")
 _SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
+_KEY_MAKER = re.compile(r"_*(make|build|full|namespaced?|prefix(ed)?|add)_(key|prefix|namespace)")
 _FLOATS = frozenset({"total_seconds", "timestamp"})
 _RAW_CLIENT = frozenset({"get_client", "get_master_client"})
 _PROXIES = re.compile(r".*(Lazy|Proxy)\w*")
@@ -92,7 +94,19 @@ def call_symbol(machine: Machine, callee: Symbol, arguments: Arguments) -> Value
         result = _method(machine, callee.owner, name, arguments)
         if result is not None:
             return result
+    if (key := _prefixed(machine, callee, arguments)) is not None:
+        return key
     return configured(machine, _opaque(machine, callee, arguments), path or callee.hole.name)
+
+
+def _prefixed(machine: Machine, callee: Symbol, arguments: Arguments) -> Value | None:
+    """`cache.make_key(key)`: whatever it does, it keeps keys apart as a prefix would."""
+    key = arguments.get(0)
+    if key is None or len(arguments.values()) > 1 or not _KEY_MAKER.fullmatch(callee.hole.name):
+        return None
+    if not all(isinstance(v, Text) and has_fixed_text(v.parts) for v in alternatives(key)):
+        return None
+    return concatenated(machine, (Symbol(derive(callee.hole, "prefix", "prefix")), key))
 
 
 def _attribute_name(callee: Symbol) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from edislint.typestate.commands.rows import Effect, Reply
 from edislint.typestate.commands.table import PARENTS, TABLE
 from edislint.typestate.commands.words import Words, read_words
 from edislint.typestate.keys import literal_text
@@ -26,7 +27,10 @@ def parse(name: str, arguments: tuple[Argument, ...]) -> Words | None:
 def is_overlong(name: str, arguments: tuple[Argument, ...]) -> bool:
     """Whether a command that takes a bare key has more words: it is for another kind of server."""
     words = parse(name, arguments)
-    return words is not None and words.surplus and words.row.words == "key"
+    if words is None or not words.surplus or words.row.words != "key":
+        return False
+    # Most rows leave out the words that do not matter; these commands have none.
+    return words.row.effect is Effect.COUNT or words.row.reply in (Reply.SIZE, Reply.WHOLE)
 
 
 def key_arguments(name: str, arguments: tuple[Argument, ...]) -> tuple[Argument, ...]:

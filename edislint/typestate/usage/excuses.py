@@ -178,7 +178,7 @@ def _dispatches(row: Row) -> bool:
 def _is_open(row: Row) -> bool:
     """Whether the key ends in whatever an unknown caller passes as a key."""
     last = row.key[-1] if row.key else ""
-    if not isinstance(last, Hole) or last.lifetime is not Lifetime.PARAMETER:
+    if not isinstance(last, Hole) or last.lifetime is Lifetime.LASTING:
         return False
     return _KEY_NAME.fullmatch(last.name) is not None
 

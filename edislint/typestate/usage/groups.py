@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from edislint.typestate.keys import SEPARATORS, Hole, Lifetime, has_fixed_text, holes
+from edislint.typestate.keys import SEPARATORS, Hole, Lifetime, has_fixed_text, holes, shape
 from edislint.typestate.usage.rows import Row
 
 _SEGMENTS = re.compile(f"([{re.escape(SEPARATORS)}_-])")
@@ -28,9 +28,10 @@ def groups_of(rows: Iterable[Row]) -> dict[Hashable, Group]:
     for group in list(groups.values()):
         known: dict[Hashable, list[Hashable]] = {}
         for row in group.members:
-            if row.fillers not in known:
-                known[row.fillers] = [each for each in _generalizations(row) if each in groups]
-            for family in known[row.fillers]:
+            how = row.fillers, shape(row.use.key.text)
+            if how not in known:
+                known[how] = [each for each in _generalizations(row) if each in groups]
+            for family in known[how]:
                 groups[family].instances.append(row)
     return dict(groups)
 
@@ -50,6 +51,8 @@ def _pieces(row: Row) -> list[tuple[str | None, bool]]:
 def _generalizations(row: Row) -> Iterator[Hashable]:
     if not has_fixed_text(row.key):
         return
+    if (unsettled := shape(row.use.key.text)) != row.family:
+        yield unsettled  # its prefix is only a default
     pieces = _pieces(row)
     filled = [
         i for i, (text, fills) in enumerate(pieces) if fills and i and text not in tuple(":/|")
@@ -71,6 +74,9 @@ def _generalizations(row: Row) -> Iterator[Hashable]:
 def surely_meet(first: Row, second: Row) -> bool:
     """Whether nothing suggests that their templates, which match, name different keys."""
     if first.family != second.family:
+        if shape(first.use.key.text) == shape(second.use.key.text):
+            prefixes = (holes(row.use.key.text)[0].origin for row in (first, second))
+            return len(set(prefixes)) == 1
         if len(holes(first.key)) == len(holes(second.key)):
             return False
         named = max(first, second, key=lambda row: -len(holes(row.key)))
