@@ -15,12 +15,12 @@ from edislint.resolve.classes import (
 )
 from edislint.resolve.containers import opened
 from edislint.resolve.ducks import guessed_subclass
-from edislint.resolve.focus import COMMAND_LIKE
+from edislint.resolve.focus import COMMAND_LIKE, PROMISING_NAME, TELLING
 from edislint.resolve.instances import CLIENT, typical
 from edislint.resolve.machine import Machine
 from edislint.resolve.names import function_of
 from edislint.resolve.redispy import NAMESPACES
-from edislint.resolve.spelling import assignment_to, mutation_of
+from edislint.resolve.spelling import ASSIGNED_ATTRIBUTE, assignment_to, mutation_of
 from edislint.resolve.unknowns import (
     BORN_GENERIC,
     BORN_GLOBAL,
@@ -62,17 +62,21 @@ from edislint.typestate.keys import Store
 
 PROMISED = "<promised>"  # before a name: what the annotation of `self.name: T = None` promises
 MAX_ASSIGNERS = 4
-_ASSIGNED = re.compile(r"\b(?:self|cls)\.(\w+)(?:\s*:[^=\n]+)? *=(?!=)")
+_TRIVIAL = re.compile(r"None|True|False|-?\d+|\[\]|\{\}")
+_TEXT_OR_OBJECT = re.compile(
+    r"""^f?["']|["'] *[%+]|\+ *["']|\.format\(|^(await )?[\w.]*[A-Z]\w*\("""
+)
 _PROPERTIES = ("property", "cached_property")
 
 
 def instance_attribute(machine: Machine, instance: Instance, name: str) -> Value:
+    if name == "__class__":
+        return instance.cls
+    machine.trace.looked_up.add(name)
     value = machine.rebound(instance.cells, name)
     is_own = instance.cells.maker == machine.number
     if value is not None:
         return machine.narrow(value)
-    if name == "__class__":
-        return instance.cls
     member = find_member(machine, instance.cls, name)
     if isinstance(member, Wrapped) and member.kind in _PROPERTIES:
         return bound_member(machine, member, instance)
@@ -108,7 +112,9 @@ def bound_member(machine: Machine, member: Value, receiver: Value) -> Value:
 
 
 def class_attribute(machine: Machine, cls: Class, name: str) -> Value:
+    machine.trace.looked_up.add(name)
     if name in ("__name__", "__qualname__"):
+        machine.trace.looked_up.add("__class__")
         return text(cls.node.name)
     if is_enum(cls):
         for member in enum_members(machine, cls):
@@ -285,14 +291,26 @@ def _mentions(machine: Machine, cls: Class, name: str) -> list[tuple[Class, tree
     return [(home, chunk) for home, chunk in methods(cls) if spelled in chunk.text]
 
 
+def _is_worth_running(machine: Machine, name: str, method: str) -> bool:
+    """Flags, counters and timestamps are not worth running a method for."""
+    focus = machine.project.focus
+    for found in assignment_to(name).finditer(method):
+        given = method[found.end() :].partition("\n")[0].strip()
+        if not _TRIVIAL.fullmatch(given) and (
+            focus.is_small
+            or PROMISING_NAME.search(name)
+            or _TEXT_OR_OBJECT.search(given)
+            or focus.has_client(given)
+            or not focus.words(given).isdisjoint(TELLING | focus.hot)
+        ):
+            return True
+    return False
+
+
 def _assigned_by(
     machine: Machine, owner: Instance | Class, name: str, home: Class, chunk: tree.Chunk
 ) -> Value | None:
-    # Flags, counters and timestamps are not worth running a method for.
-    plain = rf"\.{re.escape(name)} *(?:[-+]=|= *(?:None|True|False|-?\d+|\[\]|\{{\}})\s*$)"
-    if len(re.findall(plain, chunk.text, re.MULTILINE)) == len(
-        assignment_to(name).findall(chunk.text)
-    ):
+    if not _is_worth_running(machine, name, chunk.text):
         return None
     cls = owner.cls if isinstance(owner, Instance) else owner
     on_class = "classmethod" in chunk.text.partition("def ")[0] or "__new__" in chunk.binds
@@ -302,7 +320,7 @@ def _assigned_by(
 
     def run() -> dict[str, Value]:
         inner = machine.spawn(home.module, machine.birth or BORN_GLOBAL, machine.context)
-        for attribute in _ASSIGNED.findall(chunk.text):
+        for attribute in ASSIGNED_ATTRIBUTE.findall(chunk.text):
             if is_vague(receiver.cells.values.get(attribute, NONE)):
                 inner.seed(receiver.cells, attribute, _unknown_attribute(owner, attribute))
         inner.entry = function_of(machine, chunk, home.module, home)

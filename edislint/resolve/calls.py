@@ -47,7 +47,8 @@ def call_function(
     caller = machine.frame
     is_warm = inlining.is_warm(machine, function, arguments)
     if not (is_warm or on_yield or inlining.may_build_key(machine, function, arguments)):
-        return _skipped(machine, function, arguments, may_use_store=False)
+        leads_on = machine.project.focus.mentions_sought(function.text)
+        return _skipped(machine, function, arguments, may_use_store=leads_on)
     if on_yield is None and (profile := inlining.stand_in(machine, function, arguments)):
         return _as_before(machine, function, arguments, profile)
     if excess := inlining.excess(machine, function, arguments):
@@ -130,11 +131,6 @@ def _skipped(
     if may_use_store:
         machine.emit(program.Forget(None))
         machine.trace.effects += 1
-        frame: Frame | None = machine.frame
-        while frame is not None:
-            if frame.function is not None:
-                machine.trace.abridged.add(frame.function)
-            frame = frame.caller
     hole = machine.hole(origin=(function.module.name, function.qualified_name))
     if scanned := [
         v.hole for v in arguments.values() if isinstance(v, Symbol) and scanned_root(v.hole)

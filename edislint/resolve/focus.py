@@ -36,6 +36,13 @@ COMMAND_LIKE = frozenset(
     | {"keys", "pipeline", "scan", "transaction"}
 )
 
+# What functions and attributes are called that give a key, a client or a stored value.
+PROMISING_NAME = re.compile(
+    "key|prefix|namespace|channel|queue|stream|bucket|script|lua|ttl|expir|seconds|serial|code"
+    "|dump|load|pack|conn|client|pool|url|settings|redis|store|cache|backend|db$|^r$|^__",
+    re.IGNORECASE,
+)
+
 _TELLING_WORDS = {
     name.encode() for name in TELLING | NEARLY_TELLING - {"expire", "zscore", "ltrim"}
 }
@@ -45,6 +52,8 @@ _IMPORT = re.compile(
 )
 _NAMED_RECEIVER = re.compile(rb"(?:edis|alkey|EDIS|ALKEY)(\w*)(?:\(\))?\s*\.\s*(\w+)\(")
 _DICT_METHODS = frozenset({"append", "copy", "get", "keys", "sort"})
+_UNLIKE_DICTS = COMMAND_LIKE - _DICT_METHODS
+_GETS_KEY = re.compile(r"""\.get\(\s*(?!["']\w*["']\s*[,)])(?![\w.]+,)|\.keys\(\s*[^)\s]""")
 _WORD = re.compile(r"\w+")
 _ATTRIBUTE = re.compile(r"\.\s*(\w+)")
 _METHOD_CALL = re.compile(r"\.(\w+)\(")
@@ -109,8 +118,9 @@ class Focus:
             return True
         if COMMAND_LIKE.isdisjoint(words):
             return False
-        if any_receiver and (self.is_dense(path) or self._sources.sizes[path] <= SMALL_FILE):
-            return not COMMAND_LIKE.isdisjoint(_ATTRIBUTE.findall(text))
+        is_near = any_receiver and (self.is_dense(path) or self._sources.sizes[path] <= SMALL_FILE)
+        if is_near and (_UNLIKE_DICTS & set(_ATTRIBUTE.findall(text)) or _GETS_KEY.search(text)):
+            return True
         if text not in self._receivers:
             calls = (call for call in _METHOD_CALL.finditer(text) if call[1] in COMMAND_LIKE)
             ends = (
@@ -153,6 +163,9 @@ class Focus:
 
     def has_client(self, text: str) -> bool:
         return ("edis" in text or "alkey" in text) and _CLIENT_WORD.search(text) is not None
+
+    def mentions_sought(self, text: str) -> bool:
+        return not self.sought.isdisjoint(self.words(text) - _DICT_METHODS)
 
     def is_relevant(self, text: str, path: str) -> bool:
         """Whether the code may lead to a command or make a client."""

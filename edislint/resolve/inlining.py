@@ -6,6 +6,7 @@ import re
 from collections.abc import Hashable
 
 from edislint.resolve.classes import extends_client
+from edislint.resolve.focus import PROMISING_NAME
 from edislint.resolve.machine import Frame, Machine
 from edislint.resolve.profiles import Profile, Subject, builds_text, form_of
 from edislint.resolve.stores import clients_among
@@ -21,11 +22,6 @@ TINY_TEXT, SHORT_TEXT = 400, 2000
 MAX_ASIDE_DEPTH, MAX_ASIDE_STEPS = 6, 400
 
 
-_PROMISING = re.compile(
-    "key|prefix|namespace|channel|queue|stream|bucket|script|lua|ttl|expir|seconds|serial|code"
-    "|dump|load|pack|conn|client|pool|url|settings|^__",
-    re.IGNORECASE,
-)
 _BUILDS_TEXT = re.compile(r"""return .*(["'%+]|\bself\b|[A-Z]{3}|\.join\(|\.format\()""")
 
 
@@ -57,7 +53,7 @@ def may_build_key(machine: Machine, function: Function, arguments: Arguments) ->
         return is_ours or (size <= SHORT_TEXT and is_in_budget)
     if caller.is_discarding or caller.asides > MAX_ASIDE_DEPTH:
         return False
-    if _PROMISING.search(function.name) or machine.project.focus.is_dense(function.module.path):
+    if PROMISING_NAME.search(function.name) or machine.project.focus.is_dense(function.module.path):
         return size <= (SHORT_TEXT if is_in_budget else TINY_TEXT)
     return size <= TINY_TEXT and is_in_budget and _BUILDS_TEXT.search(function.text) is not None
 

@@ -103,7 +103,7 @@ def typical(machine: Machine, cls: Class) -> Instance:
         _build(builder, instance)
     finally:
         machine.project.building -= 1
-        instance.is_built = True
+        instance.is_built, instance.consulted = True, builder.trace.looked_up
     return instance
 
 

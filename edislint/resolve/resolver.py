@@ -11,6 +11,7 @@ from edislint.request import Progress
 from edislint.resolve.classes import extends_client
 from edislint.resolve.entries import Entry, Resolution, method_entries, resolve, shared_machine
 from edislint.resolve.focus import COMMAND_LIKE
+from edislint.resolve.inheritance import adds_nothing, parents_entry
 from edislint.resolve.instances import parameter_origin
 from edislint.resolve.names import function_of, module_global, own_member
 from edislint.resolve.profiles import Subject
@@ -51,6 +52,7 @@ class Resolver:
         self._pending: dict[Entry, None] = {}
         self._known: set[Entry] = set()
         self._plainly_named: set[str] = set()  # wrappers with methods such as `get` or `save`
+        self._redundant: dict[Entry, Resolution] = {}
         self._running = 0
         project.resolve_early = self._resolve_early
         self._seeds = frozenset(project.focus.seeds)
@@ -104,6 +106,8 @@ class Resolver:
 
     def _resolve(self, entry: Entry) -> None:
         del self._pending[entry]
+        if self._is_redundant(entry):
+            return
         if entry in self.resolutions:
             # What it alone showed of its callees must be shown again.
             for profile, form in self.resolutions[entry].trace.firsts:
@@ -124,6 +128,23 @@ class Resolver:
                 self._add(nested)
         if not self._everything:
             self._learn_from(resolution)
+
+    def _is_redundant(self, entry: Entry) -> bool:
+        """Whether the method, as resolved for a parent class, stands for this class too."""
+        parent = parents_entry(entry)
+        if parent is None or entry.cls is None or entry.function is None:
+            return False
+        if entry.cls in self._applied or entry in self.resolutions:
+            return False
+        if parent in self._pending:
+            self._resolve(parent)
+        model = self.resolutions.get(parent) or self._redundant.get(parent)
+        if model is None or not adds_nothing(self.project, entry.cls, model):
+            return False
+        self._redundant[entry] = model
+        if profile := self.project.profiles.get((entry.function, model.entry.cls)):
+            self.project.profiles[entry.function, entry.cls] = profile
+        return True
 
     def _leads_on(self, entry: Entry) -> bool:
         node = entry.function.node if entry.function else None
@@ -146,6 +167,17 @@ class Resolver:
         """Queue the entry points that were resolved without something that is known by now."""
         project = self.project
         blanks = set().union(*(each.trace.blanks for each in self.resolutions.values()))
+        for cls, parent in {(e.cls, model.entry.cls) for e, model in self._redundant.items()}:
+            given = (
+                (name for each in project.constructions.get(cls, {}).values() for name in each)
+                if cls and parent
+                else ()
+            )
+            blanks |= {
+                parameter_origin(cls, n)
+                for n in given
+                if cls and parent and parameter_origin(parent, n) in blanks
+            }
         filled: set[int] = set()
         for cls, seen in project.constructions.items():
             origins = {parameter_origin(cls, name) for given in seen.values() for name in given}
@@ -163,6 +195,9 @@ class Resolver:
                 and resolution.trace.calls
             )
             if confirmed or was_filled:
+                self._pending[entry] = None
+        for entry, model in self._redundant.items():
+            if entry.cls in self._applied and entry not in self.resolutions and model.trace.calls:
                 self._pending[entry] = None
         return bool(self._pending)
 
@@ -245,8 +280,10 @@ class Resolver:
         is_open = _is_open(resolution)
         if entry.cls and (is_open or any(len(call.command.site.stack) == 1 for call in calls)):
             self._seek_class(entry.cls)
-        if calls:
+        if is_open or (calls and self.project.request.signatures):
             self._seek_function(entry, far=is_open)
+        elif calls:
+            self._focus.sought.add(entry.function.name)
         if entry.cls and is_open and "_" not in entry.function.name:
             self._plainly_named.add(entry.cls.node.name)
         result = resolution.result
@@ -322,12 +359,12 @@ class Resolver:
                 self._choose(path, names)
 
     def called_functions(self) -> set[Function]:
-        """Those that we followed in full from a caller other than a test or themselves."""
+        """Those that code other than tests and themselves calls."""
         return {
             function
             for entry, resolution in self.resolutions.items()
             if not self.project.sources.is_test(entry.module.path)
-            for function in resolution.trace.inlined - resolution.trace.abridged
+            for function in resolution.trace.inlined
             if function is not entry.function
         }
 

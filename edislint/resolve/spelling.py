@@ -8,6 +8,7 @@ from functools import cache
 
 from edislint.syntax import tree
 
+ASSIGNED_ATTRIBUTE = re.compile(r"\b(?:self|cls)\.(\w+)(?:\s*:[^=\n]+)? *=(?!=)")
 _MUTATORS = "add|append|clear|extend|insert|pop|remove|setdefault|update"
 
 
@@ -64,12 +65,14 @@ def is_stub(function: tree.Function) -> bool:
 @cache
 def assignment_to(attribute: str) -> re.Pattern[str]:
     name = re.escape(attribute)
-    return re.compile(rf"\b(?:self|cls)\.{name}\b(?:\s*:[^=\n]+|(?:, *[\w.]+)*)? *[-+*|]?=(?!=)")
+    return re.compile(rf"\.{name}\b(?<=[fs]\.{name})(?:\s*:[^=\n]+|(?:, *[\w.]+)*)? *[-+*|]?=(?!=)")
 
 
 @cache
 def mutation_of(name: str) -> re.Pattern[str]:
-    return re.compile(rf"\b{re.escape(name)}(?:\.(?:{_MUTATORS})\(|\[[^=\n]*\] *[-+]?=(?!=))")
+    return re.compile(
+        rf"{re.escape(name)}(?<!\w{re.escape(name)})(?:\.(?:{_MUTATORS})\(|\[[^=\n]*\] *[-+]?=(?!=))"
+    )
 
 
 def spelled_type(annotation: tree.Expr) -> str:

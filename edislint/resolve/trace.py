@@ -24,7 +24,7 @@ class Trace:
     inlined: set[Function] = field(default_factory=set)
     skipped: set[Function] = field(default_factory=set)  # since they had run before
     firsts: list[tuple[Profile, Hashable]] = field(default_factory=list)  # forms that it ran
-    abridged: set[Function] = field(default_factory=set)  # inlined without some of their calls
+    looked_up: set[str] = field(default_factory=set)  # attributes of objects and classes
     effects: int = 0  # commands, and calls that may have issued some
     asked: set[int] = field(default_factory=set)  # origins of unknowns used as objects
     # Functions and classes defined in the entry point, each with what its name is bound to.

@@ -242,6 +242,7 @@ class Instance:
     is_typical: bool = False  # the one that stands for any instance of its class
     is_built: bool = True
     built_by: set[str] = field(default_factory=set)  # the methods that its construction ran
+    consulted: set[str] = field(default_factory=set)  # the attributes that its construction read
     settled: dict[str, Value | None] = field(default_factory=dict)
 
 

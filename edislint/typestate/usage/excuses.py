@@ -89,7 +89,7 @@ class Judge:
         if self._are_generic(first, second) or self._are_alternatives(first, second):
             return True
         if not surely_meet(first, second):
-            if _is_open(first) or _is_open(second) or self._is_namespace:
+            if is_hypothetical(first) or is_hypothetical(second) or self._is_namespace:
                 return True
             # Families that may be distinct are so, unless one has nothing else to read.
             served = self.has_writer(first), self.has_writer(second)

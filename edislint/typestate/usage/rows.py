@@ -122,4 +122,5 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
 
 
 def _depends_on_parameter(use: Use) -> bool:
-    return any(fact.subject.lifetime is Lifetime.PARAMETER for fact in use.guard)
+    is_own = len(use.command.site.stack) == 1
+    return is_own and any(fact.subject.lifetime is Lifetime.PARAMETER for fact in use.guard)

@@ -1,0 +1,42 @@
+"""When an inherited method does for a subclass exactly what it does for the parent."""
+
+from __future__ import annotations
+
+from edislint.resolve.entries import Entry, Resolution
+from edislint.resolve.project import Project
+from edislint.resolve.spelling import ASSIGNED_ATTRIBUTE
+from edislint.resolve.values import Class
+from edislint.typestate.keys import Hole
+
+_SHAPE_EVERYTHING = frozenset({"__init__", "__post_init__", "__getattr__", "__class__"})
+
+
+def parents_entry(entry: Entry) -> Entry | None:
+    if entry.cls is None or entry.function is None or entry.function.home is entry.cls:
+        return None
+    parents = [base for base in entry.cls.bases if isinstance(base, Class)]
+    return entry._replace(cls=parents[0]) if len(entry.cls.bases) == len(parents) == 1 else None
+
+
+def adds_nothing(project: Project, cls: Class, of_parent: Resolution) -> bool:
+    """`cls` is a subclass, at any depth, of the class that the method was resolved for."""
+    parent, trace = of_parent.entry.cls, of_parent.trace
+    model = project.typical.get(parent) if parent else None
+    if parent is None or "__class__" in trace.looked_up:
+        return False
+    # A key that starts with an unknown is each concrete class's own.
+    if any(isinstance(key.text[0], Hole) for call in trace.calls for key in call.keys if key.text):
+        return False
+    depends_on = trace.looked_up | _SHAPE_EVERYTHING | (model.consulted if model else set())
+    if model and "__class__" in model.consulted:
+        return False
+    added = (each for each in cls.ancestors if each not in parent.ancestors)
+    return all(depends_on.isdisjoint(_changed_by(project, each)) for each in added)
+
+
+def _changed_by(project: Project, cls: Class) -> frozenset[str]:
+    def collect() -> frozenset[str]:
+        assigned = (name for m in cls.node.members for name in ASSIGNED_ATTRIBUTE.findall(m.text))
+        return frozenset((*project.binders(cls), *assigned))
+
+    return project.once(("changed by", cls), collect) or frozenset()
