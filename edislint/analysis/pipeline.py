@@ -9,7 +9,7 @@ from edislint.analysis.inputs import comments_of, read_in_full, schema_of, unrea
 from edislint.analysis.signatures import signature_of
 from edislint.analysis.stack import with_deep_stack
 from edislint.request import Progress, Request
-from edislint.resolve.entries import Resolution
+from edislint.resolve.entries import Entry, Resolution
 from edislint.resolve.project import Project
 from edislint.resolve.resolver import Resolver
 from edislint.resolve.sources import Sources
@@ -93,6 +93,12 @@ class _Interpreter:
             self._done[id(resolution)] = resolution, self._interpret(resolution)
         return self._done[id(resolution)][1]
 
+    def _declared_above(self, resolution: Resolution) -> list[Declare]:
+        """What a module declares at its top level holds in its functions."""
+        entry = resolution.entry
+        body = self._resolver.resolutions.get(Entry(entry.module)) if entry.function else None
+        return [node for node in body.program if isinstance(node, Declare)] if body else []
+
     def _interpret(self, resolution: Resolution) -> Outcome | None:
         project, module = self._resolver.project, resolution.entry.module
         if not resolution.trace.calls and module.path not in project.focus.declaring:
@@ -100,7 +106,7 @@ class _Interpreter:
         try:
             outcome = interpret(
                 resolution.program,
-                self.schema,
+                [*self.schema, *self._declared_above(resolution)],
                 runs_once=resolution.entry.function is None,
                 contracts=project.request.signatures,
             )

@@ -4,12 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from edislint.resolve.classes import describes_client, enum_members, is_enum, is_protocol
+from edislint.resolve.classes import (
+    describes_client,
+    enum_members,
+    is_abstract,
+    is_enum,
+    is_protocol,
+)
+from edislint.resolve.ducks import implementation
 from edislint.resolve.joins import MAX_OPTIONS
 from edislint.resolve.libraries import is_look_alike, library_role
 from edislint.resolve.machine import Frame, Machine
 from edislint.resolve.names import module_global
-from edislint.resolve.spelling import last_name
+from edislint.resolve.spelling import last_name, quoted_names
 from edislint.resolve.strings import as_filler
 from edislint.resolve.unknowns import derive, token, typed
 from edislint.resolve.values import (
@@ -84,6 +91,8 @@ def _operands(annotation: tree.Subscript) -> tuple[tree.Expr, ...]:
 
 
 def _promised(machine: Machine, annotation: tree.Expr, hole: Hole, depth: int) -> Value:
+    if isinstance(annotation, tree.Constant) and isinstance(annotation.value, str):
+        return _union(machine, quoted_names(annotation.value), hole, depth + 1)
     if isinstance(annotation, tree.Binary):
         return _union(machine, [annotation.left, annotation.right], hole, depth)
     name = last_name(annotation)
@@ -180,6 +189,18 @@ def _alias(machine: Machine, name: str) -> tuple[Module, tree.Expr] | None:
                 match chunk.statements:
                     case (tree.Assign(value=tree.Subscript() | tree.Binary() as expression),):
                         return module, expression
+                    case (
+                        tree.Assign(
+                            value=tree.Constant() as quoted, annotation=tree.Name("TypeAlias")
+                        ),
+                    ):
+                        return module, quoted
+                    case (tree.Assign(value=tree.Call(callee, _, keywords)),) if (
+                        last_name(callee) == "TypeVar"
+                    ):
+                        return next(
+                            ((module, bound) for key, bound in keywords if key == "bound"), None
+                        )
             imported = module_global(machine, module, wanted)
             if not isinstance(imported, Imported):
                 return None
@@ -195,4 +216,6 @@ def instance_of(machine: Machine, cls: Class, hole: Hole) -> Value:
         return _one_of(machine, members, hole) if len(members) <= MAX_OPTIONS else Symbol(hole)
     if describes_client(machine, cls):
         return Client(Store(hole, hole, hole))
+    if is_protocol(cls) or is_abstract(cls):
+        cls = implementation(machine, cls) or cls
     return Symbol(hole) if is_protocol(cls) else Instance(cls, Cells(), hole, is_view=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from edislint.resolve.annotations import annotated
 from edislint.resolve.classes import (
@@ -12,6 +13,7 @@ from edislint.resolve.classes import (
     find_member,
     is_enum,
     methods,
+    unwrapped,
 )
 from edislint.resolve.containers import opened
 from edislint.resolve.ducks import guessed_subclass
@@ -160,7 +162,11 @@ def super_attribute(machine: Machine, proxy: Super, name: str) -> Value:
 
 def inner_client(machine: Machine, instance: Instance) -> Value:
     hole = derive(instance.hole, CLIENT)
-    return machine.read(instance.cells, CLIENT) or Client(Store(hole, hole, hole))
+    client = machine.read(instance.cells, CLIENT) or Client(Store(hole, hole, hole))
+    override = unwrapped(find_member(machine, instance.cls, "execute_command"))
+    if isinstance(client, Client) and override and re.search("prefix|namespace", override.text):
+        return replace(client, prefix=derive(instance.hole, "prefix", "prefix"))
+    return client
 
 
 def set_attribute(machine: Machine, owner: Value, name: str, value: Value) -> None:
@@ -180,6 +186,8 @@ def set_attribute(machine: Machine, owner: Value, name: str, value: Value) -> No
         if is_data(value):
             machine.seed(owner.cells, name, class_attribute(machine, owner, name))
         machine.write(owner.cells, name, value)
+    elif isinstance(owner, Symbol) and any(isinstance(v, Client) for v in alternatives(value)):
+        machine.project.clients.add_place((owner.hole.name, name))
 
 
 def _before_writing(machine: Machine, owner: Instance, name: str, member: Value | None) -> Value:
@@ -224,7 +232,7 @@ def _viewed(view: Instance, value: Value) -> Value:
 
 def _settled(machine: Machine, instance: Instance, name: str, member: Value | None) -> Value | None:
     """An attribute as a method finds it, given that other methods may have run before."""
-    if instance.is_view:
+    if instance.is_view and name not in instance.cells.values:
         model = typical(machine, instance.cls)
         if model.is_built and instance.settled.get("<model>") is not model:
             instance.settled = {"<model>": model}
@@ -254,6 +262,9 @@ def _after_methods(
     later = [(home, chunk) for home, chunk in mentions if chunk.binds.isdisjoint(done)]
     assigners = [(home, chunk) for home, chunk in later if assignment_to(name).search(chunk.text)]
     unknown = _unknown_attribute(owner, name)
+    if any("__set_name__" in chunk.binds for _, chunk in assigners):
+        unknown.hole.kind = "descriptor"
+        return unknown
     birth = BORN_GENERIC if isinstance(owner, Instance) and owner.is_typical else BORN_GLOBAL
     builder = machine.spawn(cls.module, birth, cls.name)
     if isinstance(initial, (Seq, Map)):

@@ -39,6 +39,7 @@ from edislint.typestate.types import CODECS, ValueType
 
 Model = Callable[[Machine, Arguments], Value | None]
 MAX_UNROLLED_RANGE = 4
+_REPR = WORDS._replace(of="repr")
 
 
 def iterated(machine: Machine, value: Value) -> tuple[Item, ...]:
@@ -65,11 +66,11 @@ def as_text(machine: Machine, value: Value, is_bytes: bool = False) -> Value:
     if isinstance(value, Symbol):
         old = value.type
         if old.kind in ("collection", "timedelta", "datetime"):
-            return replace(value, type=WORDS, content=None)
+            return replace(value, type=_REPR if old.of == "dict" else WORDS, content=None)
         new = old if old.kind in CODECS else old._replace(kind=kind)
         return replace(value, type=new, path="", owner=None)
     if isinstance(value, (Seq, Map)):
-        return replace(machine.unknown(), type=WORDS)
+        return replace(machine.unknown(), type=_REPR if isinstance(value, Map) else WORDS)
     return shown(machine, value)
 
 
@@ -198,7 +199,13 @@ def _filter(machine: Machine, arguments: Arguments) -> Value | None:
     items = iterated(machine, source)
     if function != NONE and any(isinstance(v, Symbol) and v.hole.scan for v, _ in items):
         return None
-    return Seq(tuple(Item(value, NEVER if since is None else since) for value, since in items))
+    kept = []
+    for value, since in items:
+        passes = test(machine, value) if function == NONE else None
+        # A part of a key that may be empty is taken to be there.
+        if passes is not False:
+            kept.append(Item(value, NEVER if since is None and passes is None else since))
+    return Seq(tuple(kept))
 
 
 def _getattr(machine: Machine, arguments: Arguments) -> Value | None:

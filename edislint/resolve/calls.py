@@ -10,7 +10,7 @@ from edislint.resolve.machine import RAISED, Frame, Machine
 from edislint.resolve.parameters import bind_arguments
 from edislint.resolve.profiles import Profile
 from edislint.resolve.slicing import Slice, Slicer
-from edislint.resolve.spelling import is_stub
+from edislint.resolve.spelling import is_stub, last_name
 from edislint.resolve.unknowns import combine, lineage, scanned_root, typed
 from edislint.resolve.values import (
     NONE,
@@ -171,6 +171,14 @@ def _new_frame(
     )
 
 
+def _ends_abruptly(node: tree.Function) -> bool:
+    last = node.body[-1] if node.body else None
+    is_exit = isinstance(last, tree.Evaluate) and last_name(last.value) in ("abort", "exit")
+    return (
+        is_exit or isinstance(last, tree.Raise) or last_name(node.returns) in ("NoReturn", "Never")
+    )
+
+
 def _body_of(machine: Machine, function: Function, node: tree.Function) -> Slice:
     focus, size = machine.project.focus, len(function.text)
     is_whole = machine.frame.is_script or size <= inlining.TINY_TEXT
@@ -201,7 +209,7 @@ def _run(machine: Machine, frame: Frame, node: tree.Function, statements: tree.B
         nodes, _ = machine.capture(whole)
     finally:
         machine.frame, machine.open_loops = caller, loops
-    if machine.left_by == RAISED and not (node.body and isinstance(node.body[-1], tree.Raise)):
+    if machine.left_by == RAISED and not _ends_abruptly(node):
         # It never returns, or checks something that we got wrong: let the caller go on either way.
         machine.left_by = None
         machine.retract(frame.first_fact)

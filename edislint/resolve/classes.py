@@ -26,6 +26,7 @@ from edislint.syntax import tree
 
 _RECORD_BASES = ("BaseModel", "BaseSettings", "NamedTuple", "Struct", "SQLModel")
 _RECORD_DECORATORS = frozenset({"dataclass", "define", "frozen", "mutable", "s", "attrs"})
+_ABSTRACT = re.compile(r"@(abc\.)?abstractmethod|raise NotImplementedError\(?\)?\s*$")
 _FIELD = re.compile(r"\s*(\w+)\s*:(?!\s*(?:\w+\.)?ClassVar)")
 
 
@@ -121,6 +122,10 @@ def extends_client(cls: Class) -> bool:
 
 def is_protocol(cls: Class) -> bool:
     return any(isinstance(base, Symbol) and base.hole.name == "Protocol" for base in cls.bases)
+
+
+def is_abstract(cls: Class) -> bool:
+    return any(_ABSTRACT.search(member.text) for member in cls.node.members)
 
 
 def describes_client(machine: Machine, cls: Class) -> bool:

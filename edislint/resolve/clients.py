@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from edislint.resolve.commands import call_method, call_raw, scan
+from edislint.resolve.commands import call_method, call_raw, expecting_errors, scan
 from edislint.resolve.containers import extended
 from edislint.resolve.machine import Machine
 from edislint.resolve.redispy import METHODS, NAMESPACES
@@ -54,6 +54,18 @@ def client_method(
         return _transaction(machine, client, first, len(arguments.positional) > 1)
     if name in ("register_script", "script_load") and first is not None:
         return Script(first, receiver if name == "register_script" else None)
+    if (
+        isinstance(receiver, Pipeline)
+        and arguments.get(0, "raise_on_error") == FALSE
+        and name == "execute"
+    ):
+        nodes, replies = machine.capture(lambda: _execute(machine, receiver))
+        machine.emit(expecting_errors(nodes))
+        return replies or NONE
+    if name == "lock" and (key := arguments.get(0, "name")) is not None:
+        taken = Arguments((Item(key), Item(machine.unknown("token"))), (("nx", TRUE),))
+        machine.detached(lambda: call_method(machine, client, "set", taken, spelled=name))
+        return machine.unknown("lock")
     if isinstance(receiver, Pipeline) and name in _CONTROLS:
         return _CONTROLS[name](machine, receiver)
     send = _sender(machine, client, name, arguments)

@@ -93,13 +93,15 @@ def wire_of(machine: Machine, method: str, arguments: Arguments) -> Wire | None:
     return translate(method, given, keywords, arguments.more_keywords)
 
 
-def call_method(machine: Machine, client: Client, method: str, arguments: Arguments) -> Value:
+def call_method(
+    machine: Machine, client: Client, method: str, arguments: Arguments, spelled: str = ""
+) -> Value:
     def send(fixed: Arguments) -> Value:
         wire = wire_of(machine, client.namespace + method, fixed)
         if wire is None:
             machine.emit(program.Forget(client.store))
             return machine.unknown()
-        return issue(machine, client, method, wire)
+        return issue(machine, client, spelled or method, wire)
 
     return for_each_variant(machine, arguments, send, MAX_VARIANTS)
 
@@ -121,6 +123,10 @@ def call_raw(machine: Machine, client: Client, method: str, arguments: Arguments
     return for_each_variant(machine, arguments._replace(keywords=()), send, MAX_VARIANTS)
 
 
+def expecting_errors(nodes: program.Program) -> program.Try:
+    return program.Try(nodes, (program.Handler((), expects_error=True),), (), ())
+
+
 def _words(operands: Sequence[Operand]) -> list[Argument]:
     words = []
     for operand in operands:
@@ -137,6 +143,8 @@ def issue(machine: Machine, client: Client, method: str, wire: Wire) -> Value:
         return machine.unknown()
     keys = key_arguments(*wire)
     placed = {id(key): key._replace(passed_down=passed_down(frames, key.text)) for key in keys}
+    if client.prefix is not None:
+        placed = {n: key._replace(text=(client.prefix, *key.text)) for n, key in placed.items()}
     words = tuple(placed.get(id(word), word) for word in wire.arguments)
     reply = machine.hole("reply")
     first = keys[0].text if keys else ()

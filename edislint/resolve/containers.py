@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from edislint.resolve.joins import MAX_ITEMS, MAX_OPTIONS
 from edislint.resolve.machine import Machine
-from edislint.resolve.scans import filtered
+from edislint.resolve.scans import filtered, without
 from edislint.resolve.unknowns import INT, derive, renamed, token, typed, with_default
 from edislint.resolve.values import (
     NEVER,
@@ -251,6 +251,8 @@ def sequence_method(machine: Machine, owner: Seq, name: str, arguments: Argument
         return Outcome(owner)
     if name in ("count", "index", "union", "difference", "intersection"):
         return Outcome(machine.unknown())
+    if name in ("discard", "remove") and first is not None:
+        owner = Seq(tuple(Item(without(v, first), n) for v, n in owner.items), owner.kind)
     shuffled = Seq(tuple(Item(v, NEVER if n is None else n) for v, n in owner.items), owner.kind)
     result = subscript(machine, owner, first or Const(-1)) if name == "pop" else NONE
     return Outcome(result, shuffled)

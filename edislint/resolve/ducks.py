@@ -32,6 +32,38 @@ def guessed_subclass(machine: Machine, instance: Instance, attribute: str) -> In
     return Instance(cls, Cells(), instance.hole, is_view=True) if cls and is_subclass else None
 
 
+def implementation(machine: Machine, interface: Class) -> Class | None:
+    """The one class that uses Redis to implement an abstract class or a protocol."""
+
+    def search() -> Class | None:
+        sources, binders = machine.project.sources, machine.project.binders
+        wanted = [name for name in binders(interface) if not name.startswith("_")]
+        marks = wanted if is_protocol(interface) else [interface.node.name]
+        places = [
+            (name, module)
+            for name, module in _seed_classes(machine)
+            if module.path and all(sources.mentions(module.path, mark) for mark in marks)
+        ]
+        classes = [
+            cls for each in places if (cls := _load(machine, *each)) and cls is not interface
+        ]
+        if is_protocol(interface):
+            fitting = [c for c in classes if all(declares(machine, c, name) for name in wanted)]
+            return _root(fitting) if len(wanted) > 1 else None
+        return _root(
+            [cls for cls in classes if interface in cls.ancestors and _uses_redis(machine, cls)]
+        )
+
+    return machine.project.once(("implementation", interface), search)
+
+
+def _uses_redis(machine: Machine, cls: Class) -> bool:
+    focus, path = machine.project.focus, cls.module.path or ""
+    return any(
+        focus.has_commands(m.text, path) or focus.has_client(m.text) for m in cls.node.members
+    )
+
+
 def _offering(machine: Machine, attribute: str) -> Class | None:
     return machine.project.once(
         ("offers", attribute), lambda: _only_one_offering(machine, attribute)

@@ -16,7 +16,8 @@ from edislint.resolve.project import Project
 from edislint.resolve.trace import Trace
 from edislint.resolve.unknowns import BORN_GLOBAL
 from edislint.resolve.values import NONE, Class, Function, Instance, Module, Value, Wrapped
-from edislint.typestate.program import Program
+from edislint.typestate.conditions import Condition, Guard
+from edislint.typestate.program import Branch, Program, Raise
 
 
 class Entry(NamedTuple):
@@ -27,6 +28,7 @@ class Entry(NamedTuple):
     cls: Class | None = None
     outer: Machine | None = None  # for a nested function, the evaluation that defined it
     decorated: Value | None = None  # for a nested function, what its name is bound to
+    guard: Guard = ()  # for a nested function, the settings under which it is defined
 
 
 class Resolution(NamedTuple):
@@ -68,6 +70,7 @@ def resolve(project: Project, entry: Entry) -> Resolution:
     machine = Evaluator(project, entry.module)
     if entry.outer is not None:
         machine.inherit(entry.outer)
+    machine.assume(entry.guard)
     result: Value = NONE
     if entry.function is None:
         _run_module(machine, entry.module)
@@ -81,6 +84,8 @@ def resolve(project: Project, entry: Entry) -> Resolution:
         if (check.command, _as_text(check.compared_with)) not in trace.live_checks
     ]
     program = (*dead, *unexecuted(machine), *machine.nodes) if trace.calls else tuple(machine.nodes)
+    if entry.guard and trace.calls:
+        program = (Branch(Condition(entry.guard, ()), program, (Raise(),)),)
     return Resolution(entry, program, trace, result, tuple(_nested(machine)), machine.steps)
 
 
@@ -136,8 +141,8 @@ def _decorated(machine: Machine, function: Function) -> Value:
 
 def _nested(machine: Machine) -> Iterator[Entry]:
     """What the entry point defined for others to call, such as the routes of an app factory."""
-    for defined, value in dict(machine.trace.nested).items():
+    for defined, value, guard in {each[0]: each for each in machine.trace.nested}.values():
         if isinstance(defined, Class):
-            yield from method_entries(machine, defined, machine)
+            yield from (e._replace(guard=guard) for e in method_entries(machine, defined, machine))
         elif defined not in machine.trace.inlined or defined.scope is None:
-            yield Entry(defined.module, defined, None, machine, value)
+            yield Entry(defined.module, defined, None, machine, value, guard)

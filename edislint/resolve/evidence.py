@@ -20,5 +20,12 @@ class ClientEvidence:
     def add(self, origin: int) -> None:
         self._shown.update((origin, self._kin.get(origin, origin)))
 
+    def add_place(self, place: Hashable) -> None:
+        """A way to spell a client, such as `state.kv`: weaker evidence than its origin."""
+        self._shown.add(hash(place))
+
+    def has_place(self, place: Hashable) -> bool:
+        return hash(place) in self._shown
+
     def __contains__(self, origin: int) -> bool:
         return self._kin.get(origin, origin) in self._shown

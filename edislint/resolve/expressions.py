@@ -172,6 +172,8 @@ def _call_method(
     frame.span, frame.call = node.span, node
     if callee.name in COMMAND_LIKE:
         machine.trace.visited.add(node.span)
+    if isinstance(owner, Symbol) and isinstance(owner.content, Seq) and callee.name == "remove":
+        owner = owner.content
     if isinstance(owner, Seq):
         outcome = containers.sequence_method(machine, owner, callee.name, arguments)
     elif isinstance(owner, Map):
@@ -323,8 +325,7 @@ def _opaque(machine: Machine, node: tree.Opaque | tree.Slice) -> Value:
 
 def _lambda(machine: Machine, node: tree.Function) -> Value:
     function = define_function(machine, node)
-    if machine.frame.depth <= 1:
-        machine.trace.nested.append((function, function))
+    machine.note_definition(function, function)
     return function
 
 

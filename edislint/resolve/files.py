@@ -14,6 +14,7 @@ from edislint.resolve.values import (
     Text,
     Value,
     literal,
+    sequence,
     text,
 )
 
@@ -39,8 +40,8 @@ def path_attribute(machine: Machine, file: FilePath, name: str) -> Value:
     folder, base = os.path.split(file.path)
     if name == "parent":
         return FilePath(folder)
-    if name in ("name", "stem"):
-        return text(base if name == "name" else os.path.splitext(base)[0])
+    if name in ("name", "stem", "suffix"):
+        return text(base if name == "name" else os.path.splitext(base)[name == "suffix"])
     return Method(file, name)
 
 
@@ -49,6 +50,9 @@ def path_method(machine: Machine, file: FilePath, name: str, arguments: Argument
         return file
     if name in _READERS:
         return contents(machine, file.path)
+    if name in ("glob", "iterdir") and literal(arguments.get(0)) in (None, "*", "*.lua"):
+        found = machine.project.sources.scripts_in(file.path)
+        return sequence(*map(FilePath, found), kind="list") if found else None
     path = None
     if name == "joinpath":
         path = joined(file, *arguments.values())
@@ -84,6 +88,12 @@ def _on_text(operation: Callable[[str], str]) -> Callable[[Machine, Arguments], 
     return model
 
 
+def _listdir(machine: Machine, arguments: Arguments) -> Value | None:
+    folder = path_of(arguments.get(0))
+    found = machine.project.sources.scripts_in(folder) if folder else []
+    return sequence(*(text(os.path.basename(f)) for f in found), kind="list") if found else None
+
+
 def _resource(machine: Machine, arguments: Arguments) -> Value | None:
     return contents(machine, joined(_package_folder(machine, arguments.get(0)), arguments.get(1)))
 
@@ -92,6 +102,8 @@ FILE_MODELS: dict[str, Callable[[Machine, Arguments], Value | None]] = {
     **dict.fromkeys(("pathlib.Path", "pathlib.PurePath"), _as_path),
     **dict.fromkeys(("builtins.open", "codecs.open", "io.open", "aiofiles.open"), _open),
     **{f"os.path.{name}": _on_text(str) for name in ("abspath", "join", "normpath", "realpath")},
+    "os.listdir": _listdir,
+    "os.path.basename": _on_text(os.path.basename),
     "os.path.dirname": _on_text(os.path.dirname),
     "importlib.resources.files": lambda m, given: _package_folder(m, given.get(0)),
     "importlib.resources.read_text": _resource,

@@ -33,7 +33,7 @@ NEARLY_TELLING = frozenset(
 COMMAND_LIKE = frozenset(
     {name.rpartition(".")[2] for name in METHODS}
     | TELLING
-    | {"keys", "pipeline", "scan", "transaction"}
+    | {"keys", "lock", "pipeline", "scan", "transaction"}
 )
 
 # What functions and attributes are called that give a key, a client or a stored value.

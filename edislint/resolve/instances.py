@@ -23,6 +23,7 @@ from edislint.resolve.stores import as_client, from_library
 from edislint.resolve.strings import as_filler
 from edislint.resolve.unknowns import BORN_GENERIC, named, token, with_default
 from edislint.resolve.values import (
+    AS_TEXT,
     Arguments,
     Bound,
     Cells,
@@ -50,9 +51,16 @@ def construct(machine: Machine, cls: Class, arguments: Arguments) -> Value:
         wanted = token(first) if (first := arguments.get(0)) is not None else None
         matches = (each for each in enum_members(machine, cls) if wanted and token(each) == wanted)
         return next(matches, None) or machine.unknown()
+    if inherits(cls, "str") and (spelled := arguments.get(0)) and len(arguments.values()) == 1:
+        instance = Instance(cls, machine.new_cells(), machine.hole())
+        instance.cells.values[AS_TEXT] = spelled
+        return instance
     if inherits(cls, "TypedDict"):
         return machine.call(named("builtins.dict"), arguments)
     instance = Instance(cls, machine.new_cells(), machine.hole(cls.node.name), is_built=False)
+    if (allocator := unwrapped(find_member(machine, cls, "__new__"))) is not None:
+        made = alternatives(machine.call(allocator, arguments.after(cls)))
+        instance = next((each for each in made if isinstance(each, Instance)), instance)
     initializer = find_member(machine, cls, "__init__")
     if initializer is not None:
         is_telling = _observe(machine, cls, _by_name(_parameter_names(initializer), arguments))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from functools import partial
 
 from edislint.resolve.annotations import refined
 from edislint.resolve.builtin_functions import BUILTIN_MODELS, Model, as_number, as_text, on_first
+from edislint.resolve.containers import dict_entries
 from edislint.resolve.files import FILE_MODELS
-from edislint.resolve.machine import Machine
+from edislint.resolve.machine import RAISED, Machine
 from edislint.resolve.parameters import provided_by
 from edislint.resolve.scripts import call_from_script
 from edislint.resolve.serializers import DECODERS, ENCODERS, encoded, note_decoding
@@ -30,6 +32,7 @@ from edislint.resolve.values import (
     Bound,
     Class,
     Function,
+    Map,
     Script,
     Symbol,
     Text,
@@ -94,7 +97,7 @@ def _partial(machine: Machine, arguments: Arguments) -> Value | None:
     return None if function is None else Bound(function, rest)
 
 
-def _in_thread(position: int) -> Model:
+def in_thread(position: int) -> Model:
     def model(machine: Machine, arguments: Arguments) -> Value | None:
         function = arguments.get(position)
         rest = arguments._replace(positional=arguments.positional[position + 1 :])
@@ -135,6 +138,26 @@ def _lua_number(machine: Machine, arguments: Arguments) -> Value | None:
     if value_type(first).is_integer:
         return as_number(INT, notes=False)(machine, arguments)
     return first if integer(first) is not None else unknown_from(machine, "tonumber", first)
+
+
+def _string_template(machine: Machine, arguments: Arguments) -> Value | None:
+    """Kept as the same template for `str.format`."""
+    pattern = literal(arguments.get(0))
+    if pattern is None:
+        return None
+    escaped = re.sub(
+        r"\$\{\{(\w+)\}\}|\$(\w+)", r"{\1\2}", pattern.replace("{", "{{").replace("}", "}}")
+    )
+    return Symbol(machine.hole(), default=text(escaped), foreign=True)
+
+
+def _namespace(machine: Machine, arguments: Arguments) -> Value:
+    return Symbol(machine.hole(), default=Map(dict_entries(machine, arguments)), foreign=True)
+
+
+def _never_returns(machine: Machine, arguments: Arguments) -> Value:
+    machine.leave(RAISED)
+    return NONE
 
 
 def _encoder(codec: str) -> Model:
@@ -182,7 +205,10 @@ MODELS: dict[str, Model] = {
     **dict.fromkeys(("contextlib.closing", "contextlib.aclosing", "sys.intern"), _argument(0)),
     **dict.fromkeys(("textwrap.dedent", "inspect.cleandoc"), on_first(_dedent)),
     **dict.fromkeys(("typing.cast", "typing_extensions.cast"), _cast),
-    "asyncio.to_thread": _in_thread(0),
+    **_names("pytest", "fail skip xfail", _never_returns),
+    **dict.fromkeys(("sys.exit", "os._exit", "os.abort", "flask.abort"), _never_returns),
+    **_names("builtins", "exit quit", _never_returns),
+    "asyncio.to_thread": in_thread(0),
     "contextlib.nullcontext": _argument(0),
     "datetime.timedelta": _gives(TIMEDELTA),
     "django.utils.timezone.now": _gives(DATETIME),
@@ -191,5 +217,8 @@ MODELS: dict[str, Model] = {
     "lua.call": partial(call_from_script, is_protected=False),
     "lua.pcall": partial(call_from_script, is_protected=True),
     "lua.tonumber": _lua_number,
+    "asgiref.sync.sync_to_async": _argument(0),
+    "string.Template": _string_template,
+    "types.SimpleNamespace": _namespace,
     "types.MappingProxyType": _argument(0),
 }

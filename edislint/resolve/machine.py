@@ -181,6 +181,11 @@ class Machine(ABC):
             self.nodes.append(program.Detached(nodes))
         return NONE if value is None else value
 
+    def note_definition(self, defined: Function | Class, value: Value) -> None:
+        if self.frame.depth <= 1:
+            lasting = (fact for fact in self.assumed if fact.subject.lifetime is Lifetime.LASTING)
+            self.trace.nested.append((defined, value, tuple(lasting)[-MAX_FACTS:]))
+
     def new_cells(self) -> Cells:
         return Cells(self.number, self.tick())
 

@@ -15,6 +15,7 @@ from edislint.resolve.libraries import library_role
 from edislint.resolve.machine import Machine
 from edislint.resolve.overrides import configured
 from edislint.resolve.spelling import mutation_of
+from edislint.resolve.strings import as_filler
 from edislint.resolve.unknowns import BORN_GLOBAL, named, with_default
 from edislint.resolve.values import (
     FALSE,
@@ -23,6 +24,7 @@ from edislint.resolve.values import (
     Class,
     Function,
     Imported,
+    Instance,
     Map,
     Module,
     Scope,
@@ -34,6 +36,7 @@ from edislint.resolve.values import (
     is_data,
     is_none,
     literal,
+    positional,
     text,
 )
 from edislint.syntax import tree
@@ -99,6 +102,11 @@ def module_attribute(machine: Machine, module: Module, name: str) -> Value:
     value = module_global(machine, module, name)
     if value is None or value == Imported(module, name):
         inner = machine.project.index.in_folder(module.folder, name) if module.is_package else None
+        lazy = (
+            None if inner or name.startswith("_") else module_global(machine, module, "__getattr__")
+        )
+        if isinstance(lazy, Function) and machine.frame.function is not lazy and name in lazy.text:
+            return machine.call(lazy, positional(text(name)))
         return inner or _lasting(module, name)
     return machine.lift(lambda each: _loaded(machine, each), value)
 
@@ -149,6 +157,9 @@ def run_member(machine: Machine, cls: Class, chunk: tree.Chunk, name: str) -> Va
         cells.values[name] = outer  # as in `prefix = prefix`
     inner.execute(chunk.statements)
     value = cells.values.get(name)
+    if isinstance(value, Instance) and "__set_name__" in machine.project.binders(value.cls):
+        inner.call(inner.attribute(value, "__set_name__"), positional(cls, as_filler(text(name))))
+        value.built_by.add("__set_name__")
     return None if value is None else inner.lift(lambda each: _loaded(inner, each), value)
 
 

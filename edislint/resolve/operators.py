@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from edislint.resolve import containers
-from edislint.resolve.classes import declares, extends_client
+from edislint.resolve.classes import declares, extends_client, is_enum
 from edislint.resolve.files import joined
 from edislint.resolve.library_functions import environment_variable
 from edislint.resolve.machine import Machine
@@ -16,6 +16,7 @@ from edislint.resolve.stores import as_client
 from edislint.resolve.strings import concatenated, percent, unknown_from
 from edislint.resolve.unknowns import DATETIME, FLOAT, INT, TIMEDELTA, typed
 from edislint.resolve.values import (
+    AS_TEXT,
     Choice,
     Class,
     Client,
@@ -53,6 +54,7 @@ _ITEM_COMMANDS = {
     "__getitem__": "get",
     "__setitem__": "set",
 }
+_OVERLOADS = {"+": "__add__", "/": "__truediv__", "%": "__mod__", "|": "__or__"}
 _LARGE = 1 << 80
 _TEXT_KINDS = ("str", "bytes", "json", "pickle", "msgpack")
 _TIMES = {
@@ -70,6 +72,10 @@ def binary(machine: Machine, how: str, left: Value, right: Value) -> Value:
         return machine.lift(lambda each: binary(machine, how, each, right), left)
     if isinstance(right, Choice):
         return machine.lift(lambda each: binary(machine, how, left, each), right)
+    if isinstance(left, Instance) and declares(machine, left.cls, _OVERLOADS.get(how, "")):
+        return machine.call(machine.attribute(left, _OVERLOADS[how]), positional(right))
+    if isinstance(left, Instance):
+        left = left.cells.values.get(AS_TEXT, left)
     if how == "%" and isinstance(left, Symbol) and isinstance(left.default, Text):
         return binary(machine, how, left.default, right)
     left, right = (each.value if isinstance(each, Member) else each for each in (left, right))
@@ -141,6 +147,9 @@ def get_item(machine: Machine, owner: Value, index: Value) -> Value:
         return machine.each(machine.options(owner), lambda each: get_item(machine, each, index))
     if receiver := item_receiver(machine, owner, "__getitem__"):
         return call_item_method(machine, receiver, "__getitem__", index)
+    if isinstance(owner, Class) and is_enum(owner):
+        name = literal(index)
+        return machine.attribute(owner, name) if name else machine.unknown()
     if isinstance(owner, Class):
         return owner  # a generic class with its parameters
     if isinstance(owner, Symbol) and owner.path == "os.environ":

@@ -60,6 +60,8 @@ def reply_of(machine: Machine, command: Command, client: Client, key_count: int)
         return Symbol(command.reply, reading=reading._replace(field=field), answers=command)
     if name in _ONE or (name in _MANY and not has_scores):
         content = Seq((any_number(machine, stored),))
+    elif name in _MANY:
+        content = Seq((any_number(machine, lambda: sequence(stored(), machine.unknown("score"))),))
     elif name == "MGET":
         content = each(arguments, [stored(index) for index in range(len(arguments))])
     elif name == "HMGET":

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from edislint.resolve.machine import Machine
 from edislint.resolve.unknowns import scanned_root
-from edislint.resolve.values import Item, Seq, Symbol, Text, Value
+from edislint.resolve.values import Item, Seq, Symbol, Text, Value, literal
 from edislint.typestate.conditions import FALSY, Fact
 from edislint.typestate.keys import Hole, KeyFilter
 
@@ -28,6 +28,17 @@ def filtered(machine: Machine, value: Value) -> Value:
     ]
     filters = tuple(dict.fromkeys((*scan.filters, *found)))
     return replace(value, hole=replace(value.hole, scan=scan._replace(filters=filters)))
+
+
+def without(value: Value, removed: Value) -> Value:
+    """A scanned key, once another has been taken out of its collection."""
+    if not isinstance(value, Symbol) or (scan := value.hole.scan) is None:
+        return value
+    known = literal(removed)
+    test = KeyFilter("other" if known is None else "equals", frozenset({known or ""}), False)
+    return replace(
+        value, hole=replace(value.hole, scan=scan._replace(filters=(*scan.filters, test)))
+    )
 
 
 def _as_filter(fact: Fact, key: Hole) -> KeyFilter | None:

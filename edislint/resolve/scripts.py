@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from edislint.location import Span
 from edislint.resolve.calls import call_function
-from edislint.resolve.commands import call_raw, for_each_variant, issue
+from edislint.resolve.commands import call_raw, expecting_errors, for_each_variant, issue
 from edislint.resolve.containers import items_of
 from edislint.resolve.machine import Frame, Machine
 from edislint.resolve.operands import Wire
@@ -107,7 +107,7 @@ def call_from_script(machine: Machine, arguments: Arguments, *, is_protected: bo
         lambda: call_raw(machine, replace(client, decodes=True), method, words)
     )
     if is_protected:
-        nodes = (program.Try(nodes, (program.Handler((), expects_error=True),), (), ()),)
+        nodes = (expecting_errors(nodes),)
     machine.emit(*nodes)
     return reply or machine.unknown()
 

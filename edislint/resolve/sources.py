@@ -70,6 +70,15 @@ class Sources:
             pass
         return None
 
+    def scripts_in(self, folder: str) -> list[str]:
+        """The Lua files of a folder inside the project."""
+        try:
+            if Path(folder).resolve().is_relative_to(Path(self._request.root).resolve()):
+                return sorted(map(str, Path(folder).glob("*.lua")))
+        except (OSError, ValueError):
+            pass
+        return []
+
     def is_test(self, path: str | None) -> bool:
         """Judged by the path inside the project, which may itself lie in a folder of tests."""
         if path is None:

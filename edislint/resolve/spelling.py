@@ -34,6 +34,18 @@ def last_name(expression: tree.Expr | None) -> str:
     return dotted(expression).rpartition(".")[2]
 
 
+def quoted_names(annotation: str) -> list[tree.Expr]:
+    """The members of a quoted union of dotted names, such as "redis.Redis | None"."""
+    members: list[tree.Expr] = []
+    for spelled in annotation.split("|"):
+        first, *rest = spelled.partition("[")[0].strip().split(".")
+        member: tree.Expr = tree.Constant(None) if first == "None" else tree.Name(first)
+        for name in rest:
+            member = tree.Attribute(member, name)
+        members.append(member)
+    return members
+
+
 def target_names(target: tree.Expr) -> Iterator[str]:
     if isinstance(target, tree.Name):
         yield target.name

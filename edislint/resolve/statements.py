@@ -213,15 +213,13 @@ def _jump(machine: Machine, node: tree.Jump) -> None:
 def _function(machine: Machine, node: tree.Function) -> None:
     function = define_function(machine, node)
     value = decorate(machine, function)
-    if machine.frame.depth <= 1:
-        machine.trace.nested.append((function, value))
+    machine.note_definition(function, value)
     bind(machine, node.name, value)
 
 
 def _class(machine: Machine, node: tree.Class) -> None:
     cls = define_class(machine, node)
-    if machine.frame.depth <= 1:
-        machine.trace.nested.append((cls, cls))
+    machine.note_definition(cls, cls)
     bind(machine, node.name, cls)
 
 

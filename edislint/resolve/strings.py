@@ -11,6 +11,7 @@ from edislint.resolve.joins import MAX_OPTIONS
 from edislint.resolve.machine import Machine
 from edislint.resolve.unknowns import STR, computed, derive
 from edislint.resolve.values import (
+    AS_TEXT,
     Arguments,
     Choice,
     Const,
@@ -80,6 +81,8 @@ def shown(machine: Machine, value: Value, conversion: str = "", spec: str | None
             if not any("__str__" in machine.project.binders(each) for each in cls.ancestors):
                 return as_filler(text(f"{cls.node.name}.{name}"))
             return machine.call(machine.attribute(value, "__str__"), positional())
+        case Instance() if AS_TEXT in value.cells.values:
+            return value.cells.values[AS_TEXT]
         case FilePath(path):
             return text(path)
         case Instance(cls) if any("__str__" in machine.project.binders(c) for c in cls.ancestors):
@@ -264,6 +267,11 @@ def string_method(machine: Machine, subject: Text, name: str, arguments: Argumen
         result = replace(subject, is_bytes=name == "encode")
     elif name == "format":
         result = _format(machine, subject, arguments)
+    elif name == "format_map" and isinstance(first, Map):
+        named = [
+            (key, e.value) for e in first.entries if e.since is None and (key := literal(e.key))
+        ]
+        result = _format(machine, subject, Arguments((), tuple(named)))
     elif name == "join" and first is not None:
         result = machine.lift(lambda each: _join(machine, subject, each), first)
     elif name in _ON_LITERALS:

@@ -9,11 +9,11 @@ from dataclasses import replace
 from edislint.resolve.builtin_functions import as_text
 from edislint.resolve.clients import SCANS, client_method
 from edislint.resolve.commands import wire_of
-from edislint.resolve.containers import mapping_method
+from edislint.resolve.containers import look_up_key, mapping_method
 from edislint.resolve.ducks import EVERYONES, guessed_instance
 from edislint.resolve.focus import COMMAND_LIKE, NEARLY_TELLING, TELLING
 from edislint.resolve.libraries import is_look_alike
-from edislint.resolve.library_functions import MODELS
+from edislint.resolve.library_functions import MODELS, in_thread
 from edislint.resolve.machine import Machine
 from edislint.resolve.overrides import configured
 from edislint.resolve.redispy import METHODS, NAMESPACES
@@ -40,16 +40,19 @@ from edislint.resolve.unknowns import (
 )
 from edislint.resolve.values import (
     Arguments,
+    Bound,
     Client,
     Const,
     Function,
     Map,
+    Method,
     Seq,
     Symbol,
     Text,
     Value,
     alternatives,
     literal,
+    text,
 )
 from edislint.syntax import tree
 from edislint.typestate import program
@@ -58,6 +61,7 @@ from edislint.typestate.keys import Hole, Lifetime, Store, has_fixed_text, holes
 _GETTER = re.compile(r"get.*|is_?[a-z].*|has_.*")
 _SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
 _KEY_MAKER = re.compile(r"_*(make|build|full|namespaced?|prefix(ed)?|add)_(key|prefix|namespace)")
+_RUNNERS = {"run_in_executor": 1, "submit": 0, "add_task": 0}  # where the function stands
 _FLOATS = frozenset({"total_seconds", "timestamp"})
 _RAW_CLIENT = frozenset({"get_client", "get_master_client"})
 _PROXIES = re.compile(r".*(Lazy|Proxy)\w*")
@@ -65,6 +69,8 @@ _HARMLESS = ("builtins.", "logging.", "typing.", "weakref.")
 
 
 def symbol_attribute(machine: Machine, symbol: Symbol, name: str) -> Value:
+    if isinstance(symbol.default, Map) and symbol.foreign:  # a SimpleNamespace
+        return look_up_key(machine, symbol.default, text(name), None)
     if symbol.path:
         return replace(named(f"{symbol.path}.{name}"), owner=symbol)
     is_plain = may_be_client(symbol) and not (symbol.answers or symbol.reading or symbol.hole.scan)
@@ -125,6 +131,14 @@ def _method(machine: Machine, owner: Symbol, name: str, arguments: Arguments) ->
         return as_text(machine, owner, is_bytes=name == "encode")
     if name in ("hexdigest", "digest") and owner.hole.kind == "digest":
         return owner
+    if name in _RUNNERS and isinstance(arguments.get(_RUNNERS[name]), (Function, Bound, Method)):
+        return machine.detached(lambda: in_thread(_RUNNERS[name])(machine, arguments))
+    if name == "strftime" and (pattern := literal(arguments.get(0))) is not None:
+        start = pattern.partition("%")[0]
+        moment = Symbol(derive(owner.hole, pattern, "time"))
+        return concatenated(machine, (text(start), moment)) if start else moment
+    if name in ("substitute", "safe_substitute") and isinstance(owner.default, Text):
+        return string_method(machine, owner.default, "format", arguments)
     if name in _FLOATS:
         return typed(machine.hole(), FLOAT)
     if name == "isoformat":
@@ -170,7 +184,12 @@ def _client_by_use(
         return None
     if name in TELLING or (not owner.path and _is_telling_call(name, arguments)):
         machine.project.clients.add(hole.origin)
+        machine.project.clients.add_place(_place(machine, owner))
         return Client(Store(hole, hole, hole))
+    if _takes_a_key(owner, arguments):
+        if machine.project.clients.has_place(_place(machine, owner)):
+            return Client(Store(hole, hole, hole))
+        machine.trace.doubts.add(hash(_place(machine, owner)))
     spelled = (
         last_name(call.callee.owner) if call and isinstance(call.callee, tree.Attribute) else ""
     )
@@ -184,6 +203,20 @@ def _client_by_use(
             return Client(Store(hole, hole, hole))
     machine.trace.doubts.add(hole.origin)
     return None
+
+
+def _place(machine: Machine, symbol: Symbol) -> tuple[str, str]:
+    """How it is spelled: as an attribute of something, or as a name in one module."""
+    within = symbol.owner.hole.name if symbol.owner else machine.frame.module.name
+    return within, symbol.hole.name
+
+
+def _takes_a_key(owner: Symbol, arguments: Arguments) -> bool:
+    key = arguments.get(0)
+    if owner.hole.name == "value" or not isinstance(key, Text) or not has_fixed_text(key.parts):
+        return False
+    is_structured = any(isinstance(part, str) and ":" in part for part in key.parts)
+    return is_structured or (owner.owner is not None and owner.owner.hole.name != "self")
 
 
 def _fits(machine: Machine, name: str, arguments: Arguments) -> bool:

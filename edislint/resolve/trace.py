@@ -9,6 +9,7 @@ from typing import NamedTuple
 from edislint.location import Span
 from edislint.resolve.profiles import Profile
 from edislint.resolve.values import Class, Function, Pipeline, Value
+from edislint.typestate.conditions import Guard
 from edislint.typestate.program import Argument, Command, DeadTypeCheck
 
 
@@ -27,8 +28,8 @@ class Trace:
     looked_up: set[str] = field(default_factory=set)  # attributes of objects and classes
     effects: int = 0  # commands, and calls that may have issued some
     asked: set[int] = field(default_factory=set)  # origins of unknowns used as objects
-    # Functions and classes defined in the entry point, each with what its name is bound to.
-    nested: list[tuple[Function | Class, Value]] = field(default_factory=list)
+    # Functions and classes defined in the entry point, with what each name is bound to, and when.
+    nested: list[tuple[Function | Class, Value, Guard]] = field(default_factory=list)
     pipelines: list[Pipeline] = field(default_factory=list)
     doubts: set[int] = field(default_factory=set)  # origins of unknowns that may be clients
     # Origins of unknowns behind its keys, stores and objects, which a constructor may be given.

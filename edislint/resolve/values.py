@@ -266,6 +266,7 @@ class Client:
     store: Store
     decodes: bool | None = None
     namespace: str = ""  # "json." after `.json()`
+    prefix: Hole | None = None  # what a subclass puts before every key
 
 
 @dataclass(frozen=True, slots=True)
@@ -332,6 +333,7 @@ Value: TypeAlias = (
 NONE = Const(None)
 TRUE = Const(True)
 FALSE = Const(False)
+AS_TEXT = "<text>"  # the attribute that holds the text of an instance of a subclass of str
 NO_ARGUMENTS = Arguments()
 NEVER = 1 << 60  # as Item.since: it may be absent, but its holes stay what they are
 DATA = (Const, Text, Symbol, Truth, Seq, Map, Member)

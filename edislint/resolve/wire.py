@@ -12,6 +12,7 @@ from edislint.resolve.scans import filtered
 from edislint.resolve.spelling import last_name
 from edislint.resolve.unknowns import FLOAT, INT
 from edislint.resolve.values import (
+    AS_TEXT,
     Choice,
     Class,
     Const,
@@ -72,6 +73,8 @@ def _text_type(value: Text) -> ValueType:
 def to_argument(
     machine: Machine, value: Value, repeated: bool = False, label: str = ""
 ) -> Argument:
+    if isinstance(value, Instance):
+        value = value.cells.values.get(AS_TEXT, value)
     value = filtered(machine, value.value if isinstance(value, Member) else value)
     kind = value_type(value)
     if isinstance(value, Text):

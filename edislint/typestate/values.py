@@ -114,7 +114,7 @@ def cannot_decode(value: ValueType, codec: str) -> bool:
     if value.literal is not None:
         return not _parses(value.literal, codec)
     if codec == "json":
-        return False
+        return value.of == "repr"  # of a dict, with its single quotes
     if codec == "int" and value.is_integer is False and "float" in (value.kind, value.of):
         return True
     return value.is_number is False

@@ -23,6 +23,11 @@ def never_meet(first: Row, second: Row) -> bool:
     """In two stores, or under opposite values of one setting."""
     if first.use.command.store.differs_from(second.use.command.store):
         return True
+    for mine, theirs in zip(holes(first.key), holes(second.key), strict=False):
+        if mine.kind == theirs.kind == "uuid" and mine != theirs:
+            return True  # each has just been made up
+        if mine.kind == theirs.kind == "descriptor" and mine.origin != theirs.origin:
+            return True
     return any(
         mine.subject.lifetime is Lifetime.LASTING or _is_about_key(mine, first)
         for mine, _ in _opposites(first, second, by_name=False)
@@ -60,6 +65,7 @@ class Judge:
         rows = [*group.members, *group.instances]
         # Constants of several types in one place show a namespace, not the members of a family.
         self._is_namespace = len({_own_type(row) for row in group.instances} - {None}) > 1
+        self._type_count = len({_own_type(row) for row in rows} - {None})
         self._writers: dict[KeyType, list[Row]] = defaultdict(list)
         self._types: dict[str, dict[str, set[KeyType]]] = defaultdict(lambda: defaultdict(set))
         self._served: dict[Row, list[Row]] = {}
@@ -106,6 +112,8 @@ class Judge:
     def excuses_value(self, reader: Row, writer: Row) -> bool:
         if self.excuses(reader, writer) or (_is_open(reader) and _is_open(writer)):
             return True
+        if reader.run == writer.run and reader.use.command.site.stack[0].function == "<module>":
+            return True  # it runs once, and its own order has been checked
         # Another backend's way to write what the reader's own class writes too.
         mine, theirs = (row.use.command.site.stack[-1] for row in (reader, writer))
         own = self._types.get(mine.owner, {}).keys() - {"<module>", "main"}
@@ -120,12 +128,13 @@ class Judge:
         is_variable = not has_fixed_text(first.key) and first.run != second.run
         if not (is_variable or (_is_open(first) and _is_open(second))):
             return False
-        written = sum(1 for writers in self._writers.values() if writers)
         both_written = self.has_writer(first) and self.has_writer(second)
         is_bare = all(
             hole.name.endswith("key") for row in (first, second) for hole in holes(row.key)[-1:]
         )
-        return written >= GENERIC_TYPE_COUNT or (both_written and is_bare and not is_variable)
+        return self._type_count >= GENERIC_TYPE_COUNT or (
+            both_written and is_bare and not is_variable
+        )
 
     def _are_alternatives(self, first: Row, second: Row) -> bool:
         """Two classes, or modules, with the same operations on the key, each in its own type."""

@@ -8,10 +8,11 @@ from collections.abc import Hashable, Iterable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from edislint.typestate.keys import SEPARATORS, Hole, Lifetime, has_fixed_text, holes, shape
+from edislint.typestate.keys import SEPARATORS, Hole, Lifetime, Store, has_fixed_text, holes, shape
 from edislint.typestate.usage.rows import Row
 
 _SEGMENTS = re.compile(f"([{re.escape(SEPARATORS)}_-])")
+_ANY_STORE = re.compile(r"(redis_?)?(value|server|host|url|uri|db|client|conn\w*)?", re.IGNORECASE)
 MAX_FILLED = 4
 
 
@@ -71,8 +72,22 @@ def _generalizations(row: Row) -> Iterator[Hashable]:
             yield tuple(parts)
 
 
+def _setting_of(store: Store) -> str | None:
+    """The name of the setting that says where the store is."""
+    hole = next((part for part in (store.db, store.host) if isinstance(part, Hole)), None)
+    while hole is not None and hole.derivation and hole.derivation.operation in Store._fields:
+        hole = hole.derivation.parent
+    is_setting = hole is not None and hole.lifetime is Lifetime.LASTING and hole.birth == 0
+    return (
+        hole.name.lower() if hole and is_setting and not _ANY_STORE.fullmatch(hole.name) else None
+    )
+
+
 def surely_meet(first: Row, second: Row) -> bool:
     """Whether nothing suggests that their templates, which match, name different keys."""
+    settings = {_setting_of(row.use.command.store) for row in (first, second)}
+    if len(settings - {None}) > 1:
+        return False
     if first.family != second.family:
         if shape(first.use.key.text) == shape(second.use.key.text):
             prefixes = (holes(row.use.key.text)[0].origin for row in (first, second))

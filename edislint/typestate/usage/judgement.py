@@ -96,14 +96,27 @@ def _type_conflicts(group: Group) -> Iterator[Conflict]:
             for other in islice(candidates, MAX_COMPARED):
                 if _disagree(demand, other) and not judge.excuses(demand, other):
                     odd, usual = sorted((demand, other), key=lambda row: weight[_kind(row)])
-                    if _kind(demand) is None:
-                        odd, usual = demand, other
+                    if _kind(demand) is None or _is_stray(judge, usual, odd):
+                        odd, usual = (demand, other) if _kind(demand) is None else (usual, odd)
                     odds, others = blamed.setdefault((odd.family, _kind(odd)), ({}, {}))
                     odds[odd] = others[usual] = None
     for odds, others in blamed.values():
         odd_rows = sorted(odds, key=_place)
         evidence = sorted(others, key=lambda row: (row.leaves is None, _place(row)))
         yield Conflict(Clash.TYPES, odd_rows[0].key, _uses(odd_rows), _uses(evidence))
+
+
+def _is_stray(judge: Judge, reader: Row, writer: Row) -> bool:
+    """A read that nothing in its store writes for, or that ignores a setting."""
+    if reader.use.creates or not writer.leaves:
+        return False
+    settings = (
+        {f.subject.origin for f in row.use.guard if f.subject.lifetime is Lifetime.LASTING}
+        for row in (writer, reader)
+    )
+    own = judge.writers_for(reader)
+    is_switched = bool(own) and all(never_meet(writer, each) for each in own)
+    return not own or (is_switched and bool(next(settings) - next(settings)))
 
 
 def _uses(rows: Iterable[Row]) -> tuple[Use, ...]:

@@ -123,4 +123,9 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
 
 def _depends_on_parameter(use: Use) -> bool:
     is_own = len(use.command.site.stack) == 1
-    return is_own and any(fact.subject.lifetime is Lifetime.PARAMETER for fact in use.guard)
+    host = use.command.store.host
+    # A `get` on a parameter may be a dict's, if that is what the callers pass.
+    subjects = [fact.subject for fact in use.guard]
+    if use.command.name == "GET" and isinstance(host, Hole):
+        subjects.append(host)
+    return is_own and any(subject.lifetime is Lifetime.PARAMETER for subject in subjects)
