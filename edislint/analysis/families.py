@@ -147,8 +147,8 @@ def _family(store: Store, calls: list[_Call], blamed: set[tuple[Span, str | None
     for use in uses:
         for field in use.reads_fields:
             values[field] |= set()
-        for field, value in use.stores:
-            values[field].add(value.show())
+        for stored in use.stores:
+            values[stored.field].add(stored.value.show())
     names = Counter(show(call.key) for call in own if not call.is_scanned)
     template = min(names or [show(own[0].key)], key=lambda t: (t.count("{value}"), -names[t], t))
     also_fine = frozenset() if is_conflicted else frozenset(types)

@@ -12,7 +12,7 @@ from edislint.resolve.profiles import Profile, Subject, builds_text, form_of
 from edislint.resolve.stores import clients_among
 from edislint.resolve.values import Arguments, Class, Const, Function, Instance
 
-MAX_DEPTH = 40
+MAX_DEPTH = 100
 MAX_STEPS = 6_000  # statements and calls, for one entry point
 MAX_REENTRY = 3
 MAX_FORMS = 200  # of one function's arguments

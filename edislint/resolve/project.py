@@ -40,7 +40,7 @@ class Project:
         self.wanted: set[int] = set()  # origins of the unknowns that hid a client or a key
         self.constructions: dict[Class, dict[Hashable, Construction]] = defaultdict(dict)
         self.building = 0  # typical instances under construction
-        self.typical: dict[Class, Function, Instance] = {}
+        self.typical: dict[Class, Instance] = {}
         self.profiles: dict[Subject, Profile] = {}
         self.insisted: set[Function] = set()  # followed at every call, whatever they cost
         self.resolve_early: Callable[[Subject], None] = lambda subject: None

@@ -27,7 +27,7 @@ from edislint.resolve.values import (
     is_none,
     literal,
 )
-from edislint.typestate.keys import Template, has_fixed_text, holes
+from edislint.typestate.keys import Lifetime, Template, has_fixed_text, holes
 from edislint.typestate.program import Argument, Caller, Site
 from edislint.typestate.types import ValueType
 from edislint.typestate.values import text_value
@@ -80,7 +80,8 @@ def to_argument(
     if isinstance(value, Text):
         return Argument(value.parts, kind, repeated, 0, value.fillers, label)
     if isinstance(value, Symbol):
-        return Argument((value.hole,), kind, repeated, label=label or value.hole.name)
+        is_named = value.hole.name != "value" or value.hole.lifetime is Lifetime.PARAMETER
+        return Argument((value.hole,), kind, repeated, label=label or value.hole.name * is_named)
     if kind.literal is not None:
         return Argument((kind.literal,), kind, repeated, 0, frozenset({kind.literal}), label)
     return Argument((machine.hole(label or "value"),), kind, repeated, label=label)

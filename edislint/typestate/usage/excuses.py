@@ -92,6 +92,8 @@ class Judge:
     def excuses(self, first: Row, second: Row) -> bool:
         if never_meet(first, second) or _dispatches(first) or _dispatches(second):
             return True
+        if first.run == second.run and (_follows_clearing(first) or _follows_clearing(second)):
+            return True
         if self._are_generic(first, second) or self._are_alternatives(first, second):
             return True
         if not surely_meet(first, second):
@@ -125,16 +127,14 @@ class Judge:
             return _is_open(first) and _is_open(second) and _mirrors(first) and _mirrors(second)
         if _mirrors(first) and _mirrors(second):
             return True
-        is_variable = not has_fixed_text(first.key) and first.run != second.run
-        if not (is_variable or (_is_open(first) and _is_open(second))):
+        offers_many = self._type_count >= GENERIC_TYPE_COUNT
+        if not has_fixed_text(first.key):
+            return offers_many and first.run != second.run
+        if not (_is_open(first) and _is_open(second)):
             return False
+        is_bare = all(holes(row.key)[-1].name in ("k", "key") for row in (first, second))
         both_written = self.has_writer(first) and self.has_writer(second)
-        is_bare = all(
-            hole.name.endswith("key") for row in (first, second) for hole in holes(row.key)[-1:]
-        )
-        return self._type_count >= GENERIC_TYPE_COUNT or (
-            both_written and is_bare and not is_variable
-        )
+        return is_bare + offers_many + both_written >= 2
 
     def _are_alternatives(self, first: Row, second: Row) -> bool:
         """Two classes, or modules, with the same operations on the key, each in its own type."""
@@ -170,6 +170,11 @@ def main_type(accepted: Iterable[KeyType]) -> KeyType | None:
         if broader in types and len(types) == 2:
             return broader
     return types.pop() if len(types) == 1 else None
+
+
+def _follows_clearing(row: Row) -> bool:
+    """A typed write to a key that its own entry point has emptied: the end of a conversion."""
+    return row.use.creates is not None and row.use.accepts is not None and not row.use.exposed
 
 
 def is_hypothetical(row: Row) -> bool:

@@ -129,7 +129,7 @@ def _uses(rows: Iterable[Row]) -> tuple[Use, ...]:
 
 def _value_conflicts(group: Group) -> Iterator[Conflict]:
     readers = [row for row in group.members + group.instances if row.use.counts or row.use.decodes]
-    readers = [row for row in readers if row.demands]
+    readers = [row for row in readers if row.use.exposed and not row.use.intended]
     writers = [
         row for row in group.members + group.instances if row.use.stores and row.use.survives
     ]
@@ -139,12 +139,12 @@ def _value_conflicts(group: Group) -> Iterator[Conflict]:
     has_named_fields = any(stored.field for row in writers for stored in row.use.stores)
 
     def written(reader: Row, field: str | None) -> Iterator[tuple[Row, Stored]]:
-        is_hash = reader.demands == {KeyType.HASH}
+        is_hash = KeyType.HASH in (reader.use.accepts or ())
         if is_hash and field is None and (has_named_fields or reader.use.counts):
             return  # which of its fields, we cannot tell
         for writer in writers[:MAX_COMPARED]:
             meets = family in (reader.family, writer.family) and surely_meet(reader, writer)
-            if meets and writer.use.creates in (reader.demands or ()):
+            if meets and writer.use.creates in (reader.use.accepts or (KeyType.STRING,)):
                 values = [stored for stored in writer.use.stores if stored.field == field]
                 if values and not judge.excuses_value(reader, writer):
                     yield from ((writer, stored) for stored in values)
@@ -163,7 +163,7 @@ def _value_conflicts(group: Group) -> Iterator[Conflict]:
             stores = list(written(reader, decode.field))
             culprits = [row for row, stored in stores if cannot_decode(stored.value, decode.codec)]
             # Fields whose names we do not know may each have a codec of their own.
-            is_vague = reader.demands == {KeyType.HASH} and decode.field is None
+            is_vague = KeyType.HASH in (reader.use.accepts or ()) and decode.field is None
             if culprits and not (is_vague and len(culprits) < len(stores)):
                 yield Conflict(Clash.CODEC, reader.key, (reader.use,), _uses(culprits), decode)
 
