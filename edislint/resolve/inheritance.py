@@ -5,8 +5,9 @@ from __future__ import annotations
 from edislint.resolve.entries import Entry, Resolution
 from edislint.resolve.project import Project
 from edislint.resolve.spelling import ASSIGNED_ATTRIBUTE
+from edislint.resolve.unknowns import BORN_GLOBAL
 from edislint.resolve.values import Class
-from edislint.typestate.keys import Hole
+from edislint.typestate.keys import Hole, Lifetime
 
 _SHAPE_EVERYTHING = frozenset({"__init__", "__post_init__", "__getattr__", "__class__"})
 
@@ -24,8 +25,14 @@ def adds_nothing(project: Project, cls: Class, of_parent: Resolution) -> bool:
     model = project.typical.get(parent) if parent else None
     if parent is None or "__class__" in trace.looked_up:
         return False
-    # A key that starts with an unknown is each concrete class's own.
-    if any(isinstance(key.text[0], Hole) for call in trace.calls for key in call.keys if key.text):
+    # A key that starts with an attribute is each concrete class's own.
+    starts = (key.text[0] for call in trace.calls for key in call.keys if key.text)
+    if any(
+        isinstance(start, Hole)
+        and start.birth != BORN_GLOBAL
+        and start.lifetime is Lifetime.LASTING
+        for start in starts
+    ):
         return False
     depends_on = trace.looked_up | _SHAPE_EVERYTHING | (model.consulted if model else set())
     if model and "__class__" in model.consulted:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
+from edislint.resolve.unknowns import combine
 from edislint.resolve.values import (
     NEVER,
     Choice,
+    Client,
     Const,
     Entry,
     Item,
@@ -20,6 +23,7 @@ from edislint.resolve.values import (
     is_data,
 )
 from edislint.typestate.conditions import Condition, Fact, Guard, contradict
+from edislint.typestate.keys import Derivation, Hole, Lifetime, Store
 from edislint.typestate.program import Branch, Program
 
 MAX_OPTIONS = 12
@@ -82,7 +86,7 @@ def join(options: Iterable[Option]) -> Value | None:
         distinct = [option for option in distinct if not is_data(option.value)][:MAX_OPTIONS]
     if len(distinct) < 2:
         return distinct[0].value if distinct else None
-    return _join_collections(distinct) or Choice(tuple(distinct))
+    return _join_collections(distinct) or _join_clients(distinct) or Choice(tuple(distinct))
 
 
 def _is_plain(value: Value) -> bool:
@@ -102,6 +106,29 @@ def _flatten(options: list[Option]) -> Iterable[Option]:
                     )
         else:
             yield Option(guard[-MAX_FACTS:], value)
+
+
+def one_unknown(options: Sequence[Option], holes: list[Hole]) -> Hole:
+    """A hole for whichever of several the path picks: the same choice gives the same hole."""
+    subjects = [fact.subject for option in options for fact in option.guard]
+    picked = combine(tuple(len(option.guard) for option in options), holes + subjects)
+    return replace(picked, origin=hash(tuple(hole.origin for hole in holes)))
+
+
+def _join_clients(options: list[Option]) -> Client | None:
+    """Clients of unknown stores, such as a pipeline or else the connection, are as good as one."""
+    clients = [value for _, value in options if isinstance(value, Client) and not value.prefix]
+    hosts = [
+        c.store.host for c in clients if isinstance(c.store.host, Hole) and not any(c.store.address)
+    ]
+    if len(hosts) < len(options):
+        return None
+    hole = one_unknown(options, hosts)
+    hole.derivation = Derivation(
+        next((h for h in hosts if h.lifetime is Lifetime.LASTING), hosts[0]), "db"
+    )
+    decodes = {client.decodes for client in clients}
+    return Client(Store(hole, hole, hole), decodes.pop() if len(decodes) == 1 else None)
 
 
 def _join_collections(options: list[Option]) -> Value | None:

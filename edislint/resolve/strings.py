@@ -7,7 +7,7 @@ import string
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from edislint.resolve.joins import MAX_OPTIONS
+from edislint.resolve.joins import MAX_OPTIONS, one_unknown
 from edislint.resolve.machine import Machine
 from edislint.resolve.unknowns import STR, computed, derive
 from edislint.resolve.values import (
@@ -26,6 +26,7 @@ from edislint.resolve.values import (
     Text,
     Truth,
     Value,
+    is_none,
     literal,
     positional,
     sequence,
@@ -62,7 +63,12 @@ def shown(machine: Machine, value: Value, conversion: str = "", spec: str | None
     plain = conversion in ("", "s") and spec in ("", "s", "d")
     match value:
         case Choice():
-            return machine.lift(lambda each: shown(machine, each, conversion, spec), value)
+            # None is a placeholder that the code replaces before it gets here.
+            present = [each for each in machine.options(value) if not is_none(each.value)]
+            options = present or machine.options(value)
+            return machine.choose(
+                [Option(g, shown(machine, v, conversion, spec)) for g, v in options]
+            )
         case Text() if plain and not value.is_bytes:
             return value
         case Symbol() if plain:
@@ -94,7 +100,7 @@ def concatenated(machine: Machine, pieces: Sequence[Value], is_bytes: bool = Fal
     """The pieces in a row; a choice among them makes a choice of texts."""
     results = [Option((), Text((), is_bytes))]
     for piece in pieces:
-        options = machine.options(piece)
+        options = _spellings(machine, piece)
         if len(options) * len(results) > MAX_OPTIONS:
             options = [Option((), machine.unknown())]
         results = [
@@ -104,6 +110,17 @@ def concatenated(machine: Machine, pieces: Sequence[Value], is_bytes: bool = Fal
             if isinstance(start, Text) and not contradict(guard, more)
         ]
     return results[0].value if len(results) == 1 else machine.choose(results)
+
+
+def _spellings(machine: Machine, piece: Value) -> list[Option]:
+    """The values of a piece; unknowns that would all read alike make one hole."""
+    options = machine.options(piece)
+    if len(options) > 1:
+        symbols = [value for _, value in options if isinstance(value, Symbol)]
+        plain = [each.hole for each in symbols if not (each.hole.default or each.hole.scan)]
+        if len(plain) == len(options):
+            return [Option((), Symbol(one_unknown(options, plain)))]
+    return options
 
 
 def _extended(machine: Machine, start: Text, end: Value) -> Text:

@@ -19,6 +19,8 @@ from edislint.typestate.keys import (
 from edislint.typestate.program import Argument, Caller, Command
 from edislint.typestate.types import KeyType
 
+MAX_COMPARED = 100  # uses of each other kind that one use is held against
+
 
 class Run(NamedTuple):
     """One entry point, interpreted."""
@@ -129,3 +131,16 @@ def _depends_on_parameter(use: Use) -> bool:
     if use.command.name == "GET" and isinstance(host, Hole):
         subjects.append(host)
     return is_own and any(subject.lifetime is Lifetime.PARAMETER for subject in subjects)
+
+
+def place_of(row: Row) -> tuple[object, ...]:
+    site = row.use.command.site
+    return (row.supplier.span, site.span, len(site.stack), site.script_line or site.span)
+
+
+def uses_of(rows: Iterable[Row]) -> tuple[Use, ...]:
+    places: dict[Hashable, Use] = {}
+    for row in rows:
+        site = row.use.command.site
+        places.setdefault((row.supplier.span, site.span, site.script_line), row.use)
+    return tuple(places.values())

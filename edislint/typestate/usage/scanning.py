@@ -1,0 +1,59 @@
+"""Typed commands on scanned keys, held against what the project writes."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Hashable, Iterator, Sequence
+
+from edislint.typestate.conflicts import Clash, Conflict
+from edislint.typestate.keys import Hole, Scan, has_fixed_text
+from edislint.typestate.usage import globs
+from edislint.typestate.usage.excuses import is_hypothetical, never_meet
+from edislint.typestate.usage.rows import Row, place_of, uses_of, with_default_prefix
+
+
+def scan_of(row: Row) -> Scan | None:
+    return row.key[0].scan if len(row.key) == 1 and isinstance(row.key[0], Hole) else None
+
+
+def scan_conflicts(rows: Sequence[Row]) -> Iterator[Conflict]:
+    scanning = [(row, scan) for row in rows if (scan := scan_of(row))]
+    # A TYPE whose reply we lost track of, as through a pipeline, is still a guard.
+    inspected = {(row.run, scan.span) for row, scan in scanning if row.use.command.name == "TYPE"}
+    writers = sorted(
+        ((_fixed_start(row), row) for row in rows if row.leaves and has_fixed_text(row.key)),
+        key=lambda pair: pair[0],
+    )
+    found: dict[Hashable, tuple[list[Row], list[Row]]] = {}
+    for row, scan in scanning:
+        is_typed = any(each.operation == "type" for each in scan.filters)
+        if not row.demands or ((row.run, scan.span) in inspected and not is_typed):
+            continue
+        pattern = with_default_prefix(scan.pattern)
+        culprits = [
+            writer
+            for writer in _starting_with(writers, globs.fixed_start(pattern))
+            if writer.leaves is not None
+            and writer.leaves not in row.demands
+            and globs.matches(pattern, writer.key, writer.fillers)
+            and globs.passes(scan.filters, writer.key, writer.leaves)
+            and not never_meet(writer, row)
+            and not is_hypothetical(writer)
+        ]
+        if culprits:
+            odd, others = found.setdefault((scan.span, row.demands), ([], []))
+            odd.append(row)
+            others += culprits
+    for odd, others in found.values():
+        yield Conflict(Clash.SCAN, odd[0].key, uses_of(odd), uses_of(sorted(others, key=place_of)))
+
+
+def _fixed_start(row: Row) -> str:
+    return row.key[0] if isinstance(row.key[0], str) else ""
+
+
+def _starting_with(writers: list[tuple[str, Row]], start: str) -> Iterator[Row]:
+    position = bisect_left(writers, start, key=lambda pair: pair[0])
+    while position < len(writers) and writers[position][0].startswith(start):
+        yield writers[position][1]
+        position += 1
