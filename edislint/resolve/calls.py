@@ -8,9 +8,11 @@ from edislint.resolve import inlining
 from edislint.resolve.annotations import refined
 from edislint.resolve.machine import RAISED, Frame, Machine
 from edislint.resolve.parameters import bind_arguments
-from edislint.resolve.profiles import Profile
+from edislint.resolve.profiles import Profile, Recording
+from edislint.resolve.replay import replay
 from edislint.resolve.slicing import Slice, Slicer
 from edislint.resolve.spelling import is_stub, last_name
+from edislint.resolve.trace import KeyCall
 from edislint.resolve.unknowns import combine, lineage, scanned_root, typed
 from edislint.resolve.values import (
     NONE,
@@ -32,10 +34,13 @@ from edislint.resolve.values import (
     alternatives,
     is_data,
 )
+from edislint.resolve.wire import calling_frames
 from edislint.results import Notice
 from edislint.syntax import tree
 from edislint.typestate import program
 from edislint.typestate.keys import holes
+
+MAX_REPLAYED = 24  # commands
 
 
 def call_function(
@@ -49,8 +54,10 @@ def call_function(
     if not (is_warm or on_yield or inlining.may_build_key(machine, function, arguments)):
         leads_on = machine.project.focus.mentions_sought(function.text)
         return _skipped(machine, function, arguments, may_use_store=leads_on)
-    if on_yield is None and (profile := inlining.stand_in(machine, function, arguments)):
-        return _as_before(machine, function, arguments, profile)
+    if on_yield is None and (stand_in := inlining.stand_in(machine, function, arguments)):
+        if stand_in.keys and stand_in.profile.recording:
+            replay(machine, stand_in.profile.recording, stand_in.keys)
+        return _as_before(machine, function, arguments, stand_in.profile)
     if excess := inlining.excess(machine, function, arguments):
         if caller.span and is_warm:
             message = f"did not follow the call of `{function.qualified_name}`: {excess}"
@@ -60,6 +67,7 @@ def call_function(
     if node is None or is_stub(node):
         return _skipped(machine, function, arguments, may_use_store=node is None)
     steps, effects = machine.steps, machine.trace.effects
+    first_node, first_call = len(machine.nodes), len(machine.trace.calls)
     body, needed = _body_of(machine, function, node)
     frame = _new_frame(machine, function, node, arguments, needed)
     frame.on_yield, frame.asides = on_yield, 0 if is_warm else caller.asides + 1
@@ -76,6 +84,8 @@ def call_function(
             profile.cost, profile.result = machine.steps - steps, result
         if function is machine.entry and machine.birth is None:
             _complete(machine, profile, frame)
+            calls = machine.trace.calls[first_call:]
+            profile.recording = _recording(machine, frame, tuple(machine.nodes[first_node:]), calls)
     return result
 
 
@@ -87,16 +97,34 @@ def _complete(machine: Machine, profile: Profile, frame: Frame) -> None:
     used |= trace.doubts | trace.asked
 
     def is_decisive(value: Value) -> bool:
-        if isinstance(value, (Seq, Map)):
+        if isinstance(value, Map):  # `**options` rarely holds a key
+            return profile.has_commands and len(trace.calls) == 1
+        if isinstance(value, Seq):
             return profile.has_commands
         if isinstance(value, Symbol):
             return value.hole.origin in used
         return profile.has_commands and any(isinstance(v, Member) for v in alternatives(value))
 
-    profile.decisive = frozenset(name for name, value in frame.arguments if is_decisive(value))
+    names = ((("**" if isinstance(value, Map) else name), value) for name, value in frame.arguments)
+    profile.decisive = frozenset(name for name, value in names if is_decisive(value))
     profile.forms.add(frozenset())
     if isinstance(frame.receiver, Instance):
         profile.sets = machine.all_rebound(frame.receiver.cells)
+
+
+def _recording(
+    machine: Machine, frame: Frame, nodes: program.Program, calls: list[KeyCall]
+) -> Recording | None:
+    in_keys = {hole for call in calls for key in call.keys for hole in holes(key.text)}
+    given = {name: value.hole for name, value in frame.arguments if isinstance(value, Symbol)}
+    key_parameters = {name: hole for name, hole in given.items() if hole in in_keys}
+    # A key that is computed from a parameter, and not just built around it, needs a run.
+    is_computed = any(
+        root in key_parameters.values() for hole in in_keys for root in list(lineage(hole))[1:]
+    )
+    if not key_parameters or is_computed or len(calls) > MAX_REPLAYED:
+        return None
+    return Recording(nodes, calls, len(calling_frames(machine, "")), key_parameters)
 
 
 def _as_before(

@@ -26,7 +26,6 @@ from edislint.syntax import tree
 
 _RECORD_BASES = ("BaseModel", "BaseSettings", "NamedTuple", "Struct", "SQLModel")
 _RECORD_DECORATORS = frozenset({"dataclass", "define", "frozen", "mutable", "s", "attrs"})
-_ABSTRACT = re.compile(r"@(abc\.)?abstractmethod|raise NotImplementedError\(?\)?\s*$")
 _FIELD = re.compile(r"\s*(\w+)\s*:(?!\s*(?:\w+\.)?ClassVar)")
 
 
@@ -125,7 +124,8 @@ def is_protocol(cls: Class) -> bool:
 
 
 def is_abstract(cls: Class) -> bool:
-    return any(_ABSTRACT.search(member.text) for member in cls.node.members)
+    texts = (member.text for member in cls.node.members)
+    return any("abstractmethod" in text or "raise NotImplementedError" in text for text in texts)
 
 
 def describes_client(machine: Machine, cls: Class) -> bool:

@@ -70,6 +70,7 @@ def resolve(project: Project, entry: Entry) -> Resolution:
     machine = Evaluator(project, entry.module)
     if entry.outer is not None:
         machine.inherit(entry.outer)
+    machine.is_exacting = (entry.function or entry.module) in project.insisted
     machine.assume(entry.guard)
     result: Value = NONE
     if entry.function is None:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
+from typing import NamedTuple
 
 from edislint.resolve.classes import extends_client
 from edislint.resolve.focus import PROMISING_NAME
 from edislint.resolve.machine import Frame, Machine
 from edislint.resolve.profiles import Profile, Subject, builds_text, form_of
 from edislint.resolve.stores import clients_among
-from edislint.resolve.values import Arguments, Class, Const, Function, Instance
+from edislint.resolve.unknowns import holes_in, lineage
+from edislint.resolve.values import Arguments, Class, Const, Function, Instance, Symbol, Text, Value
+from edislint.typestate.keys import Lifetime
 
 MAX_DEPTH = 100
 MAX_STEPS = 6_000  # statements and calls, for one entry point
@@ -83,8 +85,13 @@ def excess(machine: Machine, function: Function, arguments: Arguments) -> str | 
     return None if moves_on and len(active) <= MAX_REENTRY else "it is recursive"
 
 
-def stand_in(machine: Machine, function: Function, arguments: Arguments) -> Profile | None:
-    """The function's profile, if running it again would add too little for its cost."""
+class StandIn(NamedTuple):
+    profile: Profile
+    keys: dict[str, Text | Symbol]  # for a replay; without any, its own entry point is enough
+
+
+def stand_in(machine: Machine, function: Function, arguments: Arguments) -> StandIn | None:
+    """What takes the place of a run that would add too little for its cost."""
     project, subject = machine.project, subject_of(function, arguments)
     first = arguments.get(0)
     if function is machine.entry or function in project.insisted or function.scope is not None:
@@ -98,24 +105,51 @@ def stand_in(machine: Machine, function: Function, arguments: Arguments) -> Prof
         return None
     if builds_text(profile.result) and profile.cost <= MAX_KEY_BUILDER_STEPS:
         return None
-    form = _form_of_call(function, arguments, profile)
+    given = _decisive_arguments(function, arguments, profile)
+    keys = _replayable(machine, profile, given, first)
+    forms = ((name, form_of(value)) for name, value in given if name not in keys)
+    form = frozenset(pair for pair in forms if pair[1] is not None)
     if form not in profile.forms and len(profile.forms) < MAX_FORMS:
         if machine.birth is None and not project.sources.is_test(machine.origin.path):
             profile.forms.add(form)
             machine.trace.firsts.append((profile, form))
         return None
     machine.trace.skipped.add(function)
-    return profile
+    # What the function's commands depend on, its caller's do too.
+    passed = (hole for _, value in given for hole in holes_in(value))
+    machine.trace.asked.update(root.origin for hole in passed for root in lineage(hole))
+    return StandIn(profile, keys)
 
 
-def _form_of_call(function: Function, arguments: Arguments, profile: Profile) -> Hashable:
+def _decisive_arguments(
+    function: Function, arguments: Arguments, profile: Profile
+) -> list[tuple[str, Value]]:
     names = [each.name for each in function.node.parameters] if function.node else []
-    given = [
-        (names[min(i, len(names) - 1)], v) for i, (v, _) in enumerate(arguments.positional) if names
-    ]
-    forms = (
-        (name, form_of(value))
+    last = len(names) - 1
+    given = [(names[min(i, last)], v) for i, (v, _) in enumerate(arguments.positional) if names]
+    return [
+        (name, value)
         for name, value in (*given, *arguments.keywords)
-        if profile.decisive is None or name in profile.decisive or name not in names
+        if profile.decisive is None
+        or name in profile.decisive
+        or (name not in names and "**" in profile.decisive)
+    ]
+
+
+def _replayable(
+    machine: Machine, profile: Profile, given: list[tuple[str, Value]], receiver: Value | None
+) -> dict[str, Text | Symbol]:
+    is_particular = isinstance(receiver, Instance) and not (receiver.is_view or receiver.is_typical)
+    if (
+        profile.recording is None
+        or machine.is_exacting
+        or (is_particular and machine.project.focus.is_small)
+    ):
+        return {}
+    keys = {name: value for name, value in given if name in profile.recording.key_parameters}
+    plain = {name: value for name, value in keys.items() if isinstance(value, (Text, Symbol))}
+    is_news = any(
+        form_of(value) or any(hole.lifetime is Lifetime.PARAMETER for hole in holes_in(value))
+        for value in plain.values()
     )
-    return frozenset(pair for pair in forms if pair[1] is not None)
+    return plain if is_news and len(plain) == len(keys) else {}

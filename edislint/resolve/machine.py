@@ -97,6 +97,7 @@ class Machine(ABC):
         self.context = context  # the class whose typical instance it builds
         self.project = project
         self.origin = module
+        self.is_exacting = False  # a conflict rests on this evaluation
         self.entry: Function | None = None
         self.number = project.next_number()
         self.frame = Frame(module)

@@ -43,6 +43,7 @@ from edislint.syntax import tree
 
 _BUILTINS = {name: named(f"builtins.{name}") for name in dir(builtins) if name[0] != "_"}
 _KNOWN: dict[str, Value] = {"TYPE_CHECKING": FALSE}
+_GLOBAL = re.compile(r"global ([\w, ]+)")
 MAX_ASSIGNERS = 3
 
 
@@ -252,6 +253,18 @@ def _exports(machine: Machine, module: Module, name: str) -> bool:
     return bool(machine.project.once(("exports", module, name), search))
 
 
+def _global_writers(machine: Machine, module: Module) -> dict[str, list[tree.Chunk]]:
+    def collect() -> dict[str, list[tree.Chunk]]:
+        writers: dict[str, list[tree.Chunk]] = {}
+        for chunk in machine.project.chunks(module):
+            declared = ",".join(_GLOBAL.findall(chunk.text))
+            for name in set(declared.replace(",", " ").split()):
+                writers.setdefault(name, []).append(chunk)
+        return writers
+
+    return machine.project.once(("global writers", module), collect) or {}
+
+
 def _settled_global(machine: Machine, module: Module, name: str) -> Value | None:
     """A global as functions find it, given that other functions may have changed it."""
     value = _as_defined(machine, module, name, None)
@@ -259,11 +272,10 @@ def _settled_global(machine: Machine, module: Module, name: str) -> Value | None
         return value
     if value is None and name in _BUILTINS:
         return None
-    mentions = [chunk for chunk in machine.project.chunks(module) if name in chunk.text]
+    mentions = (chunk for chunk in machine.project.chunks(module) if name in chunk.text)
     if isinstance(value, (Seq, Map)) and any(mutation_of(name).search(c.text) for c in mentions):
         value = opened(machine.spawn(module, BORN_GLOBAL), value, name)
-    declares = re.compile(rf"\bglobal\s[\w, ]*\b{re.escape(name)}\b")
-    assigners = [chunk for chunk in mentions if declares.search(chunk.text)]
+    assigners = _global_writers(machine, module).get(name, [])
     if not assigners:
         # A global that is None is there to be set from outside.
         return _lasting(module, name) if is_none(value) else value

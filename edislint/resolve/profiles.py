@@ -6,8 +6,9 @@ commands. Otherwise the function's own entry point already stands for it in the 
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from edislint.resolve.values import (
     Bound,
@@ -24,9 +25,19 @@ from edislint.resolve.values import (
     Value,
     alternatives,
 )
-from edislint.typestate.keys import has_fixed_text, shape
+from edislint.typestate.keys import Hole, has_fixed_text, shape
+from edislint.typestate.program import Argument, Command, Program
 
 Subject = tuple[Function, Class | None]
+
+
+class Recording(NamedTuple):
+    """The commands of a function whose parameters make up their keys."""
+
+    nodes: Program
+    calls: Sequence[tuple[Command, tuple[Argument, ...]]]
+    depth: int  # of the function in the stacks of its commands
+    key_parameters: dict[str, Hole]
 
 
 @dataclass(slots=True)
@@ -37,6 +48,7 @@ class Profile:
     sets: dict[str, Value] = field(default_factory=dict)  # attributes of its receiver
     # The parameters that its commands depend on; None until it has run as an entry point.
     decisive: frozenset[str] | None = None
+    recording: Recording | None = None
     forms: set[Hashable] = field(default_factory=set)  # of the arguments that it has run with
 
 

@@ -42,7 +42,8 @@ class Project:
         self.building = 0  # typical instances under construction
         self.typical: dict[Class, Instance] = {}
         self.profiles: dict[Subject, Profile] = {}
-        self.insisted: set[Function] = set()  # followed at every call, whatever they cost
+        # Entry points that a conflict rests on: followed at every call, whatever they cost.
+        self.insisted: set[Function | Module] = set()
         self.resolve_early: Callable[[Subject], None] = lambda subject: None
         seed_bytes = sum(sources.sizes[path] for path in self.focus.seeds)
         self.cheap_steps = CHEAP_STEPS[seed_bytes > LITTLE_REDIS]

@@ -70,10 +70,11 @@ class Resolver:
 
     def add_callers(self, resolutions: Iterable[Resolution]) -> bool:
         """Follow the callers of these too; whether there were any that are new."""
-        new = {r.entry.function for r in resolutions if r.entry.function} - self.project.insisted
+        new = {r.entry.function or r.entry.module for r in resolutions} - self.project.insisted
         self.project.insisted |= new
         for entry, resolution in self.resolutions.items():
-            if not new.isdisjoint(resolution.trace.skipped):
+            is_coarse = resolution.trace.has_replays and (entry.function or entry.module) in new
+            if is_coarse or not new.isdisjoint(resolution.trace.skipped):
                 self._pending[entry] = None
             if entry.function in new:
                 self._seek_function(entry, far=True)
@@ -374,8 +375,10 @@ def _mention_finder(text: str) -> Callable[[str], object]:
 
     def find(name: str) -> object:
         if name[0].isupper() and not name.isupper():
-            return re.search(rf"\b{name}\s*[(.]|\bclass\b.*\b{name}\b|= *{name}\s*$", text, re.M)
-        return re.search(rf"(?<!def )\b{name}\b(?!=)", text)
+            return re.search(rf"{name}(\s*[(.]|(?<== {name})$)", text, re.M) or re.search(
+                rf"class \w+\(.*{name}", text
+            )
+        return re.search(rf"{name}\b(?<!def {name})(?<!\w{name})(?!=)", text)
 
     return find
 

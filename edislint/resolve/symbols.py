@@ -33,6 +33,7 @@ from edislint.resolve.unknowns import (
     combine,
     computed,
     derive,
+    holes_in,
     named,
     scanned_root,
     typed,
@@ -56,7 +57,7 @@ from edislint.resolve.values import (
 )
 from edislint.syntax import tree
 from edislint.typestate import program
-from edislint.typestate.keys import Hole, Lifetime, Store, has_fixed_text, holes
+from edislint.typestate.keys import Lifetime, Store, has_fixed_text
 
 _GETTER = re.compile(r"get.*|is_?[a-z].*|has_.*")
 _SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
@@ -266,7 +267,7 @@ def _opaque(machine: Machine, callee: Symbol, arguments: Arguments) -> Symbol:
         return with_default(replace(setting, foreign=foreign), default if is_default else None)
     origin = same_again.origin if same_again and values else machine.frame.span
     hole = machine.hole(origin=origin if machine.birth is not None else callee.hole.origin)
-    related = (each for value in (callee, *values) for each in _holes_of(value))
+    related = (each for value in (callee, *values) for each in holes_in(value))
     if scanned := [each for each in related if scanned_root(each)]:
         hole = combine(hole.identity, scanned)
     return Symbol(hole, foreign=foreign)
@@ -278,9 +279,3 @@ def _is_section_and_option(callee: Symbol) -> bool:
     return (
         owner is not None and re.search("parser|cfg|ini|^_?config$", owner.name, re.I) is not None
     )
-
-
-def _holes_of(value: Value) -> list[Hole]:
-    if isinstance(value, Symbol):
-        return [value.hole]
-    return holes(value.parts) if isinstance(value, Text) else []

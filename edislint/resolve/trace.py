@@ -26,6 +26,7 @@ class Trace:
     skipped: set[Function] = field(default_factory=set)  # since they had run before
     firsts: list[tuple[Profile, Hashable]] = field(default_factory=list)  # forms that it ran
     looked_up: set[str] = field(default_factory=set)  # attributes of objects and classes
+    has_replays: bool = False
     effects: int = 0  # commands, and calls that may have issued some
     asked: set[int] = field(default_factory=set)  # origins of unknowns used as objects
     # Functions and classes defined in the entry point, with what each name is bound to, and when.

@@ -75,6 +75,14 @@ def combine(operation: Hashable, parents: list[Hole], name: str = "") -> Hole:
     )
 
 
+def holes_in(value: Value) -> list[Hole]:
+    if isinstance(value, Choice):
+        return [hole for option in value.options for hole in holes_in(option.value)]
+    if isinstance(value, Symbol):
+        return [value.hole]
+    return holes(value.parts) if isinstance(value, Text) else []
+
+
 def lineage(hole: Hole) -> Iterator[Hole]:
     """The hole and what it was computed from."""
     yield hole
