@@ -1,0 +1,1 @@
+"""A small shop with three bugs, each of which fails on a real server."""
