@@ -209,7 +209,8 @@ def _ends_abruptly(node: tree.Function) -> bool:
 
 def _body_of(machine: Machine, function: Function, node: tree.Function) -> Slice:
     focus, size = machine.project.focus, len(function.text)
-    is_whole = machine.frame.is_script or size <= inlining.TINY_TEXT
+    is_wrapper = function.scope is not None and size <= 2 * inlining.SHORT_TEXT
+    is_whole = machine.frame.is_script or is_wrapper or size <= inlining.TINY_TEXT
     if is_whole or not focus.is_sliced(function.module.path or ""):
         return Slice(node.body, None)
     is_unused = machine.frame.is_discarding or (function is machine.entry and machine.birth is None)
@@ -217,7 +218,13 @@ def _body_of(machine: Machine, function: Function, node: tree.Function) -> Slice
     is_building = function.name in ("__init__", "__post_init__") and function is not machine.entry
     keeps_result = not is_unused or may_connect or is_building
     key = ("slice", id(node), keeps_result, len(focus.hot), len(focus.sought))
-    slicer = Slicer(focus.leads_on, keeps_result=keeps_result)
+    given = {parameter.name for parameter in node.parameters}
+
+    def leads_on(call: tree.Call) -> bool:
+        is_callback = isinstance(call.callee, tree.Name) and call.callee.name in given
+        return is_callback or focus.leads_on(call)
+
+    slicer = Slicer(leads_on, keeps_result=keeps_result)
     return machine.project.once(key, lambda: slicer.cut(node.body)) or Slice(node.body, None)
 
 

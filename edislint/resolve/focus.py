@@ -62,6 +62,9 @@ _USUAL_RECEIVER = re.compile(r"_*(r|rc|rds|db|kv|(\w+_)?(client|conn|connection|
 _CLIENT_WORD = re.compile(
     r"(?:[Rr]edis|[Vv]alkey)(?:Cluster|_connection)?(?:\.\w|[(\],:)]| *[|=]|$)", re.MULTILINE
 )
+_CLIENT_SOURCE = re.compile(
+    r"(?:Redis|Valkey)\w*[(.]|from_url|master_for|_connection\(|(?:->|:) .*(?:Redis|Valkey)(?:Cluster)?\b"
+)
 _OUTSIDE_WRITE = re.compile(rb"(?<!self)\.(\w+) = ")
 _DECLARES = re.compile(rb"edislint\s*:\s*(start|declare)")
 _CALLED = re.compile(rb"\.(\w+)\(")
@@ -163,6 +166,9 @@ class Focus:
 
     def has_client(self, text: str) -> bool:
         return ("edis" in text or "alkey" in text) and _CLIENT_WORD.search(text) is not None
+
+    def makes_client(self, text: str) -> bool:
+        return self.has_client(text) and _CLIENT_SOURCE.search(text) is not None
 
     def mentions_sought(self, text: str) -> bool:
         return not self.sought.isdisjoint(self.words(text) - _DICT_METHODS)

@@ -42,9 +42,14 @@ def is_warm(machine: Machine, function: Function, arguments: Arguments) -> bool:
         or function is machine.entry
         or (function.scope is not None and not machine.frame.asides)
         or machine.project.focus.is_relevant(function.text, function.module.path or "")
+        or (not machine.frame.asides and _has_callback(arguments))
         or bool(clients_among(machine, arguments))
         or (isinstance(first, Instance) and extends_client(first.cls))
     )
+
+
+def _has_callback(arguments: Arguments) -> bool:
+    return any(isinstance(value, Function) and value.scope for value in arguments.values())
 
 
 def may_build_key(machine: Machine, function: Function, arguments: Arguments) -> bool:
@@ -96,7 +101,7 @@ def stand_in(machine: Machine, function: Function, arguments: Arguments) -> Stan
     first = arguments.get(0)
     if function is machine.entry or function in project.insisted or function.scope is not None:
         return None
-    if isinstance(first, Instance) and not first.is_built:
+    if (isinstance(first, Instance) and not first.is_built) or _has_callback(arguments):
         return None
     if subject not in project.profiles and len(function.text) > TINY_TEXT:
         project.resolve_early(subject)

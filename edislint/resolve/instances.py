@@ -183,7 +183,7 @@ def _observe(machine: Machine, cls: Class, given: Construction) -> bool:
         if isinstance(value, Client):
             project.clients.add(parameter_origin(cls, name))
         if isinstance(value, Client) or (
-            isinstance(value, Instance) and value.cls.node.name in project.focus.hot
+            isinstance(value, Instance) and value.cls.node.name in project.wrappers
         ):
             project.holders[cls] = None
         if (form := _form(value)) is not None:

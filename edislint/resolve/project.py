@@ -35,6 +35,7 @@ class Project:
         self.focus = Focus(sources, request)
         self.next_number = itertools.count(1).__next__
         self.limits: set[Notice] = set()
+        self.wrappers: set[str] = set()  # classes with Redis behind methods such as `get` or `save`
         self.holders: dict[Class, None] = {}  # classes that are given a client, or what has one
         self.clients = ClientEvidence()
         self.wanted: set[int] = set()  # origins of the unknowns that hid a client or a key

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 
 from edislint.request import Progress
 from edislint.resolve.classes import extends_client
@@ -32,9 +32,9 @@ from edislint.resolve.values import (
 )
 from edislint.results import Notice
 from edislint.syntax import tree
-from edislint.typestate.keys import Lifetime, has_fixed_text, holes
-from edislint.typestate.program import Argument
+from edislint.typestate.keys import Hole, Lifetime, has_fixed_text, holes
 
+_NAMES_A_KEY = re.compile(r"^k$|name|queue|channel|stream|topic|bucket|prefix|args")
 MAX_ROUNDS = 4
 MAX_RUNNING = 30
 MAX_MENTIONS = 25  # files; a name in more of them means too many things to go by alone
@@ -51,7 +51,6 @@ class Resolver:
         self._everything = project.focus.is_small or project.request.load_everything
         self._pending: dict[Entry, None] = {}
         self._known: set[Entry] = set()
-        self._plainly_named: set[str] = set()  # wrappers with methods such as `get` or `save`
         self._redundant: dict[Entry, Resolution] = {}
         self._running = 0
         project.resolve_early = self._resolve_early
@@ -214,8 +213,8 @@ class Resolver:
         return (
             self._everything
             or any(map(_mention_finder(text), self._focus.words(text).intersection(names)))
-            or self._focus.has_commands(text, path, any_receiver=path in self._seeds)
-            or (path in self._seeds and self._focus.has_client(text))
+            or (path in self._seeds and self._focus.has_commands(text, path, any_receiver=True))
+            or (path in self._seeds and self._focus.makes_client(text))
         )
 
     def _choose(self, path: str, names: frozenset[str]) -> None:
@@ -286,7 +285,7 @@ class Resolver:
         elif calls:
             self._focus.sought.add(entry.function.name)
         if entry.cls and is_open and "_" not in entry.function.name:
-            self._plainly_named.add(entry.cls.node.name)
+            self.project.wrappers.add(entry.cls.node.name)
         result = resolution.result
         if isinstance(result, Seq) and result.kind == "generator" and result.items:
             result = result.items[0].value
@@ -316,7 +315,7 @@ class Resolver:
 
     def _is_wrapper(self, cls: Class) -> bool:
         """Whether callers could reach Redis through it without any name that we would know."""
-        if cls.node.name in self._plainly_named or extends_client(cls):
+        if cls.node.name in self.project.wrappers or extends_client(cls):
             return True
         if cls.module.path not in self._seeds:
             return False
@@ -390,18 +389,18 @@ def _stem(module: Module) -> str:
 def _is_open(resolution: Resolution) -> bool:
     """Whether its callers decide which key, or which kind of value, its commands get."""
     for command, keys in resolution.trace.calls:
+        is_own = len(command.site.stack) == 1
         for key in keys:
-            last = key.text[-1] if key.text else ""
-            is_given = any(hole.lifetime is Lifetime.PARAMETER for hole in holes(key.text))
-            is_suffix = not isinstance(last, str) and "key" in last.name.lower()
-            if is_given and (is_suffix or not has_fixed_text(key.text)):
+            given = [hole for hole in holes(key.text) if hole.lifetime is Lifetime.PARAMETER]
+            if not given or (has_fixed_text(key.text) and given[-1] is not key.text[-1]):
+                continue
+            # Far from the command, a parameter that is an id in a key goes on up without end.
+            is_whole = not has_fixed_text(key.text)
+            if "key" in given[-1].name.lower() or (
+                is_whole and (is_own or _NAMES_A_KEY.search(given[-1].name))
+            ):
                 return True
-        if len(command.site.stack) == 1 and any(_given_whole(command.arguments[1:])):
+        lone = (word.text[0] for word in command.arguments[1:] if len(word.text) == 1)
+        if is_own and any(isinstance(p, Hole) and p.lifetime is Lifetime.PARAMETER for p in lone):
             return True
     return False
-
-
-def _given_whole(words: Iterable[Argument]) -> Iterator[bool]:
-    for word in words:
-        lone = holes(word.text) if len(word.text) == 1 else []
-        yield any(hole.lifetime is Lifetime.PARAMETER for hole in lone)

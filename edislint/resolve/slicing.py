@@ -5,12 +5,15 @@ In a large project most callers are long functions that do one thing with Redis 
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from edislint.resolve.spelling import dotted, walk
+from edislint.resolve.focus import COMMAND_LIKE, PROMISING_NAME
+from edislint.resolve.spelling import dotted, last_name, walk
 from edislint.syntax import tree
 
+_GIVES_A_TYPE = re.compile("dump|pack|seconds|^time$|^int$|^getenv$")
 _EXITS = (tree.Return, tree.Raise, tree.Jump)
 MAX_PASSES = 6
 
@@ -59,6 +62,26 @@ class Slicer:
         for node in nodes:
             self._useful |= self._of(node).reads
 
+    def _use_statement(self, node: tree.Statement) -> None:
+        """Of a wrapper's arguments, the key and the client need their whole history."""
+        value = node.value if isinstance(node, (tree.Assign, tree.Evaluate, tree.Return)) else None
+        call = value.value if isinstance(value, tree.Await) else value
+        if (
+            not isinstance(call, tree.Call)
+            or not self._leads_on(call)
+            or last_name(call.callee) in COMMAND_LIKE
+        ):
+            self._use(node)
+            return
+        named = (each for name, each in call.keywords if PROMISING_NAME.search(name or ""))
+        self._use(
+            call.callee,
+            *call.args[:2],
+            *named,
+            *(node.targets if isinstance(node, tree.Assign) else ()),
+        )
+        self._tested |= self._of(node).reads
+
     def _test(self, node: tree.Expr) -> tree.Expr:
         facts = self._of(node)
         if facts.leads_on or not self._useful.isdisjoint(facts.reads - {"self"}):
@@ -84,15 +107,18 @@ class Slicer:
         if isinstance(node, (tree.If, tree.For, tree.While, tree.Try, tree.With)):
             yield from self._compound(node, is_followed)
         elif isinstance(node, (tree.Directive, tree.Match)) or self._is_needed(node):
-            self._use(node)
+            self._use_statement(node)
             yield node, True
         elif isinstance(node, _EXITS):
             yield (tree.Return(tree.Opaque()) if isinstance(node, tree.Return) else node), False
         elif not self._tested.isdisjoint(_changed(node)):
-            if isinstance(node, tree.Assign) and self._of(node.value).calls:
+            if isinstance(node, tree.Assign) and self._is_beside_the_point(node.value):
                 node = tree.Assign(node.targets, tree.Opaque(), None)
             self._tested |= self._of(node).reads
             yield node, False
+
+    def _is_beside_the_point(self, value: tree.Expr | None) -> bool:
+        return self._of(value).calls and not _GIVES_A_TYPE.search(last_name(value))
 
     def _is_needed(self, node: tree.Statement) -> bool:
         if self._of(node).leads_on or (self._keeps_result and isinstance(node, tree.Return)):
