@@ -91,8 +91,7 @@ def test_the_queue_has_the_papers_types():
     assert typed(push["leaves"]) == {"counter": "String[int]", "queue": "List[pickle[Message]]"}
     assert push["returns"] == "int"
 
-    # `pickle.loads` names no class, so here the paper's `Message` shows in the result alone.
-    assert typed(pop["requires"]) == {"queue": "List[pickle]"}
+    assert typed(pop["requires"]) == {"queue": "List[pickle[Message]]"}
     assert (pop["leaves"], pop["returns"]) == ([], "Message | None")
 
     assert prog["starts_empty"]

@@ -24,6 +24,7 @@ import pytest
 from edislint.cli.check import current_findings
 from edislint.cli.session import ProjectOptions, open_session
 from edislint.families import shape
+from edislint.resolve import focus, project
 
 FIXTURES = Path(__file__).parent / "fixtures"
 MARKER = re.compile(
@@ -111,6 +112,14 @@ def mismatches(fixture, root, monkeypatch):
 def test_fixture(fixture, tmp_path, monkeypatch):
     wrong = mismatches(fixture, tmp_path / "project", monkeypatch)
     assert not wrong, "\n".join(wrong)
+
+
+@pytest.mark.parametrize("fixture", fixtures())
+def test_fixture_as_part_of_a_large_project(fixture, tmp_path, monkeypatch):
+    """Choosing, slicing and replaying, which only large projects need, change no result."""
+    monkeypatch.setattr(focus, "SMALL_PROJECT", 0)
+    monkeypatch.setattr(project, "LITTLE_REDIS", 0)
+    test_fixture(fixture, tmp_path, monkeypatch)
 
 
 def test_every_kind_of_marker_can_fail(tmp_path, monkeypatch):

@@ -80,12 +80,21 @@ class _Interpreter:
 
     def runs(self) -> tuple[list[Resolution], list[Run]]:
         sources, called = self._resolver.project.sources, self._resolver.called_functions()
+        placeholders = self._resolver.placeholders()
         resolutions, runs = [], []
         for each in sorted(self._resolver.resolutions.values(), key=lambda r: (r.span, r.name)):
             if outcome := self._outcome(each):
                 resolutions.append(each)
                 in_test = sources.is_test(each.entry.module.path)
-                runs.append(Run(outcome, each.trace.calls, in_test, each.entry.function in called))
+                runs.append(
+                    Run(
+                        outcome,
+                        each.trace.calls,
+                        in_test,
+                        each.entry.function in called,
+                        each.entry in placeholders,
+                    )
+                )
         return resolutions, runs
 
     def _outcome(self, resolution: Resolution) -> Outcome | None:

@@ -98,7 +98,7 @@ def instance_attribute(machine: Machine, instance: Instance, name: str) -> Value
 
 
 def bound_member(machine: Machine, member: Value, receiver: Value) -> Value:
-    if isinstance(member, Wrapped) and member.kind != "contextmanager":
+    if isinstance(member, Wrapped) and member.kind not in ("contextmanager", "dispatcher"):
         cls = receiver.cls if isinstance(receiver, (Instance, Member)) else receiver
         if member.kind == "classmethod":
             inner = member.function

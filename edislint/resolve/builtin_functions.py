@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from edislint.resolve.classes import declares, enum_members, is_enum
-from edislint.resolve.containers import any_number, dict_entries, items_of, length, one_of
+from edislint.resolve.containers import any_number, dict_entries, items_of, length, one_of, optional
 from edislint.resolve.machine import Machine
 from edislint.resolve.predicates import as_value, is_instance, test
 from edislint.resolve.serializers import note_decoding
@@ -129,7 +129,7 @@ def _collection(kind: str, *, reorders: bool = False) -> Model:
             return Seq((), kind)
         result = machine.lift(lambda each: collect(machine, each), first)
         if reorders and isinstance(result, Seq) and len(result.items) > 1:
-            return Seq(tuple(Item(v, NEVER if n is None else n) for v, n in result.items))
+            return Seq(optional(result.items))
         return result
 
     return model

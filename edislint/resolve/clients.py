@@ -10,6 +10,7 @@ from edislint.resolve.containers import extended
 from edislint.resolve.machine import Machine
 from edislint.resolve.redispy import METHODS, NAMESPACES
 from edislint.resolve.scripts import run_eval, run_script
+from edislint.resolve.unknowns import named
 from edislint.resolve.values import (
     FALSE,
     NONE,
@@ -68,6 +69,8 @@ def client_method(
         return machine.unknown("lock")
     if isinstance(receiver, Pipeline) and name in _CONTROLS:
         return _CONTROLS[name](machine, receiver)
+    if name in ("info", "config_get", "module_list"):
+        return replace(named(f"server {name}"), path="", foreign=True)  # the same at every call
     send = _sender(machine, client, name, arguments)
     return machine.unknown() if send is None else _through(machine, receiver, send)
 
@@ -114,12 +117,20 @@ def _sender(
     if name in _EVALS:
         return lambda: run_eval(machine, client, name, arguments)
     if name in SCANS and not client.namespace:
-        return lambda: scan(machine, name, arguments)
+        return lambda: _scan(machine, client, name, arguments)
     if client.namespace + name in METHODS:
         return lambda: call_method(machine, client, name, arguments)
     if name == "select":
         machine.emit(program.Forget(client.store))
     return None
+
+
+def _scan(machine: Machine, client: Client, name: str, arguments: Arguments) -> Value:
+    text = machine.running_text()
+    if ".delete(" in text or ".unlink(" in text:
+        # Deleting what a scan finds clears keys that we know by other names.
+        machine.emit(program.Forget(client.store))
+    return scan(machine, name, arguments)
 
 
 def _through(machine: Machine, receiver: Client | Pipeline, send: Callable[[], Value]) -> Value:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -44,6 +44,11 @@ def any_number(machine: Machine, make: Callable[[], Value]) -> Item:
     return Item(make(), since)
 
 
+def optional(items: Iterable[Item]) -> tuple[Item, ...]:
+    """The same items, when any of them may be gone or elsewhere."""
+    return tuple(Item(value, NEVER if since is None else since) for value, since in items)
+
+
 def opened(machine: Machine, collection: Value, name: str = "value") -> Value:
     """The collection after changes that we did not see: what it held is now only the default."""
     if isinstance(collection, Seq) and collection.kind != "tuple":
@@ -70,9 +75,7 @@ def items_of(machine: Machine, value: Value) -> tuple[Item, ...]:
             if len(options) == 1:
                 return items_of(machine, options[0])
             found = [item for each in options for item in items_of(machine, each)]
-            return tuple(
-                Item(v, NEVER if since is None else since) for v, since in found[:MAX_ITEMS]
-            )
+            return optional(found[:MAX_ITEMS])
     since = machine.tick()
     hole = machine.hole()
     if isinstance(value, Symbol):
@@ -204,13 +207,24 @@ def sliced(machine: Machine, owner: Seq, bounds: list[Value]) -> Value:
         return Seq(owner.items[start:stop:step], owner.kind)
     if known and stop is None and step is None and 0 <= (start or 0) <= (fixed or 0):
         return Seq(owner.items[start:], owner.kind)
-    return Seq(tuple(Item(v, NEVER if n is None else n) for v, n in owner.items), owner.kind)
+    return Seq(optional(owner.items), owner.kind)
 
 
 def extended(machine: Machine, start: Seq, more: tuple[Item, ...]) -> Seq:
     if len(start.items) + len(more) > MAX_LENGTH:
         return Seq((*start.items[:MAX_ITEMS], any_number(machine, machine.unknown)), start.kind)
     return Seq(start.items + tuple(Item(filtered(machine, v), n) for v, n in more), start.kind)
+
+
+def with_item(owner: Seq, index: Value, value: Value) -> Seq:
+    position, items = integer(index), owner.items
+    if (
+        position is not None
+        and 0 <= position < len(items)
+        and all(i.since is None for i in items[: position + 1])
+    ):
+        return Seq((*items[:position], Item(value), *items[position + 1 :]), owner.kind)
+    return Seq(optional((*items, Item(value))), owner.kind)
 
 
 def updated(machine: Machine, start: Map, more: tuple[Entry, ...]) -> Map:
@@ -253,7 +267,7 @@ def sequence_method(machine: Machine, owner: Seq, name: str, arguments: Argument
         return Outcome(machine.unknown())
     if name in ("discard", "remove") and first is not None:
         owner = Seq(tuple(Item(without(v, first), n) for v, n in owner.items), owner.kind)
-    shuffled = Seq(tuple(Item(v, NEVER if n is None else n) for v, n in owner.items), owner.kind)
+    shuffled = Seq(optional(owner.items), owner.kind)
     result = subscript(machine, owner, first or Const(-1)) if name == "pop" else NONE
     return Outcome(result, shuffled)
 

@@ -27,6 +27,8 @@ _WRAPPERS = {
     "contextmanager": "contextmanager",
     "asynccontextmanager": "contextmanager",
     "fixture": "fixture",
+    "singledispatch": "dispatcher",
+    "singledispatchmethod": "dispatcher",
 }
 
 
@@ -34,13 +36,9 @@ def define_function(machine: Machine, node: tree.Function) -> Function:
     frame = machine.frame
 
     def define() -> Function:
-        chunks = machine.project.chunks(frame.module)
-        text = frame.function.text if frame.function else ""
-        if frame.function is None and frame.before is not None:
-            text = chunks[frame.before].text
         home = frame.home if frame.function is None else None
         scope = home.scope if home else frame.scope
-        return Function(node.name, node, text, frame.module, scope, home)
+        return Function(node.name, node, machine.running_text(), frame.module, scope, home)
 
     if frame.scope is not None:
         return define()

@@ -135,6 +135,8 @@ def call(machine: Machine, callee: Value, arguments: Arguments) -> Value:
             return machine.each(receivers(machine, callee), lambda v: call(machine, v, arguments))
         case Wrapped("contextmanager", function):
             return Manager(function, arguments)
+        case Wrapped("dispatcher"):
+            machine.emit(program.Forget(None))
         case Wrapped(_, function):
             return call(machine, function, arguments)
         case Script():

@@ -101,6 +101,7 @@ def _run_module(machine: Machine, module: Module) -> None:
     for position, chunk in enumerate(machine.project.chunks(module)):
         is_wanted = chunk.kind == "other" and (
             focus.is_relevant(chunk.text, module.path or "")
+            or focus.mentions_sought(chunk.text)
             or not bound.isdisjoint(focus.words(chunk.text))
         )
         if is_wanted or not bound.isdisjoint(chunk.binds):

@@ -17,6 +17,7 @@ from edislint.syntax import tree
 
 SMALL_PROJECT = 150_000  # bytes; below this, choosing costs more than it saves
 SMALL_FILE = 40_000
+SHORT_SEED = 8_000
 SPARSE_BYTES = 6_000  # of code for each command
 
 TELLING = DISTINCTIVE | {
@@ -136,6 +137,10 @@ class Focus:
         """Whether only the statements that lead to Redis are worth running in this file."""
         return not (self.is_small or self.is_dense(path) or path in self.declaring)
 
+    def is_whole(self, path: str | None) -> bool:
+        """Whether all of the file is looked at: it is short and about Redis, or the project is."""
+        return self.is_small or (path in self._dense and self._sources.sizes[path] <= SHORT_SEED)
+
     def is_dense(self, path: str | None) -> bool:
         """Whether the file is mainly about Redis."""
         return path in self._dense
@@ -180,7 +185,7 @@ class Focus:
     def is_warm(self, text: str, path: str) -> bool:
         """Whether the code may lead to a command."""
         return (
-            self.is_small
+            self.is_whole(path)
             or text in self.chosen
             or not self.hot.isdisjoint(self.words(text))
             or self.has_commands(text, path)

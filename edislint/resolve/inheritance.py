@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable, Mapping
+
 from edislint.resolve.entries import Entry, Resolution
 from edislint.resolve.project import Project
 from edislint.resolve.spelling import ASSIGNED_ATTRIBUTE
 from edislint.resolve.unknowns import BORN_GLOBAL
 from edislint.resolve.values import Class
-from edislint.typestate.keys import Hole, Lifetime
+from edislint.typestate.keys import Hole, Lifetime, shape
 
 _SHAPE_EVERYTHING = frozenset({"__init__", "__post_init__", "__getattr__", "__class__"})
 
@@ -39,6 +41,24 @@ def adds_nothing(project: Project, cls: Class, of_parent: Resolution) -> bool:
         return False
     added = (each for each in cls.ancestors if each not in parent.ancestors)
     return all(depends_on.isdisjoint(_changed_by(project, each)) for each in added)
+
+
+def placeholders(
+    project: Project, resolutions: Mapping[Entry, Resolution], alike: Iterable[Entry]
+) -> set[Entry]:
+    """The methods of base classes that are never built, and whose keys all subclasses change."""
+
+    def keys(resolution: Resolution) -> set[Hashable]:
+        return {shape(key.text) for call in resolution.trace.calls for key in call.keys}
+
+    changed: set[Entry | None] = set()
+    kept = {parents_entry(entry) for entry in alike}
+    for entry, resolution in resolutions.items():
+        parent = parents_entry(entry)
+        if parent is not None and parent in resolutions:
+            is_changed = keys(resolution).isdisjoint(keys(resolutions[parent]))
+            (changed if is_changed else kept).add(parent)
+    return {e for e in changed - kept if e and e.cls and not project.constructions.get(e.cls)}
 
 
 def _changed_by(project: Project, cls: Class) -> frozenset[str]:

@@ -58,8 +58,10 @@ def may_build_key(machine: Machine, function: Function, arguments: Arguments) ->
     if isinstance(first, Instance) and not first.is_built:
         is_ours = first.is_typical or first.cls.node.name in machine.project.focus.hot
         return is_ours or (size <= SHORT_TEXT and is_in_budget)
-    if caller.is_discarding or caller.asides > MAX_ASIDE_DEPTH:
+    if caller.asides > MAX_ASIDE_DEPTH:
         return False
+    if caller.is_discarding:  # it may still end the path, or change an attribute
+        return size <= TINY_TEXT and ("raise " in function.text or isinstance(first, Instance))
     if PROMISING_NAME.search(function.name) or machine.project.focus.is_dense(function.module.path):
         return size <= (SHORT_TEXT if is_in_budget else TINY_TEXT)
     return size <= TINY_TEXT and is_in_budget and _BUILDS_TEXT.search(function.text) is not None

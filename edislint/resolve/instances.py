@@ -16,6 +16,7 @@ from edislint.resolve.classes import (
     record_fields,
     unwrapped,
 )
+from edislint.resolve.inlining import TINY_TEXT
 from edislint.resolve.machine import Machine
 from edislint.resolve.parameters import unknown_parameter
 from edislint.resolve.project import Construction
@@ -89,7 +90,8 @@ def _is_costly(machine: Machine, cls: Class, initializer: Value) -> bool:
         return False
     if profile := project.profiles.get((function, cls)):
         return profile.cost > project.cheap_steps
-    return not project.focus.is_relevant(function.text, function.module.path or "")
+    is_tiny = len(function.text) <= TINY_TEXT
+    return not (is_tiny or project.focus.is_relevant(function.text, function.module.path or ""))
 
 
 def become_client(machine: Machine, instance: Instance, arguments: Arguments) -> None:

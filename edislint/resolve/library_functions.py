@@ -7,13 +7,14 @@ from dataclasses import replace
 from functools import partial
 
 from edislint.resolve.annotations import refined
-from edislint.resolve.builtin_functions import BUILTIN_MODELS, Model, as_number, as_text, on_first
-from edislint.resolve.containers import dict_entries
+from edislint.resolve.builtin_functions import BUILTIN_MODELS, Model, as_number, iterated, on_first
+from edislint.resolve.containers import dict_entries, optional
 from edislint.resolve.files import FILE_MODELS
 from edislint.resolve.machine import RAISED, Machine
 from edislint.resolve.parameters import provided_by
 from edislint.resolve.scripts import call_from_script
 from edislint.resolve.serializers import DECODERS, ENCODERS, encoded, note_decoding
+from edislint.resolve.spelling import last_name
 from edislint.resolve.strings import unknown_from
 from edislint.resolve.unknowns import (
     DATETIME,
@@ -26,24 +27,29 @@ from edislint.resolve.unknowns import (
     with_default,
 )
 from edislint.resolve.values import (
+    NEVER,
     NO_ARGUMENTS,
     NONE,
     Arguments,
     Bound,
     Class,
     Function,
+    Item,
     Map,
     Script,
+    Seq,
     Symbol,
     Text,
     Value,
     Wrapped,
+    alternatives,
     integer,
     is_data,
     literal,
     text,
 )
 from edislint.resolve.wire import value_type
+from edislint.syntax import tree
 from edislint.typestate.program import Pause
 from edislint.typestate.types import ValueType
 
@@ -106,6 +112,14 @@ def in_thread(position: int) -> Model:
     return model
 
 
+def _thread(machine: Machine, arguments: Arguments) -> Value | None:
+    target, given = arguments.get(None, "target"), arguments.get(None, "args")
+    if target is None or not isinstance(given, Seq):
+        return None  # without arguments, its own entry point says as much
+    machine.detached(lambda: machine.call(target, Arguments(given.items, (), True)))
+    return machine.unknown()
+
+
 def _depends(machine: Machine, arguments: Arguments) -> Value | None:
     provider = arguments.get(0, "dependency")
     if not isinstance(provider, (Function, Bound, Class)) or machine.frame.depth > 12:
@@ -135,7 +149,7 @@ def _lua_number(machine: Machine, arguments: Arguments) -> Value | None:
     first = arguments.get(0)
     if first is None:
         return None
-    if value_type(first).is_integer:
+    if all(value_type(each).is_integer for each in alternatives(first)):
         return as_number(INT, notes=False)(machine, arguments)
     return first if integer(first) is not None else unknown_from(machine, "tonumber", first)
 
@@ -149,6 +163,20 @@ def _string_template(machine: Machine, arguments: Arguments) -> Value | None:
         r"\$\{\{(\w+)\}\}|\$(\w+)", r"{\1\2}", pattern.replace("{", "{{").replace("}", "}}")
     )
     return Symbol(machine.hole(), default=text(escaped), foreign=True)
+
+
+def _some_of(machine: Machine, value: Value) -> Value:
+    return Seq(optional(iterated(machine, value)))
+
+
+def _batches(machine: Machine, value: Value) -> Value:
+    return Seq((Item(_some_of(machine, value), NEVER),))
+
+
+def _chain(machine: Machine, arguments: Arguments) -> Value | None:
+    if any(item.since is not None for item in arguments.positional):
+        return None
+    return Seq(tuple(item for value in arguments.values() for item in iterated(machine, value)))
 
 
 def _namespace(machine: Machine, arguments: Arguments) -> Value:
@@ -168,9 +196,20 @@ def _encoder(codec: str) -> Model:
     return model
 
 
+def _expected_class(machine: Machine) -> str:
+    """The class that an annotation says the value being computed has."""
+    expected = machine.frame.expected
+    if isinstance(expected, tree.Binary) and expected.right == tree.Constant(None):
+        expected = expected.left
+    if isinstance(expected, tree.Subscript) and last_name(expected) == "Optional":
+        expected = expected.subject
+    is_class = isinstance(expected, tree.Name) and isinstance(machine.evaluate(expected), Class)
+    return last_name(expected) if is_class else ""
+
+
 def _decoder(codec: str) -> Model:
     def model(machine: Machine, arguments: Arguments) -> Value:
-        note_decoding(machine, arguments.get(0) or text(""), codec)
+        note_decoding(machine, arguments.get(0) or text(""), codec, _expected_class(machine))
         return machine.unknown()
 
     return model
@@ -189,7 +228,6 @@ MODELS: dict[str, Model] = {
     **_names("asyncio", "run shield wait_for", _argument(0)),
     **_names("copy", "copy deepcopy", _argument(0)),
     **_names("datetime.datetime", "fromtimestamp now today utcnow", _gives(DATETIME)),
-    **_names("django.utils.encoding", "force_str smart_str", on_first(as_text)),
     **_names("fastapi", "Depends Security params.Depends", _depends),
     **_names("hashlib", " ".join(_DIGESTS), _digest),
     **_names("math", "ceil floor trunc", _gives(INT)),
@@ -218,6 +256,11 @@ MODELS: dict[str, Model] = {
     "lua.pcall": partial(call_from_script, is_protected=True),
     "lua.tonumber": _lua_number,
     "asgiref.sync.sync_to_async": _argument(0),
+    "itertools.batched": on_first(_batches),
+    "itertools.chain": _chain,
+    "itertools.islice": on_first(_some_of),
+    "multiprocessing.Process": _thread,
+    "threading.Thread": _thread,
     "string.Template": _string_template,
     "types.SimpleNamespace": _namespace,
     "types.MappingProxyType": _argument(0),

@@ -68,6 +68,7 @@ class Frame:
     yields: list[Item] = field(default_factory=list)
     on_yield: Callable[[Value], None] | None = None
     discarded: tree.Expr | None = None  # the expression whose value nothing uses
+    expected: tree.Expr | None = None  # the annotation of the value being computed
     home: Class | None = None  # in a class's body
     is_script: bool = False
     asides: int = 0  # how many of the calls that led here seem to have nothing to do with Redis
@@ -98,6 +99,7 @@ class Machine(ABC):
         self.project = project
         self.origin = module
         self.is_exacting = False  # a conflict rests on this evaluation
+        self.required: set[Hole] = set()  # the entry point's parameters that have no default
         self.entry: Function | None = None
         self.number = project.next_number()
         self.frame = Frame(module)
@@ -181,6 +183,13 @@ class Machine(ABC):
         if nodes:
             self.nodes.append(program.Detached(nodes))
         return NONE if value is None else value
+
+    def running_text(self) -> str:
+        """The source of the function, or of the module's statement, that is running."""
+        frame = self.frame
+        if frame.function is not None:
+            return frame.function.text
+        return "" if frame.before is None else self.project.chunks(frame.module)[frame.before].text
 
     def note_definition(self, defined: Function | Class, value: Value) -> None:
         if self.frame.depth <= 1:

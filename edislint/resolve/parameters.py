@@ -78,6 +78,8 @@ def unknown_parameter(
         origin = (function.module.name, function.qualified_name, parameter.name)
         hole = machine.hole(parameter.name, origin)
         hole.lifetime = Lifetime.PARAMETER if machine.birth is None else hole.lifetime
+    if parameter.default is None and parameter.annotation is None and function is machine.entry:
+        machine.required.add(hole)
     default = None if parameter.default is None else _default(machine, function, parameter.default)
     provided = _fixture(machine, function, parameter.name) if default is None else default
     if provided is not None and not is_data(provided):

@@ -188,6 +188,10 @@ def _equal(machine: Machine, left: Value, right: Value, span: Span) -> Test:
 def _among(machine: Machine, subject: Symbol, constants: list[Value], span: Span) -> Test:
     tokens: list[Hashable] = [each[0] for constant in constants if (each := token(constant))]
     if subject.reading is None or subject.reading.command.name != "TYPE":
+        # A helper is ready for None; that is no sign that its caller is given it.
+        is_helper = machine.frame.function is not machine.entry
+        if tokens == [None] and is_helper and subject.hole in machine.required:
+            return False
         if tokens == [None] and subject.type.kind != "unknown" and not subject.answers:
             return among(subject.hole, tokens) if subject.type.inferred else False
         return among(subject.hole, tokens)

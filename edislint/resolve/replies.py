@@ -18,7 +18,7 @@ from edislint.resolve.values import (
     Value,
     sequence,
 )
-from edislint.typestate.keys import literal_text
+from edislint.typestate.keys import STORED, literal_text
 from edislint.typestate.program import Argument, Command
 from edislint.typestate.types import UNKNOWN_VALUE, ValueType
 
@@ -41,7 +41,9 @@ def reply_of(machine: Machine, command: Command, client: Client, key_count: int)
     reading = Reading(command)
 
     def stored(key_index: int = 0, field: str | None = None) -> Symbol:
-        return Symbol(machine.hole(), reading=Reading(command, key_index, field))
+        hole = machine.hole()
+        hole.kind = STORED
+        return Symbol(hole, reading=Reading(command, key_index, field))
 
     def each(words: tuple[Argument, ...], values: list[Symbol]) -> Seq:
         marks = (machine.clock if word.repeated else None for word in words)

@@ -11,7 +11,7 @@ from edislint.request import Progress
 from edislint.resolve.classes import extends_client
 from edislint.resolve.entries import Entry, Resolution, method_entries, resolve, shared_machine
 from edislint.resolve.focus import COMMAND_LIKE
-from edislint.resolve.inheritance import adds_nothing, parents_entry
+from edislint.resolve.inheritance import adds_nothing, parents_entry, placeholders
 from edislint.resolve.instances import parameter_origin
 from edislint.resolve.names import function_of, module_global, own_member
 from edislint.resolve.profiles import Subject
@@ -124,7 +124,11 @@ class Resolver:
             self._discard(earlier.nested)
         self.resolutions[entry] = resolution
         for nested in resolution.nested:
-            if self._everything or self._leads_on(nested):
+            if (
+                self._everything
+                or self._focus.is_whole(nested.module.path)
+                or self._leads_on(nested)
+            ):
                 self._add(nested)
         if not self._everything:
             self._learn_from(resolution)
@@ -212,6 +216,7 @@ class Resolver:
         path = module.path or ""
         return (
             self._everything
+            or self._focus.is_whole(path)
             or any(map(_mention_finder(text), self._focus.words(text).intersection(names)))
             or (path in self._seeds and self._focus.has_commands(text, path, any_receiver=True))
             or (path in self._seeds and self._focus.makes_client(text))
@@ -357,6 +362,11 @@ class Resolver:
             )
             if names:
                 self._choose(path, names)
+
+    def placeholders(self) -> set[Entry]:
+        return placeholders(
+            self.project, self.resolutions, self._redundant.keys() - self.resolutions.keys()
+        )
 
     def called_functions(self) -> set[Function]:
         """Those that code other than tests and themselves calls."""

@@ -11,12 +11,14 @@ from edislint.resolve.commands import call_raw, expecting_errors, for_each_varia
 from edislint.resolve.containers import items_of
 from edislint.resolve.machine import Frame, Machine
 from edislint.resolve.operands import Wire
+from edislint.resolve.strings import as_filler
 from edislint.resolve.values import (
     Arguments,
     Client,
     Const,
     Function,
     Item,
+    Member,
     Script,
     Seq,
     Text,
@@ -24,6 +26,7 @@ from edislint.resolve.values import (
     integer,
     is_none,
     positional,
+    text,
 )
 from edislint.resolve.wire import to_argument
 from edislint.results import Notice
@@ -67,6 +70,7 @@ def run_script(
         code, given_keys, given_values = fixed.values()
         code = code.source if isinstance(code, Script) else code
         key_list, value_list = (Seq(items_of(machine, v)) for v in (given_keys, given_values))
+        value_list = Seq(tuple(Item(machine.lift(_as_sent, v), n) for v, n in value_list.items))
         node = _lowered(machine, code) if isinstance(code, Text) else None
         if node is None or not isinstance(code, Text):
             return _unread(machine, client, method, key_list)
@@ -83,6 +87,15 @@ def run_script(
     if isinstance(source, Script):
         source = source.source
     return for_each_variant(machine, positional(source, listed(keys), listed(values)), run, 4)
+
+
+def _as_sent(value: Value) -> Value:
+    """A script gets all its arguments as text."""
+    if isinstance(value, Member):
+        value = value.value
+    if isinstance(value, Const) and not isinstance(value.value, bool) and value.value is not None:
+        return as_filler(text(repr(value.value)))
+    return replace(value, is_bytes=False) if isinstance(value, Text) else value
 
 
 def call_from_script(machine: Machine, arguments: Arguments, *, is_protected: bool) -> Value:

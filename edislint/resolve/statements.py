@@ -22,14 +22,13 @@ from edislint.resolve.names import bind, import_name
 from edislint.resolve.operators import binary, call_item_method, item_receiver
 from edislint.resolve.predicates import Test, compare, is_instance, test
 from edislint.resolve.scans import filtered
+from edislint.resolve.spelling import last_name
 from edislint.resolve.unknowns import called
 from edislint.resolve.values import (
-    NEVER,
     NONE,
     Const,
     Entry,
     Instance,
-    Item,
     Map,
     Option,
     Seq,
@@ -66,9 +65,7 @@ def _assign_item(machine: Machine, target: tree.Subscript, value: Value) -> None
     elif isinstance(owner, Map) and is_place(target.owner):
         assign(machine, target.owner, containers.updated(machine, owner, (Entry(index, value),)))
     elif isinstance(owner, Seq) and is_place(target.owner):
-        items = (*owner.items, Item(value))
-        mixed = tuple(Item(each, NEVER if since is None else since) for each, since in items)
-        assign(machine, target.owner, Seq(mixed, owner.kind))
+        assign(machine, target.owner, containers.with_item(owner, index, value))
 
 
 def _unpack(machine: Machine, targets: tuple[tree.Expr, ...], value: Value) -> None:
@@ -84,10 +81,21 @@ def _unpack(machine: Machine, targets: tuple[tree.Expr, ...], value: Value) -> N
             assign(machine, target, containers.subscript(machine, value, Const(index)))
 
 
+def _evaluate_as(machine: Machine, value: tree.Expr, annotation: tree.Expr | None) -> Value:
+    frame = machine.frame
+    is_wrapped = isinstance(value, tree.Call) and any(
+        type(a) is tree.Call and last_name(a) == "loads" for a in value.args
+    )
+    frame.expected = None if is_wrapped else annotation
+    result = machine.evaluate(value)
+    frame.expected = None
+    return result
+
+
 def _assignment(machine: Machine, node: tree.Assign) -> None:
     if node.value is None:
         return
-    value, module = machine.evaluate(node.value), machine.frame.module
+    value, module = _evaluate_as(machine, node.value, node.annotation), machine.frame.module
     if machine.left_by is not None:
         return
     if node.annotation is not None:
@@ -192,7 +200,9 @@ def _matches(machine: Machine, pattern: tree.Pattern, subject: Value) -> Test:
 
 
 def _return(machine: Machine, node: tree.Return) -> None:
-    value, frame = NONE if node.value is None else machine.evaluate(node.value), machine.frame
+    frame = machine.frame
+    promised = frame.function.node.returns if frame.function and frame.function.node else None
+    value = NONE if node.value is None else _evaluate_as(machine, node.value, promised)
     if machine.left_by is None:
         known = tuple(machine.assumed[frame.first_fact :][-MAX_FACTS:])
         frame.returns.append(Option(known, filtered(machine, machine.narrow(value))))

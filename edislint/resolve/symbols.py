@@ -63,6 +63,9 @@ _GETTER = re.compile(r"get.*|is_?[a-z].*|has_.*")
 _SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
 _KEY_MAKER = re.compile(r"_*(make|build|full|namespaced?|prefix(ed)?|add)_(key|prefix|namespace)")
 _RUNNERS = {"run_in_executor": 1, "submit": 0, "add_task": 0}  # where the function stands
+_CONVERTER = re.compile(
+    r"(as|ensure|force|smart|want|(bytes_|str_)?to)_(bytes|binary|str|text|unicode)"
+)
 _FLOATS = frozenset({"total_seconds", "timestamp"})
 _RAW_CLIENT = frozenset({"get_client", "get_master_client"})
 _PROXIES = re.compile(r".*(Lazy|Proxy)\w*")
@@ -72,6 +75,8 @@ _HARMLESS = ("builtins.", "logging.", "typing.", "weakref.")
 def symbol_attribute(machine: Machine, symbol: Symbol, name: str) -> Value:
     if isinstance(symbol.default, Map) and symbol.foreign:  # a SimpleNamespace
         return look_up_key(machine, symbol.default, text(name), None)
+    if name == "__func__":
+        return symbol
     if symbol.path:
         return replace(named(f"{symbol.path}.{name}"), owner=symbol)
     is_plain = may_be_client(symbol) and not (symbol.answers or symbol.reading or symbol.hole.scan)
@@ -101,6 +106,9 @@ def call_symbol(machine: Machine, callee: Symbol, arguments: Arguments) -> Value
         result = _method(machine, callee.owner, name, arguments)
         if result is not None:
             return result
+    converts = _CONVERTER.fullmatch(callee.hole.name) and len(arguments.positional) == 1
+    if converts and isinstance(given := arguments.get(0), (Text, Symbol)):
+        return as_text(machine, given, is_bytes=callee.hole.name.endswith(("bytes", "binary")))
     if (key := _prefixed(machine, callee, arguments)) is not None:
         return key
     return configured(machine, _opaque(machine, callee, arguments), path or callee.hole.name)
@@ -198,8 +206,8 @@ def _client_by_use(
         return Client(Store(hole, hole, hole))
     if name == "pipeline" and not arguments.positional and not owner.path:
         # Its commands show whether it is one of ours.
-        text = machine.frame.function.text if machine.frame.function else ".execute("
-        if ".execute(" in text or ".watch(" in text:
+        source = machine.running_text()
+        if ".execute(" in source or ".watch(" in source:
             machine.project.clients.add(hole.origin)
             return Client(Store(hole, hole, hole))
     machine.trace.doubts.add(hole.origin)

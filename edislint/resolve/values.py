@@ -186,7 +186,7 @@ class Imported:
 class Wrapped:
     """A function under one of Python's own decorators."""
 
-    kind: str  # property, cached_property, staticmethod, classmethod, contextmanager, fixture
+    kind: str  # "property", "classmethod", "contextmanager", "fixture" and so on
     function: Value
 
 

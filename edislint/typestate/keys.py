@@ -10,6 +10,7 @@ from typing import NamedTuple
 from edislint.location import Span
 
 SEPARATORS = ":/|.#"
+STORED = "stored"  # the kind of a hole that was read from the store, and may hold separators
 
 
 class Lifetime(Enum):
@@ -53,7 +54,7 @@ class Hole:
     name: str
     birth: int = 0  # a loop that started earlier makes this value anew on each turn
     lifetime: Lifetime = Lifetime.LOCAL
-    kind: str = ""  # "int", "float", "digest" or "uuid", where the code shows it
+    kind: str = ""  # "int", "float", "digest", "uuid" and so on, where the code shows it
     default: str | None = None
     scan: Scan | None = None
     derivation: Derivation | None = None

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 
 from edislint.typestate.conditions import FALSY, Fact
-from edislint.typestate.keys import Hole, Lifetime, has_fixed_text, holes
+from edislint.typestate.keys import STORED, Hole, Lifetime, has_fixed_text, holes
 from edislint.typestate.trust import tests_a_class
 from edislint.typestate.types import KeyType
 from edislint.typestate.usage.groups import Group, surely_meet
@@ -23,6 +23,8 @@ def never_meet(first: Row, second: Row) -> bool:
     """In two stores, or under opposite values of one setting."""
     if first.use.command.store.differs_from(second.use.command.store):
         return True
+    if first.run == second.run and _are_side_by_side(first, second):
+        return True
     for mine, theirs in zip(holes(first.key), holes(second.key), strict=False):
         if mine.kind == theirs.kind == "uuid" and mine != theirs:
             return True  # each has just been made up
@@ -31,6 +33,19 @@ def never_meet(first: Row, second: Row) -> bool:
     return any(
         mine.subject.lifetime is Lifetime.LASTING or _is_about_key(mine, first)
         for mine, _ in _opposites(first, second, by_name=False)
+    )
+
+
+def _are_side_by_side(first: Row, second: Row) -> bool:
+    """Whoever takes two clients, as `source` and `target`, expects two stores."""
+    mine, theirs = (row.use.command.store.host for row in (first, second))
+    if not isinstance(mine, Hole) or not isinstance(theirs, Hole) or mine.name == theirs.name:
+        return False
+    is_given = mine.lifetime is theirs.lifetime is not Lifetime.LOCAL and not (
+        mine.derivation or theirs.derivation
+    )
+    return is_given and not re.search(
+        "pipe|read|replica|slave|^(p|tx|tr)$", f"{mine.name}\n{theirs.name}", re.M
     )
 
 
@@ -66,6 +81,7 @@ class Judge:
         # Constants of several types in one place show a namespace, not the members of a family.
         self._is_namespace = len({_own_type(row) for row in group.instances} - {None}) > 1
         self._type_count = len({_own_type(row) for row in rows} - {None})
+        self._longer = group.longer[:MAX_WRITERS]
         self._writers: dict[KeyType, list[Row]] = defaultdict(list)
         self._types: dict[str, dict[str, set[KeyType]]] = defaultdict(lambda: defaultdict(set))
         self._served: dict[Row, list[Row]] = {}
@@ -83,6 +99,8 @@ class Judge:
                 w for kind in row.use.accepts or () for w in self._writers[kind][:MAX_WRITERS]
             )
             found = [row] if row.use.creates else [w for w in accepted if not never_meet(row, w)]
+            if row.key and isinstance(row.key[-1], Hole) and row.key[-1].kind == STORED:
+                found += [w for w in self._longer if w.use.creates in (row.use.accepts or ())]
             self._served[row] = found
         return self._served[row]
 

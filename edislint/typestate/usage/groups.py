@@ -20,10 +20,12 @@ class Group(NamedTuple):
     members: list[Row]  # of one family
     # Rows of other families whose keys are this one's with some holes filled, as "user:42" is.
     instances: list[Row]
+    # Writers whose keys go on from this one's last hole with nothing but more holes.
+    longer: list[Row]
 
 
 def groups_of(rows: Iterable[Row]) -> dict[Hashable, Group]:
-    groups: dict[Hashable, Group] = defaultdict(lambda: Group([], []))
+    groups: dict[Hashable, Group] = defaultdict(lambda: Group([], [], []))
     for row in rows:
         groups[row.family].members.append(row)
     for group in list(groups.values()):
@@ -34,7 +36,16 @@ def groups_of(rows: Iterable[Row]) -> dict[Hashable, Group]:
                 known[how] = [each for each in _generalizations(row) if each in groups]
             for family in known[how]:
                 groups[family].instances.append(row)
+            if row.use.creates and (shorter := _without_last_hole(row)) in groups:
+                groups[shorter].longer.append(row)
     return dict(groups)
+
+
+def _without_last_hole(row: Row) -> Hashable:
+    match row.key:
+        case (*start, Hole() as first, str() as between, Hole()) if not has_fixed_text((between,)):
+            return shape((*start, first))
+    return None
 
 
 def _pieces(row: Row) -> list[tuple[str | None, bool]]:
@@ -96,12 +107,14 @@ def surely_meet(first: Row, second: Row) -> bool:
             return False
         named = max(first, second, key=lambda row: -len(holes(row.key)))
         fillers = [text for text, fills in _pieces(named) if fills and text]
-        return all(text.isdecimal() for text in fillers) and named.fillers.issuperset(fillers)
+        return (
+            bool(fillers) and all(map(str.isdecimal, fillers)) and named.fillers.issuperset(fillers)
+        )
     for position, (mine, theirs) in enumerate(zip(first.key, second.key, strict=True)):
         if isinstance(mine, Hole) and isinstance(theirs, Hole) and mine.origin != theirs.origin:
-            if mine.kind != theirs.kind and "digest" in (mine.kind, theirs.kind):
+            if "digest" in (mine.kind, theirs.kind):
                 return False
-            if mine.kind and theirs.kind and mine.kind != theirs.kind:
+            if {mine.kind, theirs.kind} == {"int", "uuid"}:
                 return False
             if position == 0 and Lifetime.LASTING in (mine.lifetime, theirs.lifetime):
                 return False  # two prefixes

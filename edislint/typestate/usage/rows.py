@@ -30,6 +30,7 @@ class Run(NamedTuple):
     calls: Sequence[tuple[Command, tuple[Argument, ...]]]
     in_test: bool = False
     has_callers: bool = False
+    is_placeholder: bool = False  # a base class's method, whose keys every subclass changes
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -62,7 +63,8 @@ def with_default_prefix(key: Template) -> Template:
             parts[position] = part.default
         elif isinstance(part, Hole) or has_fixed_text((part,)):
             break
-    return concatenate(parts)
+    settled = concatenate(parts)
+    return settled if has_fixed_text(settled) else key
 
 
 def family_of(key: Template, run: int) -> Hashable:
@@ -109,7 +111,7 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
     """Tests have stores of their own, and misuse keys on purpose: they have no rows."""
     rows = []
     for number, run in enumerate(runs):
-        for use in () if run.in_test else run.outcome.uses:
+        for use in () if run.in_test or run.is_placeholder else run.outcome.uses:
             key = with_default_prefix(use.key.text)
             if contexts.cover(use.command, use.key.text):
                 continue
