@@ -150,7 +150,12 @@ def passed_down(frames: list[Frame], key: Template) -> int:
             for parts in _texts_in(value)
             if _supplies(parts, key, is_mirror or _KEY_PARAMETER.fullmatch(name) is not None)
         )
-        if (found := next(supplied, None)) is None:
+        # A decorator's wrapper passes on whatever it is given.
+        is_decorator = count > 0 and frame.function is not None and frame.function.scope is not None
+        takes_all = any(
+            isinstance(value, Seq) and name == "args" for name, value in frame.arguments
+        )
+        if (found := next(supplied, key if is_decorator and takes_all else None)) is None:
             break
         key, count = found, count + 1
     return count
