@@ -49,7 +49,7 @@ def _analyze(request: Request, progress: Progress | None) -> Analysis:
         rows = rows_of(runs, contexts)
         conflicts = find_conflicts(rows)
         # Callers that we had no reason to read may yet explain a conflict away.
-        if not resolver.add_callers(_involved(conflicts, resolutions)):
+        if not resolver.look_closer(_involved(conflicts, resolutions)):
             break
     outcomes = [run.outcome for run in runs]
     findings = check_all(Evidence(outcomes, interpreter.schema, conflicts))
