@@ -16,6 +16,7 @@ from edislint.resolve.spelling import last_name
 from edislint.syntax import tree
 
 SMALL_PROJECT = 150_000  # bytes; below this, choosing costs more than it saves
+VAST_PROJECT = 5_000_000
 SMALL_FILE = 40_000
 SHORT_SEED = 8_000
 SPARSE_BYTES = 6_000  # of code for each command
@@ -44,6 +45,11 @@ PROMISING_NAME = re.compile(
     re.IGNORECASE,
 )
 
+_LOADED_NAME = re.compile(
+    r"(keys?|prefix|namespace|channel|script|lua|ttl|seconds|dumps|loads|conn\w*|client|settings)$"
+    r"|redis|valkey|cache|store|serializ|key_(for|of)|^(db|r)$",
+    re.IGNORECASE,
+)
 _TELLING_WORDS = {
     name.encode() for name in TELLING | NEARLY_TELLING - {"expire", "zscore", "ltrim"}
 }
@@ -98,6 +104,7 @@ class Focus:
                 self.annotated.append(path)
                 if _DECLARES.search(data):
                     self.declaring.add(path)
+        self._is_vast = sum(sources.sizes.values()) > VAST_PROJECT
         self.is_small = sum(sources.sizes.values()) <= SMALL_PROJECT
 
     def _add_seed(self, path: str, data: bytes) -> None:
@@ -136,6 +143,18 @@ class Focus:
     def is_sliced(self, path: str) -> bool:
         """Whether only the statements that lead to Redis are worth running in this file."""
         return not (self.is_small or self.is_dense(path) or path in self.declaring)
+
+    def is_worth_loading(self, name: str, path: str | None) -> bool:
+        """Whether to open a module for one of its names. In a vast project, most lead nowhere."""
+        return (
+            not self._is_vast
+            or name.isupper()
+            or name in self.sought
+            or name in self.hot
+            or name in self.classes
+            or self.is_dense(path)
+            or _LOADED_NAME.search(name) is not None
+        )
 
     def is_whole(self, path: str | None) -> bool:
         """Whether all of the file is looked at: it is short and about Redis, or the project is."""

@@ -100,16 +100,17 @@ def import_name(machine: Machine, statement: tree.Import) -> None:
 
 
 def module_attribute(machine: Machine, module: Module, name: str) -> Value:
-    value = module_global(machine, module, name)
-    if value is None or value == Imported(module, name):
-        inner = machine.project.index.in_folder(module.folder, name) if module.is_package else None
-        lazy = (
-            None if inner or name.startswith("_") else module_global(machine, module, "__getattr__")
-        )
-        if isinstance(lazy, Function) and machine.frame.function is not lazy and name in lazy.text:
-            return machine.call(lazy, positional(text(name)))
-        return inner or _lasting(module, name)
-    return machine.lift(lambda each: _loaded(machine, each), value)
+    project = machine.project
+    is_worth_it = project.focus.is_worth_loading(name, module.path)
+    value = module_global(machine, module, name) if is_worth_it else None
+    if value is not None and value != Imported(module, name):
+        return machine.lift(lambda each: _loaded(machine, each), value)
+    if module.is_package and (inner := project.index.in_folder(module.folder, name)):
+        return inner
+    lazy = module_global(machine, module, "__getattr__") if is_worth_it else None
+    if isinstance(lazy, Function) and machine.frame.function is not lazy and name in lazy.text:
+        return machine.call(lazy, positional(text(name)))
+    return _lasting(module, name)
 
 
 def module_global(
