@@ -111,6 +111,11 @@ def typical(machine: Machine, cls: Class) -> Instance:
     machine.project.building += 1
     try:
         _build(builder, instance)
+        # What a constructor keeps on the class, its instances find there.
+        for name, value in (
+            pair for c in cls.ancestors for pair in builder.all_rebound(c.cells).items()
+        ):
+            instance.cells.values.setdefault(name, value)
     finally:
         machine.project.building -= 1
         instance.is_built, instance.consulted = True, builder.trace.looked_up
