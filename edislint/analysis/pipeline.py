@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from edislint.analysis.families import describe_keys
+from edislint.analysis.faults import without_faulty_files
 from edislint.analysis.inputs import comments_of, read_in_full, schema_of, unreadable_files
 from edislint.analysis.signatures import signature_of
 from edislint.analysis.stack import with_deep_stack
@@ -44,30 +46,47 @@ def _analyze(request: Request, progress: Progress | None) -> Analysis:
     resolver.run()
     interpreter = _Interpreter(resolver, schema_of(request))
     for _ in range(MAX_CONFIRMATIONS):
-        resolutions, runs = interpreter.runs()
-        contexts = Contexts(runs)
-        rows = rows_of(runs, contexts)
-        conflicts = find_conflicts(rows)
+        table = without_faulty_files(_tabulate, *interpreter.runs(), resolver)
         # Callers that we had no reason to read may yet explain a conflict away.
-        if not resolver.look_closer(_involved(conflicts, resolutions)):
+        if not resolver.look_closer(_involved(table.conflicts, table.resolutions)):
             break
-    outcomes = [run.outcome for run in runs]
-    findings = check_all(Evidence(outcomes, interpreter.schema, conflicts))
-    families, unresolved = describe_keys(runs, contexts, findings, unreached_calls(resolver))
+
+    def conclude(resolutions: Sequence[Resolution], runs: Sequence[Run]) -> Analysis:
+        kept = table if len(runs) == len(table.runs) else _tabulate(resolutions, runs)
+        return _conclusions(kept, interpreter.schema, resolver)
+
+    analysis = without_faulty_files(conclude, table.resolutions, table.runs, resolver)
     comments, malformed = comments_of(project)
-    signatures = map(signature_of, resolutions, outcomes) if request.signatures else ()
     loader.save()
     faults = [Notice(path, 0, message) for path, message in loader.faults.items()]
-    return Analysis(
-        findings=(*findings, *malformed, *unreadable_files(loader)),
-        families=families,
-        unresolved=unresolved,
-        signatures=tuple(sorted({each for each in signatures if each})),
+    return analysis._replace(
+        findings=(*analysis.findings, *malformed, *unreadable_files(loader)),
         comments=comments,
         limits=tuple(sorted(project.limits)),
         faults=tuple(sorted((*faults, *resolver.faults.values()))),
         inputs=tuple(sorted(sources.inputs)),
     )
+
+
+class _Table(NamedTuple):
+    resolutions: Sequence[Resolution]
+    runs: Sequence[Run]
+    contexts: Contexts
+    conflicts: Sequence[Conflict]
+
+
+def _tabulate(resolutions: Sequence[Resolution], runs: Sequence[Run]) -> _Table:
+    contexts = Contexts(runs)
+    return _Table(resolutions, runs, contexts, find_conflicts(rows_of(runs, contexts)))
+
+
+def _conclusions(table: _Table, schema: Sequence[Declare], resolver: Resolver) -> Analysis:
+    outcomes = [run.outcome for run in table.runs]
+    findings = check_all(Evidence(outcomes, schema, table.conflicts))
+    keys = describe_keys(table.runs, table.contexts, findings, unreached_calls(resolver))
+    is_asked = resolver.project.request.signatures
+    signatures = map(signature_of, table.resolutions, outcomes) if is_asked else ()
+    return Analysis(tuple(findings), *keys, tuple(sorted({each for each in signatures if each})))
 
 
 class _Interpreter:
