@@ -8,10 +8,13 @@ from edislint.resolve.machine import Machine
 from edislint.resolve.values import Arguments, Function, Value
 from edislint.syntax import tree
 
+MAX_WEIGHT = 20_000  # `x = [x, x]` doubles it
+
 
 class Evaluator(Machine):
     def evaluate(self, expression: tree.Expr) -> Value:
-        return EXPRESSIONS[type(expression)](self, expression)
+        value = EXPRESSIONS[type(expression)](self, expression)
+        return self.unknown() if getattr(value, "weight", 1) > MAX_WEIGHT else value
 
     def execute(self, body: tree.Body) -> None:
         for statement in body:

@@ -68,6 +68,10 @@ class Item(NamedTuple):
 class Seq:
     items: tuple[Item, ...]
     kind: str = "list"
+    weight: int = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        _weigh(self, [item.value for item in self.items])
 
 
 class Entry(NamedTuple):
@@ -79,6 +83,10 @@ class Entry(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Map:
     entries: tuple[Entry, ...]
+    weight: int = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        _weigh(self, [part for entry in self.entries for part in entry[:2]])
 
 
 class Option(NamedTuple):
@@ -91,6 +99,15 @@ class Choice:
     """One of several values, each with what holds on the paths that lead to it."""
 
     options: tuple[Option, ...]
+    weight: int = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        _weigh(self, [option.value for option in self.options])
+
+
+def _weigh(whole: Seq | Map | Choice, parts: list[Value]) -> None:
+    """How many values a walk through it meets: a part that is shared counts every time."""
+    object.__setattr__(whole, "weight", 1 + sum(getattr(part, "weight", 1) for part in parts))
 
 
 class Cells:
