@@ -23,7 +23,7 @@ class Sources:
         self._words: dict[str, bytes] = {}
         self._tests: dict[str, bool] = {}
         self.sizes: dict[str, int] = {}
-        self.inputs: set[str] = set()  # the other files that were looked for
+        self.inputs: set[str] = set()  # the other files that were looked for, and folders listed
 
     def read(self, path: str) -> bytes:
         given = self._request.contents.get(path)
@@ -74,6 +74,7 @@ class Sources:
         """The Lua files of a folder inside the project."""
         try:
             if Path(folder).resolve().is_relative_to(Path(self._request.root).resolve()):
+                self.inputs.add(Path(os.path.relpath(folder or ".")).as_posix())
                 return sorted(map(str, Path(folder).glob("*.lua")))
         except (OSError, ValueError):
             pass
