@@ -205,7 +205,7 @@ def _format(machine: Machine, pattern: Text, arguments: Arguments) -> Value | No
             if field is None:
                 continue
             head, *attributes = field.split(".")
-            if head.isdecimal() or not head:
+            if (head.isdecimal() and len(head) < 10) or not head:
                 value = arguments.get(int(head) if head else position)
                 position += 1
             else:

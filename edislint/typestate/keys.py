@@ -8,6 +8,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from edislint.location import Span
+from edislint.quoting import encode
 
 SEPARATORS = ":/|.#"
 STORED = "stored"  # the kind of a hole that was read from the store, and may hold separators
@@ -109,7 +110,7 @@ def show(template: Template) -> str:
 
 
 def _show_text(text: str) -> str:
-    printable = text.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
+    printable = encode(text).decode("utf-8", "backslashreplace")
     return printable.replace("{", "{{").replace("}", "}}")
 
 
