@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cache
 from typing import NamedTuple
 
+from edislint.quoting import encode
 from edislint.typestate.keys import (
     Hole,
     KeyFilter,
@@ -80,8 +81,8 @@ def fixed_start(pattern: Template) -> str:
 
 def matches(pattern: Template, key: Template, fillers: frozenset[str] = frozenset()) -> bool:
     """Whether the code shows a match: the pattern's own text must be in the key's fixed text."""
-    wanted = parse_glob(pattern)
-    given: list[str | Hole] = [a for p in key for a in (p if isinstance(p, str) else (p,))]
+    wanted = parse_glob(tuple(_bytewise(p) if isinstance(p, str) else p for p in pattern))
+    given: list[str | Hole] = [a for p in key for a in (_bytewise(p) if type(p) is str else (p,))]
     if len(wanted) + len(given) > MAX_ATOMS or not _same_prefix(pattern, key):
         return False
 
@@ -101,12 +102,16 @@ def matches(pattern: Template, key: Template, fillers: frozenset[str] = frozense
             return atom.admits(here) and match(at + 1, position + 1)
         if isinstance(atom, str) or isinstance(here, Hole):
             return (isinstance(atom, Hole) or atom == here) and match(at + 1, position + 1)
-        ends = (
-            position + len(text) for text in fillers if list(text) == given[position:][: len(text)]
-        )
+        texts = map(_bytewise, fillers)
+        ends = (position + len(t) for t in texts if list(t) == given[position:][: len(t)])
         return at > 0 and any(match(at + 1, end) for end in ends if end > position)
 
     return match(0, 0)
+
+
+def _bytewise(text: str) -> str:
+    """A character for each byte, since to the server a `?` is one byte."""
+    return encode(text).decode("latin-1")
 
 
 def _same_prefix(pattern: Template, key: Template) -> bool:
