@@ -23,14 +23,7 @@ from edislint.resolve.machine import Machine
 from edislint.resolve.names import function_of
 from edislint.resolve.redispy import NAMESPACES
 from edislint.resolve.spelling import ASSIGNED_ATTRIBUTE, assignment_to, mutation_of
-from edislint.resolve.unknowns import (
-    BORN_GENERIC,
-    BORN_GLOBAL,
-    derive,
-    named,
-    renamed,
-    with_default,
-)
+from edislint.resolve.unknowns import derive, named, renamed, with_default
 from edislint.resolve.values import (
     NONE,
     Bound,
@@ -60,7 +53,7 @@ from edislint.resolve.values import (
 )
 from edislint.syntax import tree
 from edislint.typestate.conditions import among
-from edislint.typestate.keys import Store
+from edislint.typestate.keys import BORN_GENERIC, BORN_GLOBAL, Store
 
 PROMISED = "<promised>"  # before a name: what the annotation of `self.name: T = None` promises
 MAX_ASSIGNERS = 4

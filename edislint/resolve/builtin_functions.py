@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from edislint.resolve.classes import declares, enum_members, is_enum
+from edislint.resolve.classes import declares, enum_members, is_enum, record_fields
 from edislint.resolve.containers import any_number, dict_entries, items_of, length, one_of, optional
+from edislint.resolve.joins import MAX_ITEMS
 from edislint.resolve.machine import Machine
 from edislint.resolve.predicates import as_value, is_instance, test
+from edislint.resolve.scans import note_inspection
 from edislint.resolve.serializers import note_decoding
 from edislint.resolve.strings import shown, unknown_from
 from edislint.resolve.unknowns import FLOAT, INT, STR, WORDS, derive, named, typed, with_default
@@ -19,6 +21,7 @@ from edislint.resolve.values import (
     Arguments,
     Class,
     Const,
+    Entry,
     Instance,
     Item,
     Map,
@@ -33,6 +36,7 @@ from edislint.resolve.values import (
     literal,
     positional,
     sequence,
+    text,
 )
 from edislint.resolve.wire import value_type
 from edislint.typestate.types import CODECS, ValueType
@@ -102,6 +106,7 @@ def as_number(kind: ValueType, *, notes: bool = True) -> Model:
                 return typed(machine.hole(), kind)
         if not isinstance(value, Symbol):
             return typed(machine.hole(), kind)
+        note_inspection(machine, value)
         # An id is the same id as a number and as text, but a stored "0" is true and 0 is not.
         keeps = kind is INT and value.type.kind != "float" and not value.answers
         number = typed(value.hole if keeps else derive(value.hole, kind.kind), kind)
@@ -270,6 +275,7 @@ def _extreme(machine: Machine, arguments: Arguments) -> Value | None:
         value_type(option.value)._replace(literal=None)
         for item in arguments.positional
         for option in machine.options(item.value)
+        if value_type(option.value).literal not in ("inf", "-inf")
     }
     if kinds in ({INT}, {FLOAT}):
         return typed(machine.hole(), kinds.pop())
@@ -288,6 +294,19 @@ def _next(machine: Machine, arguments: Arguments) -> Value | None:
     first = arguments.get(0)
     items = iterated(machine, first) if isinstance(first, Seq) else ()
     return one_of(machine, items[0]) if len(items) == 1 and len(arguments.values()) == 1 else None
+
+
+def as_mapping(machine: Machine, value: Value) -> Value:
+    """A dataclass or a model, field by field."""
+    fields = record_fields(machine, value.cls) if isinstance(value, Instance) else []
+    entries = tuple(
+        Entry(text(name), machine.attribute(value, name)) for name in fields[:MAX_ITEMS]
+    )
+    return (
+        Map(entries)
+        if entries
+        else replace(machine.unknown(), type=ValueType("collection", "dict"))
+    )
 
 
 BUILTIN_MODELS: dict[str, Model] = {
@@ -320,5 +339,6 @@ BUILTIN_MODELS: dict[str, Model] = {
     "super": _super,
     "tuple": _collection("tuple"),
     "type": on_first(_type),
+    "vars": on_first(as_mapping),
     "zip": _zip,
 }

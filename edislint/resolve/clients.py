@@ -65,7 +65,7 @@ def client_method(
         return replies or NONE
     if name == "lock" and (key := arguments.get(0, "name")) is not None:
         taken = Arguments((Item(key), Item(machine.unknown("token"))), (("nx", TRUE),))
-        machine.detached(lambda: call_method(machine, client, "set", taken, spelled=name))
+        call_method(machine, client, "set", taken, spelled=name)
         return machine.unknown("lock")
     if isinstance(receiver, Pipeline) and name in _CONTROLS:
         return _CONTROLS[name](machine, receiver)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from edislint.resolve import attributes
+from edislint.resolve.builtin_functions import as_mapping
 from edislint.resolve.calls import call_function
 from edislint.resolve.classes import declares, extends_client, inherits
 from edislint.resolve.clients import call_script, client_method
@@ -52,6 +53,7 @@ from edislint.resolve.values import (
 )
 from edislint.typestate import program
 
+_MODEL_AS_DICT = ("dict", "model_dump")
 _KEYLESS_CLIENT_DATA = frozenset({"connection", "connection_kwargs", "response_callbacks"})
 
 
@@ -70,7 +72,9 @@ def attribute(machine: Machine, owner: Value, name: str) -> Value:
         case Symbol():
             return symbol_attribute(machine, owner, name)
         case Instance():
-            is_model = name in MODEL_ENCODERS and inherits(owner.cls, "BaseModel", "SQLModel")
+            is_model = name in (*MODEL_ENCODERS, *_MODEL_AS_DICT) and inherits(
+                owner.cls, "BaseModel", "SQLModel"
+            )
             if is_model and not declares(machine, owner.cls, name):
                 return Method(owner, name)
             return attributes.instance_attribute(machine, owner, name)
@@ -176,6 +180,8 @@ def _call_method(machine: Machine, receiver: Value, name: str, arguments: Argume
             result = path_method(machine, receiver, name, arguments)
         case Instance() if name in MODEL_ENCODERS:
             result = encoded(machine, "json", receiver)
+        case Instance() if name in _MODEL_AS_DICT:
+            result = as_mapping(machine, receiver)
         case Instance():
             result = _initialize_outside_base(machine, receiver, arguments)
         case Class():

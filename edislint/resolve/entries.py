@@ -14,9 +14,9 @@ from edislint.resolve.machine import Machine
 from edislint.resolve.names import function_of
 from edislint.resolve.project import Project
 from edislint.resolve.trace import Trace
-from edislint.resolve.unknowns import BORN_GLOBAL
 from edislint.resolve.values import NONE, Class, Function, Instance, Module, Value, Wrapped
 from edislint.typestate.conditions import Condition, Guard
+from edislint.typestate.keys import BORN_GLOBAL
 from edislint.typestate.program import Branch, Program, Raise
 
 

@@ -7,9 +7,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from edislint.resolve.entries import Entry, Resolution
 from edislint.resolve.project import Project
 from edislint.resolve.spelling import ASSIGNED_ATTRIBUTE
-from edislint.resolve.unknowns import BORN_GLOBAL
 from edislint.resolve.values import Class
-from edislint.typestate.keys import Hole, Lifetime, shape
+from edislint.typestate.keys import BORN_GLOBAL, Hole, Lifetime, shape
 
 _SHAPE_EVERYTHING = frozenset({"__init__", "__post_init__", "__getattr__", "__class__"})
 

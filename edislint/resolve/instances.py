@@ -22,7 +22,7 @@ from edislint.resolve.parameters import unknown_parameter
 from edislint.resolve.project import Construction
 from edislint.resolve.stores import as_client, from_library
 from edislint.resolve.strings import as_filler
-from edislint.resolve.unknowns import BORN_GENERIC, named, token, with_default
+from edislint.resolve.unknowns import named, token, with_default
 from edislint.resolve.values import (
     AS_TEXT,
     Arguments,
@@ -41,7 +41,7 @@ from edislint.resolve.values import (
     is_vague,
 )
 from edislint.typestate.conditions import among
-from edislint.typestate.keys import Hole, has_fixed_text, shape
+from edislint.typestate.keys import BORN_GENERIC, Hole, has_fixed_text, shape
 
 CLIENT = "<client>"  # the attribute that holds the client which an instance is
 MAX_CONSTRUCTIONS = 6

@@ -7,7 +7,14 @@ from dataclasses import replace
 from functools import partial
 
 from edislint.resolve.annotations import refined
-from edislint.resolve.builtin_functions import BUILTIN_MODELS, Model, as_number, iterated, on_first
+from edislint.resolve.builtin_functions import (
+    BUILTIN_MODELS,
+    Model,
+    as_mapping,
+    as_number,
+    iterated,
+    on_first,
+)
 from edislint.resolve.containers import dict_entries, optional
 from edislint.resolve.files import FILE_MODELS
 from edislint.resolve.machine import RAISED, Machine
@@ -53,6 +60,7 @@ from edislint.syntax import tree
 from edislint.typestate.program import Pause
 from edislint.typestate.types import ValueType
 
+_COMPRESSED = ValueType("bytes", "compressed", is_integer=False, is_number=False)
 _DIGESTS = ("blake2b", "blake2s", "md5", "new", "sha1", "sha224", "sha256", "sha384", "sha512")
 
 
@@ -248,6 +256,8 @@ MODELS: dict[str, Model] = {
     **_names("builtins", "exit quit", _never_returns),
     "asyncio.to_thread": in_thread(0),
     "contextlib.nullcontext": _argument(0),
+    "dataclasses.asdict": on_first(as_mapping),
+    **{f"{name}.compress": _gives(_COMPRESSED) for name in ("bz2", "gzip", "lzma", "zlib")},
     "datetime.timedelta": _gives(TIMEDELTA),
     "django.utils.timezone.now": _gives(DATETIME),
     "functools.partial": _partial,

@@ -17,7 +17,6 @@ from edislint.location import Span
 from edislint.resolve.joins import MAX_FACTS, join, same, select
 from edislint.resolve.project import Project
 from edislint.resolve.trace import Trace
-from edislint.resolve.unknowns import BORN_GENERIC
 from edislint.resolve.values import (
     NONE,
     Arguments,
@@ -36,7 +35,7 @@ from edislint.resolve.values import (
 from edislint.syntax import tree
 from edislint.typestate import program
 from edislint.typestate.conditions import Condition, Fact, Guard, among
-from edislint.typestate.keys import Hole, Lifetime
+from edislint.typestate.keys import BORN_GENERIC, Hole, Lifetime
 from edislint.typestate.program import Node, Program
 
 Slot = tuple[Cells, str]
@@ -100,6 +99,7 @@ class Machine(ABC):
         self.origin = module
         self.is_exacting = False  # a conflict rests on this evaluation
         self.required: set[Hole] = set()  # the entry point's parameters that have no default
+        self.inspected: set[Hole] = set()  # scanned keys that passed a test we cannot state
         self.entry: Function | None = None
         self.number = project.next_number()
         self.frame = Frame(module)

@@ -16,7 +16,7 @@ from edislint.resolve.machine import Machine
 from edislint.resolve.overrides import configured
 from edislint.resolve.spelling import mutation_of
 from edislint.resolve.strings import as_filler
-from edislint.resolve.unknowns import BORN_GLOBAL, named, with_default
+from edislint.resolve.unknowns import named, with_default
 from edislint.resolve.values import (
     FALSE,
     Cells,
@@ -40,6 +40,7 @@ from edislint.resolve.values import (
     text,
 )
 from edislint.syntax import tree
+from edislint.typestate.keys import BORN_GLOBAL
 
 _BUILTINS = {name: named(f"builtins.{name}") for name in dir(builtins) if name[0] != "_"}
 _KNOWN: dict[str, Value] = {"TYPE_CHECKING": FALSE}

@@ -120,6 +120,8 @@ def _result_type(how: str, left: ValueType, right: ValueType) -> ValueType:
     inferred = left.inferred or right.inferred
     if kinds == {"int"}:
         return (FLOAT if how == "/" else INT)._replace(inferred=inferred and how != "/")
+    if how == "/" and right.kind == "int" and left.kind == "unknown":
+        return FLOAT._replace(inferred=True)  # unless it divides a timedelta
     floats = [each for each in (left, right) if each.kind == "float"]
     # An unknown that is multiplied or divided may be a timedelta.
     if floats and ("unknown" not in kinds or how in "+-"):

@@ -226,6 +226,11 @@ def _contains(machine: Machine, container: Value, wanted: Value, span: Span) -> 
                 return _among(machine, wanted, members, span)
             if token(wanted):
                 return False
+    scanned = container.content if isinstance(container, Symbol) else container
+    items = scanned.items if isinstance(scanned, Seq) else ()
+    is_scan = any(isinstance(item.value, Symbol) and item.value.hole.scan for item in items)
+    if is_scan and ".remove(" in machine.running_text():
+        return True  # either way, the name is not among the keys afterwards
     piece, whole = literal(wanted), literal(container)
     if piece is not None and whole is not None:
         return piece in whole

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from edislint.resolve.containers import any_number
 from edislint.resolve.machine import Machine
-from edislint.resolve.unknowns import BYTES, INT, STR, typed
+from edislint.resolve.unknowns import BYTES, FLOAT, INT, STR, typed
 from edislint.resolve.values import (
     Client,
     Entry,
@@ -29,6 +29,7 @@ _ONE = frozenset(
 _MANY = frozenset(
     {"HVALS", "LRANGE", "SMEMBERS", "ZRANGE", "ZRANGEBYSCORE", "ZREVRANGE", "ZREVRANGEBYSCORE"}
 )
+_FLOATS = frozenset({"HINCRBYFLOAT", "INCRBYFLOAT", "ZINCRBY", "ZSCORE"})
 _INTEGERS = frozenset(
     {"DECR", "DECRBY", "EXISTS", "HINCRBY", "HLEN", "INCR", "INCRBY", "LLEN", "PTTL", "SCARD"}
     | {"STRLEN", "TTL", "XLEN", "ZCARD", "ZCOUNT"}
@@ -54,6 +55,8 @@ def reply_of(machine: Machine, command: Command, client: Client, key_count: int)
         return Symbol(command.reply, kinds[client.decodes], reading=reading)
     if name in _INTEGERS:
         return replace(typed(command.reply, INT), answers=command)
+    if name in _FLOATS and command.site.script_line is None:
+        return replace(typed(command.reply, FLOAT), answers=command)
     content: Value | None = None
     has_count = name.endswith(("POP", "MEMBER")) and len(arguments) > 1
     has_scores = any(literal_text(word.text) == "WITHSCORES" for word in arguments)

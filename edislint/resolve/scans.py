@@ -10,7 +10,15 @@ from edislint.resolve.values import Item, Seq, Symbol, Text, Value, literal
 from edislint.typestate.conditions import FALSY, Fact
 from edislint.typestate.keys import Hole, KeyFilter
 
+_UNKNOWN_TEST = KeyFilter("other", frozenset(), True)
 _ON_TEXT = ("startswith", "endswith", "contains")
+
+
+def note_inspection(machine: Machine, value: Value, *, can_pass_over: bool = False) -> None:
+    """A scanned key is taken apart or converted, and code that this fails for may skip it."""
+    root = scanned_root(value.hole) if isinstance(value, Symbol) else None
+    if root is not None and (can_pass_over or "except" in machine.running_text()):
+        machine.inspected.add(root)
 
 
 def filtered(machine: Machine, value: Value) -> Value:
@@ -26,6 +34,8 @@ def filtered(machine: Machine, value: Value) -> Value:
         for fact in machine.assumed
         if scanned_root(fact.subject) == value.hole and (key_filter := _as_filter(fact, value.hole))
     ]
+    if value.hole in machine.inspected:
+        found.append(_UNKNOWN_TEST)
     filters = tuple(dict.fromkeys((*scan.filters, *found)))
     return replace(value, hole=replace(value.hole, scan=scan._replace(filters=filters)))
 
@@ -51,4 +61,4 @@ def _as_filter(fact: Fact, key: Hole) -> KeyFilter | None:
             return KeyFilter("type", texts, fact.holds)
         if step.operation in _ON_TEXT and fact.values == FALSY:
             return KeyFilter(step.operation, step.operands, not fact.holds)
-    return KeyFilter("other", frozenset(), True)
+    return _UNKNOWN_TEST

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from edislint.location import Span
 from edislint.resolve.calls import call_function
-from edislint.resolve.commands import call_raw, expecting_errors, for_each_variant, issue
+from edislint.resolve.commands import call_raw, expecting_errors, for_each_variant, issue, scan
 from edislint.resolve.containers import items_of
 from edislint.resolve.machine import Frame, Machine
 from edislint.resolve.operands import Wire
@@ -25,6 +25,7 @@ from edislint.resolve.values import (
     Value,
     integer,
     is_none,
+    literal,
     positional,
     text,
 )
@@ -115,6 +116,15 @@ def call_from_script(machine: Machine, arguments: Arguments, *, is_protected: bo
                 parts.append(unknowns[int(piece) % len(unknowns)] if index % 2 else piece)
         return replace(value, parts=concatenate(parts))
 
+    verb = (literal(arguments.get(0)) or "").lower()
+    if verb in ("keys", "scan"):
+        rest = [restored(value) for value in arguments.values()[1:]]
+        options = {
+            (literal(k) or "").lower(): v for k, v in zip(rest[1::2], rest[2::2], strict=False)
+        }
+        return scan(
+            machine, verb, Arguments((Item(rest[0]),) if rest else (), tuple(options.items()))
+        )
     words = Arguments(tuple(Item(restored(value), since) for value, since in arguments.positional))
     nodes, reply = machine.capture(
         lambda: call_raw(machine, replace(client, decodes=True), method, words)

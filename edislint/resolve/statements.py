@@ -21,7 +21,7 @@ from edislint.resolve.machine import RAISED, Machine
 from edislint.resolve.names import bind, import_name
 from edislint.resolve.operators import binary, call_item_method, item_receiver
 from edislint.resolve.predicates import Test, compare, is_instance, test
-from edislint.resolve.scans import filtered
+from edislint.resolve.scans import filtered, note_inspection
 from edislint.resolve.spelling import last_name
 from edislint.resolve.unknowns import called
 from edislint.resolve.values import (
@@ -69,6 +69,7 @@ def _assign_item(machine: Machine, target: tree.Subscript, value: Value) -> None
 
 
 def _unpack(machine: Machine, targets: tuple[tree.Expr, ...], value: Value) -> None:
+    note_inspection(machine, value)
     star = next((i for i, each in enumerate(targets) if isinstance(each, tree.Starred)), None)
     for position, target in enumerate(targets):
         if isinstance(target, tree.Starred):
@@ -196,6 +197,7 @@ def _matches(machine: Machine, pattern: tree.Pattern, subject: Value) -> Test:
     if pattern.kind == "instance":
         outcome = is_instance(machine, subject, operands)
         return machine.any_condition() if outcome is True and pattern.captures else outcome
+    note_inspection(machine, subject, can_pass_over=True)
     return True if pattern.kind == "anything" else machine.any_condition()
 
 

@@ -25,11 +25,8 @@ from edislint.resolve.values import (
     literal,
 )
 from edislint.typestate.conditions import Condition, Fact, Guard
-from edislint.typestate.keys import Derivation, Hole, Lifetime, holes
+from edislint.typestate.keys import BORN_GLOBAL, Derivation, Hole, Lifetime, holes
 from edislint.typestate.types import ValueType
-
-# Hole.birth of what outlives every entry point, and of the attributes of "any instance".
-BORN_GLOBAL, BORN_GENERIC = 0, 1
 
 INT = ValueType("int", is_integer=True, is_number=True)
 FLOAT = ValueType("float", is_integer=False, is_number=True)
@@ -136,6 +133,12 @@ def with_default(symbol: Symbol, default: Value | None) -> Symbol:
         default = default.default
     if default is None or is_none(default):
         return symbol
+    if (
+        isinstance(default, Const)
+        and type(default.value) is float
+        and symbol.type.kind == "unknown"
+    ):
+        symbol = replace(symbol, type=FLOAT._replace(inferred=True))
     known = str(default.value) if isinstance(default, Const) else literal(default)
     return replace(symbol, hole=replace(symbol.hole, default=known), default=default)
 

@@ -103,8 +103,7 @@ def _looks_swapped(number: NumericArgument) -> bool:
 def _rejection(number: NumericArgument) -> Words:
     value, needed = number.argument.value, wording.number(number.integer)
     given = wording.value(value)
-    subject = f"`{number.argument.label}`" if number.argument.label else "it"
-    gets = f"{subject} is annotated as {given}" if value.inferred else f"gets {given}"
+    gets = f"may get {given}" if value.inferred else f"gets {given}"
     if _looks_swapped(number):
         advice = _reordering(number.command)
     elif value.kind == "float":

@@ -8,6 +8,7 @@ from functools import cache
 
 from edislint.typestate import keys
 from edislint.typestate.facts import NumericArgument, Use
+from edislint.typestate.types import CODECS
 
 
 def _vocabulary(text: str) -> frozenset[str]:
@@ -18,7 +19,12 @@ _LIFETIMES = _vocabulary(
     "ttl timeout expire expires expiry expiration lifetime duration seconds secs ms age"
 )
 _SCORES = _vocabulary("score weight priority rating points amount increment delta timestamp ts now")
-_NUMBERS = _LIFETIMES | _SCORES | _vocabulary("time count num number rank total size delay at")
+_NUMBERS = (
+    _LIFETIMES
+    | _SCORES
+    | _vocabulary("time count num number rank total size delay at")
+    | _vocabulary("window period interval step by n t ex exp")
+)
 _CONTENT = _vocabulary(
     "member element payload data body content message msg text html json token name url title "
     "word tag field serialized"
@@ -32,6 +38,10 @@ def is_suspected(number: NumericArgument, uses: Iterable[Use]) -> bool:
     if partner is None or partner.text == number.argument.text:
         return False
     if partner.value.kind == "timedelta" or names_are_swapped(number):
+        return True
+    if number.argument.value.kind in CODECS and partner_fits(number):
+        return True
+    if _is_unmistakable(number) and _NUMBERS.isdisjoint(_words(number.argument.label)):
         return True
     return bool(partner.value.is_number) and _is_member_elsewhere(number, uses)
 
@@ -73,6 +83,15 @@ def _is_telling_literal(number: NumericArgument) -> bool:
     if number.role == "lifetime":
         return literal not in (None, "0", "1")
     return number.command.name != "ZADD" and literal in ("1", "-1")
+
+
+def _is_unmistakable(number: NumericArgument) -> bool:
+    """Nobody ranks the member 1, and few store a round number of minutes."""
+    literal = number.partner.value.literal if number.partner else None
+    if literal is None or not _is_telling_literal(number):
+        return False
+    is_round = literal.isdecimal() and int(literal) % 60 == 0
+    return number.command.name == "ZINCRBY" or (number.role == "lifetime" and is_round)
 
 
 def _is_member_elsewhere(number: NumericArgument, uses: Iterable[Use]) -> bool:

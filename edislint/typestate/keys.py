@@ -11,6 +11,8 @@ from edislint.location import Span
 from edislint.quoting import encode
 
 SEPARATORS = ":/|.#"
+# Hole.birth of what outlives every entry point, and of the attributes of "any instance".
+BORN_GLOBAL, BORN_GENERIC = 0, 1
 STORED = "stored"  # the kind of a hole that was read from the store, and may hold separators
 
 

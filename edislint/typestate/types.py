@@ -55,7 +55,7 @@ class ValueType(NamedTuple):
     literal: str | None = None  # the exact text that the server receives
     is_integer: bool | None = None  # whether the server reads it as an integer; None if unknown
     is_number: bool | None = None  # likewise, as a float
-    inferred: bool = False  # known from an annotation only
+    inferred: bool = False  # likely, as by an annotation or a default, but not proved
 
     def show(self) -> str:
         return f"{self.kind}[{self.of}]" if self.of else self.kind

@@ -109,6 +109,8 @@ def cannot_decode(value: ValueType, codec: str) -> bool:
         return False
     if value.kind in CODECS and (codec in CODECS or value.kind != "json"):
         return True
+    if value.of == "compressed":
+        return True
     if codec in ("pickle", "msgpack"):
         return value.kind in (*_NUMBER_KINDS, "str")
     if value.literal is not None:

@@ -59,7 +59,8 @@ def annotated(kind):
         ("setex", variable("value"), literal(1), None),
         ("setex", variable("ttl_value"), literal(3600), None),
         ("setex", variable("lock_time"), variable("timeout"), None),
-        ("setex", variable("x"), literal(3600), None),
+        ("setex", variable("x"), literal(3600), "warning"),
+        ("setex", variable("x"), literal(42), None),
         ("zincrby", variable("member"), literal(1), "warning"),
         ("zincrby", variable("userId"), literal(1), "warning"),
         ("zincrby", variable("weight"), literal(5), None),
@@ -78,7 +79,7 @@ def test_severity(method, argument, partner, severity):
 @pytest.mark.parametrize(("key", "count"), [("k", 1), ("other", 0)])
 def test_a_member_of_the_same_key_is_no_amount(key, count):
     lookup = use(command("zscore", key, 2), "zset", members=(variable("mirror"),))
-    assert len(judge("zincrby", variable("mirror"), literal(-1), uses=[lookup])) == count
+    assert len(judge("zincrby", variable("mirror"), literal(5), uses=[lookup])) == count
 
 
 def test_a_float_is_blamed_on_the_caller_that_supplies_it():

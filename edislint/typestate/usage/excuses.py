@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 
 from edislint.typestate.conditions import FALSY, Fact
-from edislint.typestate.keys import STORED, Hole, Lifetime, has_fixed_text, holes
+from edislint.typestate.keys import BORN_GENERIC, STORED, Hole, Lifetime, has_fixed_text, holes
 from edislint.typestate.trust import tests_a_class
 from edislint.typestate.types import KeyType
 from edislint.typestate.usage.groups import Group, surely_meet
@@ -23,7 +23,7 @@ def never_meet(first: Row, second: Row) -> bool:
     """In two stores, or under opposite values of one setting."""
     if first.use.command.store.differs_from(second.use.command.store):
         return True
-    if first.run == second.run and _are_side_by_side(first, second):
+    if _are_side_by_side(first, second):
         return True
     for mine, theirs in zip(holes(first.key), holes(second.key), strict=False):
         if mine.kind == theirs.kind == "uuid" and mine != theirs:
@@ -40,6 +40,11 @@ def _are_side_by_side(first: Row, second: Row) -> bool:
     """Whoever takes two clients, as `source` and `target`, expects two stores."""
     mine, theirs = (row.use.command.store.host for row in (first, second))
     if not isinstance(mine, Hole) or not isinstance(theirs, Hole) or mine.name == theirs.name:
+        return False
+    owners = {row.use.command.site.stack[0].owner for row in (first, second)}
+    if first.run != second.run and (
+        len(owners) > 1 or not mine.birth == theirs.birth == BORN_GENERIC
+    ):
         return False
     is_given = mine.lifetime is theirs.lifetime is not Lifetime.LOCAL and not (
         mine.derivation or theirs.derivation
@@ -104,6 +109,11 @@ class Judge:
             self._served[row] = found
         return self._served[row]
 
+    def is_stray(self, row: Row) -> bool:
+        """Whether all that write its type may be writing other keys."""
+        own = self.writers_for(row)
+        return not any(writer in self._longer or surely_meet(row, writer) for writer in own)
+
     def has_writer(self, row: Row) -> bool:
         return bool(self.writers_for(row))
 
@@ -121,7 +131,10 @@ class Judge:
             served = self.has_writer(first), self.has_writer(second)
             return all(served) or not any(served)
         ours, theirs = self.writers_for(first), self.writers_for(second)
-        if ours and theirs and not any(surely_meet(a, b) for a in ours for b in theirs):
+        pairs = ((first, second), (second, first))
+        is_stray = any(other.use.creates and self.is_stray(row) for row, other in pairs)
+        writers_meet = any(surely_meet(a, b) for a in ours for b in theirs)
+        if ours and theirs and not (is_stray or writers_meet):
             return True  # each reads what its own writers wrote, and those are two families
         is_switched = any(
             mine.subject.lifetime is not Lifetime.LOCAL

@@ -8,7 +8,16 @@ from collections.abc import Hashable, Iterable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from edislint.typestate.keys import SEPARATORS, Hole, Lifetime, Store, has_fixed_text, holes, shape
+from edislint.typestate.keys import (
+    BORN_GLOBAL,
+    SEPARATORS,
+    Hole,
+    Lifetime,
+    Store,
+    has_fixed_text,
+    holes,
+    shape,
+)
 from edislint.typestate.usage.rows import Row
 
 _SEGMENTS = re.compile(f"([{re.escape(SEPARATORS)}_-])")
@@ -88,7 +97,9 @@ def _setting_of(store: Store) -> str | None:
     hole = next((part for part in (store.db, store.host) if isinstance(part, Hole)), None)
     while hole is not None and hole.derivation and hole.derivation.operation in Store._fields:
         hole = hole.derivation.parent
-    is_setting = hole is not None and hole.lifetime is Lifetime.LASTING and hole.birth == 0
+    is_setting = (
+        hole is not None and hole.lifetime is Lifetime.LASTING and hole.birth == BORN_GLOBAL
+    )
     return (
         hole.name.lower() if hole and is_setting and not _ANY_STORE.fullmatch(hole.name) else None
     )
@@ -116,6 +127,10 @@ def surely_meet(first: Row, second: Row) -> bool:
                 return False
             if {mine.kind, theirs.kind} == {"int", "uuid"}:
                 return False
-            if position == 0 and Lifetime.LASTING in (mine.lifetime, theirs.lifetime):
+            is_apart = first.run == second.run or Lifetime.LASTING in (
+                mine.lifetime,
+                theirs.lifetime,
+            )
+            if position == 0 and is_apart:
                 return False  # two prefixes
     return True

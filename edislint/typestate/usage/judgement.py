@@ -107,4 +107,4 @@ def _is_stray(judge: Judge, reader: Row, writer: Row) -> bool:
     )
     own = judge.writers_for(reader)
     is_switched = bool(own) and all(never_meet(writer, each) for each in own)
-    return not own or (is_switched and bool(next(settings) - next(settings)))
+    return judge.is_stray(reader) or (is_switched and bool(next(settings) - next(settings)))

@@ -111,7 +111,7 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
     """Tests have stores of their own, and misuse keys on purpose: they have no rows."""
     rows = []
     for number, run in enumerate(runs):
-        for use in () if run.in_test or run.is_placeholder else run.outcome.uses:
+        for use in () if run.in_test or run.is_placeholder else _with_renames(run.outcome.uses):
             key = with_default_prefix(use.key.text)
             if contexts.cover(use.command, use.key.text):
                 continue
@@ -123,6 +123,26 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
                 continue  # on a branch that none of its callers takes
             rows.append(Row(use, key, use.key.fillers, family_of(key, number), number))
     return rows
+
+
+def _with_renames(uses: Sequence[Use]) -> Sequence[Use]:
+    """A staging key gives its type to the key that it replaces, whose old type is then done with."""
+    arrivals: dict[Template, KeyType] = {}
+    for use in uses:
+        if use.command.name == "RENAME" and use.key is use.command.arguments[-1]:
+            source = use.command.arguments[0].text
+            kinds = {each.creates for each in uses if each.key.text == source and each.creates}
+            if len(kinds) == 1:
+                arrivals[use.key.text] = kinds.pop()
+
+    def settled(use: Use) -> Use:
+        kind = arrivals.get(use.key.text)
+        if kind is not None and use.command.name == "RENAME":
+            return use._replace(creates=kind, survives=True)
+        is_old = kind is not None and use.accepts is not None and kind not in use.accepts
+        return use._replace(exposed=False) if is_old else use
+
+    return [settled(use) for use in uses] if arrivals else uses
 
 
 def _depends_on_parameter(use: Use) -> bool:

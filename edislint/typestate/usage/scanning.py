@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
 from edislint.typestate.conflicts import Clash, Conflict
-from edislint.typestate.keys import Hole, Scan, has_fixed_text
+from edislint.typestate.keys import Hole, Scan, Template, has_fixed_text
 from edislint.typestate.usage import globs
 from edislint.typestate.usage.excuses import is_hypothetical, never_meet
 from edislint.typestate.usage.rows import Row, place_of, uses_of, with_default_prefix
@@ -24,6 +25,10 @@ def scan_conflicts(rows: Sequence[Row]) -> Iterator[Conflict]:
         ((_fixed_start(row), row) for row in rows if row.leaves and has_fixed_text(row.key)),
         key=lambda pair: pair[0],
     )
+    cleared: dict[int, set[Template]] = defaultdict(set)
+    for row, scan in scanning:
+        if row.use.command.name in ("DEL", "UNLINK"):
+            cleared[row.run].add(with_default_prefix(scan.pattern))
     found: dict[Hashable, tuple[list[Row], list[Row]]] = {}
     for row, scan in scanning:
         is_typed = any(each.operation == "type" for each in scan.filters)
@@ -39,6 +44,7 @@ def scan_conflicts(rows: Sequence[Row]) -> Iterator[Conflict]:
             and globs.passes(scan.filters, writer.key, writer.leaves)
             and not never_meet(writer, row)
             and not is_hypothetical(writer)
+            and not any(globs.matches(each, writer.key) for each in cleared[row.run] - {pattern})
         ]
         if culprits:
             odd, others = found.setdefault((scan.span, row.demands), ([], []))

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 
 from edislint.typestate.conflicts import Clash, Conflict
+from edislint.typestate.trust import tests_a_class
 from edislint.typestate.types import KeyType, ValueType
 from edislint.typestate.usage.excuses import Judge
 from edislint.typestate.usage.groups import Group, surely_meet
@@ -18,7 +20,10 @@ Written = list[tuple[Row, ValueType]]
 
 def value_conflicts(group: Group) -> Iterator[Conflict]:
     rows = [*group.members, *group.instances]
-    readers = [row for row in rows if _reads_a_value(row)]
+    by_run: dict[int, list[Row]] = defaultdict(list)
+    for row in rows:
+        by_run[row.run].append(row)
+    readers = [row for row in rows if _reads_others_value(row, by_run[row.run])]
     writers = [row for row in rows if row.use.stores and row.use.survives][:MAX_COMPARED]
     if not readers or not writers:
         return
@@ -33,7 +38,7 @@ def value_conflicts(group: Group) -> Iterator[Conflict]:
         if _is_any_field(reader, field) and (has_named_fields or reader.use.counts):
             return []
         return [
-            (writer, stored.value)
+            (writer, _left_by(writer, stored.value))
             for writer in writers
             if family in (reader.family, writer.family)
             and writer.use.creates in (reader.use.accepts or (KeyType.STRING,))
@@ -60,8 +65,28 @@ def value_conflicts(group: Group) -> Iterator[Conflict]:
                 yield Conflict(Clash.CODEC, reader.key, (reader.use,), uses_of(culprits), decode)
 
 
-def _reads_a_value(row: Row) -> bool:
-    return bool(row.use.counts or row.use.decodes) and row.use.exposed and not row.use.intended
+def _reads_others_value(row: Row, neighbours: list[Row]) -> bool:
+    """Its own entry point may have settled the key's type, and yet not this field's value."""
+    use = row.use
+    if use.intended or not (use.counts or use.decodes):
+        return False
+    fields = {use.counts.field} if use.counts else {decode.field for decode in use.decodes}
+    return use.exposed or (
+        None not in fields
+        and not any(
+            other.accepts is None or any(stored.field in fields for stored in other.stores)
+            for other in (each.use for each in neighbours[:MAX_COMPARED] if each is not row)
+            if other.modifies and other.command.name not in ("EXPIRE", "PEXPIRE")
+        )
+    )
+
+
+def _left_by(writer: Row, value: ValueType) -> ValueType:
+    """A step with a fraction leaves one, at least every other time."""
+    command = writer.use.command
+    step = command.arguments[-1].value.literal if command.name.endswith("INCRBYFLOAT") else None
+    has_fraction = step is not None and re.fullmatch(r"-?\d*\.\d*[1-9]\d*", step)
+    return value._replace(is_integer=False) if has_fraction else value
 
 
 def _is_any_field(reader: Row, field: str | None) -> bool:
@@ -83,4 +108,5 @@ def _fails_decoders(codecs: set[str], value: ValueType) -> bool:
 def _culprits(written: Written, fails: Callable[[ValueType], bool]) -> list[Row]:
     """A line that stores a fitting value on another path chooses its codec for a reason."""
     fitting = {_line(row) for row, value in written if value.kind != "unknown" and not fails(value)}
+    fitting |= {_line(row) for row, _ in written if tests_a_class(row.use.guard)}
     return [row for row, value in written if fails(value) and _line(row) not in fitting]
