@@ -188,7 +188,7 @@ def cell(tally: Tally, part: str, whole: str | None = None) -> str:
     if whole is None:
         return str(tally[part])
     return (
-        f"{tally[part]}/{tally[whole]} ({tally[part] / tally[whole]:.0%})" if tally[whole] else "-"
+        f"{tally[part]}/{tally[whole]} ({tally[part] / tally[whole]:.1%})" if tally[whole] else "-"
     )
 
 
