@@ -9,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.corpus import pinned, unpacked
+from benchmarks.corpus import STORE, pinned, unpacked
 from benchmarks.timing import Cost, measure, tool
 
 # Each tree, with the Redis file that gets a new function.
@@ -46,12 +46,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3, help="the best of them counts")
     parser.add_argument("--mypy", action="store_true", help="time mypy too, once")
+    parser.add_argument("--store", type=Path, default=STORE, help="where packages are unpacked")
     options = parser.parse_args()
     print("| Tree | Run | Seconds | Relative to pyflakes | Peak MB |")
     print("| --- | --- | ---: | ---: | ---: |")
     for package in (each for each in pinned() if each.name in TREES):
         with tempfile.TemporaryDirectory() as scratch:
-            tree = Path(shutil.copytree(unpacked(package), Path(scratch, package.name)))
+            tree = Path(
+                shutil.copytree(unpacked(package, options.store), Path(scratch, package.name))
+            )
             costs = costs_on(tree, tree / TREES[package.name], options.rounds, options.mypy)
         for name, (seconds, megabytes) in costs.items():
             ratio = seconds / costs["pyflakes"].seconds

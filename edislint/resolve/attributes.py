@@ -41,6 +41,7 @@ from edislint.resolve.values import (
     Super,
     Symbol,
     Text,
+    Truth,
     Value,
     Wrapped,
     alternatives,
@@ -53,7 +54,7 @@ from edislint.resolve.values import (
 )
 from edislint.syntax import tree
 from edislint.typestate.conditions import among
-from edislint.typestate.keys import BORN_GENERIC, BORN_GLOBAL, Store
+from edislint.typestate.keys import BORN_GENERIC, BORN_GLOBAL, Lifetime, Store
 
 PROMISED = "<promised>"  # before a name: what the annotation of `self.name: T = None` promises
 MAX_ASSIGNERS = 4
@@ -74,7 +75,11 @@ def instance_attribute(machine: Machine, instance: Instance, name: str) -> Value
         return machine.narrow(value)
     member = find_member(machine, instance.cls, name)
     if isinstance(member, Wrapped) and member.kind in _PROPERTIES:
-        return bound_member(machine, member, instance)
+        effects = machine.trace.effects
+        value = bound_member(machine, member, instance)
+        is_pure = machine.trace.effects == effects or member.kind == "cached_property"
+        # However it is computed, it is one setting: two reads of it agree.
+        return _unknown_attribute(instance, name) if is_pure and _is_fleeting(value) else value
     if isinstance(member, (Function, Wrapped)) and name not in instance.cells.values:
         return bound_member(machine, member, instance)
     if is_own and not instance.is_built:
@@ -88,6 +93,20 @@ def instance_attribute(machine: Machine, instance: Instance, name: str) -> Value
         if getter is not None:
             return machine.call(getter, positional(value, instance, instance.cls))
     return machine.narrow(value)
+
+
+def _is_fleeting(value: Value) -> bool:
+    """Whether it is a plain unknown that each evaluation would make anew."""
+    options = value.options if isinstance(value, Choice) else (Option((), value),)
+    unknowns = [fact.subject for option in options for fact in option.guard]
+    for _, each in options:
+        if isinstance(each, Truth):
+            unknowns += [fact.subject for fact in each.condition.when_true]
+        elif isinstance(each, Symbol) and each == Symbol(each.hole, default=each.default):
+            unknowns.append(each.hole)
+        elif not isinstance(each, Const):
+            return False
+    return any(hole.lifetime is Lifetime.LOCAL for hole in unknowns)
 
 
 def bound_member(machine: Machine, member: Value, receiver: Value) -> Value:

@@ -104,6 +104,7 @@ class Focus:
                 self.annotated.append(path)
                 if _DECLARES.search(data):
                     self.declaring.add(path)
+        self.seed_set = frozenset(self.seeds)
         self._is_vast = sum(sources.sizes.values()) > VAST_PROJECT
         self.is_small = sum(sources.sizes.values()) <= SMALL_PROJECT
 

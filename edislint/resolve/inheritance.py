@@ -24,7 +24,19 @@ def adds_nothing(project: Project, cls: Class, of_parent: Resolution) -> bool:
     """`cls` is a subclass, at any depth, of the class that the method was resolved for."""
     parent, trace = of_parent.entry.cls, of_parent.trace
     model = project.typical.get(parent) if parent else None
-    if parent is None or "__class__" in trace.looked_up:
+    if parent is None:
+        return False
+    added = [each for each in cls.ancestors if each not in parent.ancestors]
+    if not trace.calls:
+        near = (
+            each
+            for each in added
+            if project.focus.is_small or each.module.path in project.focus.seed_set
+        )
+        # A constructor may pass the client that the parent could only suspect.
+        asked = trace.looked_up | ({"__init__"} if trace.doubts & trace.blanks else set())
+        return all(asked.isdisjoint(_changed_by(project, each)) for each in near)
+    if "__class__" in trace.looked_up:
         return False
     # A key that starts with an attribute is each concrete class's own.
     starts = (key.text[0] for call in trace.calls for key in call.keys if key.text)
@@ -38,7 +50,6 @@ def adds_nothing(project: Project, cls: Class, of_parent: Resolution) -> bool:
     depends_on = trace.looked_up | _SHAPE_EVERYTHING | (model.consulted if model else set())
     if model and "__class__" in model.consulted:
         return False
-    added = (each for each in cls.ancestors if each not in parent.ancestors)
     return all(depends_on.isdisjoint(_changed_by(project, each)) for each in added)
 
 

@@ -96,7 +96,12 @@ def _over(machine: Machine, value: Value, predicate: Callable[[Value], Test]) ->
     # Common facts lose what `a or b` says, so the test as a whole gets a subject too.
     subjects = [fact.subject for guard in ways[True] for fact in guard]
     form = tuple(tuple(fact[1:] for fact in guard) for guard in ways[True])
-    whole = truthy(combine(form, subjects) if all(ways[True]) else machine.hole())
+    subject = combine(form, subjects) if all(ways[True]) else machine.hole()
+    steps = (each.derivation for each in subjects if each.derivation)
+    subject.derivation = subject.derivation or next(
+        (s for s in steps if s.operation == "isinstance"), None
+    )
+    whole = truthy(subject)
     if when_true and all(fact.holds for fact in when_true) and len(set(subjects)) == 1:
         return Condition(when_true, when_false or whole.when_false)
     return Condition(when_true + whole.when_true, when_false + whole.when_false)

@@ -48,7 +48,7 @@ class Search:
         self._project, self._focus = project, project.focus
         self._found, self._failed = found, failed
         self._everything = project.focus.is_small or project.request.load_everything
-        self._seeds = frozenset(project.focus.seeds)
+        self._seeds = project.focus.seed_set
         self._leads: list[_Lead] = []
         self._followed: set[_Lead] = set()
         self._holders: set[Class] = set()

@@ -57,7 +57,7 @@ from edislint.resolve.values import (
 )
 from edislint.syntax import tree
 from edislint.typestate import program
-from edislint.typestate.keys import Lifetime, Store, has_fixed_text
+from edislint.typestate.keys import BORN_GENERIC, Lifetime, Store, has_fixed_text
 
 _GETTER = re.compile(r"get.*|is_?[a-z].*|has_.*")
 _SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
@@ -211,6 +211,8 @@ def _client_by_use(
             machine.project.clients.add(hole.origin)
             return Client(Store(hole, hole, hole))
     machine.trace.doubts.add(hole.origin)
+    if hole.birth == BORN_GENERIC and name not in EVERYONES - {"get"}:
+        machine.trace.blanks.add(hole.origin)
     return None
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from itertools import combinations
 
 from edislint.typestate.conditions import FALSY, Fact
 from edislint.typestate.keys import BORN_GENERIC, STORED, Hole, Lifetime, has_fixed_text, holes
@@ -87,6 +88,7 @@ class Judge:
         self._is_namespace = len({_own_type(row) for row in group.instances} - {None}) > 1
         self._type_count = len({_own_type(row) for row in rows} - {None})
         self._longer = group.longer[:MAX_WRITERS]
+        self._told_apart = _told_apart(group.members)
         self._writers: dict[KeyType, list[Row]] = defaultdict(list)
         self._types: dict[str, dict[str, set[KeyType]]] = defaultdict(lambda: defaultdict(set))
         self._served: dict[Row, list[Row]] = {}
@@ -121,6 +123,8 @@ class Judge:
         if never_meet(first, second) or _dispatches(first) or _dispatches(second):
             return True
         if first.run == second.run and (_follows_clearing(first) or _follows_clearing(second)):
+            return True
+        if frozenset((_own_type(first), _own_type(second))) in self._told_apart:
             return True
         if self._are_generic(first, second) or self._are_alternatives(first, second):
             return True
@@ -184,6 +188,20 @@ class Judge:
 def _are_neighbours(one: str, other: str) -> bool:
     """Classes of one module, or modules of one package."""
     return "." in one and one.rpartition(".")[0] == other.rpartition(".")[0]
+
+
+def _told_apart(rows: Iterable[Row]) -> set[frozenset[KeyType | None]]:
+    """Pairs of types that one function writes under two prefixes, as `{a}.x` and `{b}.x`."""
+    written: dict[int, dict[KeyType, Hole]] = defaultdict(dict)
+    for row in rows:
+        if row.use.creates and row.key and isinstance(row.key[0], Hole) and has_fixed_text(row.key):
+            written[row.run][row.use.creates] = row.key[0]
+    return {
+        frozenset((one, other))
+        for prefixes in written.values()
+        for one, other in combinations(prefixes, 2)
+        if prefixes[one] != prefixes[other]
+    }
 
 
 def _owners(row: Row) -> set[str]:
