@@ -16,6 +16,7 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks.corpus import (
+    STORE,
     Analyzer,
     Json,
     Package,
@@ -217,8 +218,7 @@ def parse_options(packages: list[Package]) -> argparse.Namespace:
     add("--everything", action="store_true", help="compare with runs that load every file")
     add("--jobs", type=int, default=1, help="processes for each run (default: 1)")
     add("--timeout", type=float, default=600, help="seconds for each run (default: 600)")
-    store = Path(tempfile.gettempdir(), "edislint-corpus")
-    add("--store", type=Path, default=store, help="where the packages are kept unpacked")
+    add("--store", type=Path, default=STORE, help="where the packages are kept unpacked")
     options = parser.parse_args()
     known = {name for package in packages for name in (package.name, package.group)}
     if unknown := {*options.names, *options.skip} - known:

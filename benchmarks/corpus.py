@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from benchmarks.timing import tool
 
 HERE = Path(__file__).parent
+STORE = Path(tempfile.gettempdir(), "edislint-corpus")  # where packages are kept unpacked
 Json = dict[str, Any]
 
 

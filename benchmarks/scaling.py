@@ -23,9 +23,8 @@ def main(size: int) -> None:
     for name, generate in DIRECTIONS.items():
         small, large = cost_of(generate(size)), cost_of(generate(size * 10))
         time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
-        print(
-            f"| {name} | {small.seconds:.2f} s | {large.seconds:.2f} s | {time:.1f} | {memory:.1f} |"
-        )
+        seconds = f"{small.seconds:.2f} s | {large.seconds:.2f} s"
+        print(f"| {name} | {seconds} | {time:.1f} | {memory:.1f} |")
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ from edislint.resolve.machine import Machine
 from edislint.resolve.names import function_of
 from edislint.resolve.redispy import NAMESPACES
 from edislint.resolve.spelling import ASSIGNED_ATTRIBUTE, assignment_to, mutation_of
+from edislint.resolve.strings import as_filler
 from edislint.resolve.unknowns import derive, named, renamed, with_default
 from edislint.resolve.values import (
     NONE,
@@ -148,7 +149,7 @@ def class_attribute(machine: Machine, cls: Class, name: str) -> Value:
 
 def member_attribute(machine: Machine, member: Member, name: str) -> Value:
     if name in ("value", "_value_"):
-        return member.value
+        return as_filler(member.value)
     if name in ("name", "_name_"):
         return text(member.name)
     found = find_member(machine, member.cls, name)
@@ -205,7 +206,8 @@ def set_attribute(machine: Machine, owner: Value, name: str, value: Value) -> No
 def _before_writing(machine: Machine, owner: Instance, name: str, member: Value | None) -> Value:
     model = typical(machine, owner.cls) if owner.is_view else owner
     initial = model.cells.values.get(name, member)
-    if initial is None or isinstance(initial, Const):
+    # Settling an attribute may run methods, which is not worth it for one that is only written.
+    if (initial is None or isinstance(initial, Const)) and name not in model.settled:
         return _unknown_attribute(owner, name)
     return instance_attribute(machine, owner, name)
 

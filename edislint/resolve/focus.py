@@ -70,7 +70,8 @@ _CLIENT_WORD = re.compile(
     r"(?:[Rr]edis|[Vv]alkey)(?:Cluster|_connection)?(?:\.\w|[(\],:)]| *[|=]|$)", re.MULTILINE
 )
 _CLIENT_SOURCE = re.compile(
-    r"(?:Redis|Valkey)\w*[(.]|from_url|master_for|_connection\(|(?:->|:) .*(?:Redis|Valkey)(?:Cluster)?\b"
+    r"(?:Redis|Valkey)\w*[(.]|from_url|master_for|_connection\("
+    r"|(?:->|:) .*(?:Redis|Valkey)(?:Cluster)?\b"
 )
 _OUTSIDE_WRITE = re.compile(rb"(?<!self)\.(\w+) = ")
 _DECLARES = re.compile(rb"edislint\s*:\s*(start|declare)")

@@ -242,9 +242,6 @@ class Machine(ABC):
         while len(self.assumed) > count:
             self._facts[self.assumed.pop().subject.identity].pop()
 
-    def facts_on(self, hole: Hole) -> Sequence[Fact]:
-        return self._facts.get(hole.identity, ())
-
     def possible(self, guard: Guard) -> bool:
         for fact in guard:
             for known in self._facts.get(fact.subject.identity, ())[-4 * MAX_FACTS :]:

@@ -82,9 +82,8 @@ def assignment_to(attribute: str) -> re.Pattern[str]:
 
 @cache
 def mutation_of(name: str) -> re.Pattern[str]:
-    return re.compile(
-        rf"{re.escape(name)}(?<!\w{re.escape(name)})(?:\.(?:{_MUTATORS})\(|\[[^=\n]*\] *[-+]?=(?!=))"
-    )
+    word = rf"{re.escape(name)}(?<!\w{re.escape(name)})"
+    return re.compile(rf"{word}(?:\.(?:{_MUTATORS})\(|\[[^=\n]*\] *[-+]?=(?!=))")
 
 
 def spelled_type(annotation: tree.Expr) -> str:

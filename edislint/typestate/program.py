@@ -78,8 +78,6 @@ class Exit(NamedTuple):
 class Raise(NamedTuple):
     """Goes to the enclosing Try's handlers, and may go past them."""
 
-    by_assertion: bool = False
-
 
 class Handler(NamedTuple):
     body: Program

@@ -126,7 +126,7 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
 
 
 def _with_renames(uses: Sequence[Use]) -> Sequence[Use]:
-    """A staging key gives its type to the key that it replaces, whose old type is then done with."""
+    """A staging key gives its type to the key that it replaces, and ends that key's old type."""
     arrivals: dict[Template, KeyType] = {}
     for use in uses:
         if use.command.name == "RENAME" and use.key is use.command.arguments[-1]:
