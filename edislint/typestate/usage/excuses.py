@@ -122,7 +122,7 @@ class Judge:
     def excuses(self, first: Row, second: Row) -> bool:
         if never_meet(first, second) or _dispatches(first) or _dispatches(second):
             return True
-        if first.run == second.run and (_follows_clearing(first) or _follows_clearing(second)):
+        if first.run == second.run and any(_is_settled_here(row) for row in (first, second)):
             return True
         if frozenset((_own_type(first), _own_type(second))) in self._told_apart:
             return True
@@ -221,9 +221,9 @@ def main_type(accepted: Iterable[KeyType]) -> KeyType | None:
     return types.pop() if len(types) == 1 else None
 
 
-def _follows_clearing(row: Row) -> bool:
-    """A typed write to a key that its own entry point has emptied: the end of a conversion."""
-    return row.use.creates is not None and row.use.accepts is not None and not row.use.exposed
+def _is_settled_here(row: Row) -> bool:
+    """A typed command on a key whose state its own path has decided, as a conversion does."""
+    return row.use.accepts is not None and not row.use.exposed
 
 
 def is_hypothetical(row: Row) -> bool:

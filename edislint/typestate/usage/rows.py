@@ -40,6 +40,8 @@ class Row:
     fillers: frozenset[str]
     family: Hashable
     run: int
+    # Its entry point lost track of the key, and never cleared it: other entry points may decide.
+    is_adrift: bool = False
 
     @property
     def supplier(self) -> Caller:
@@ -48,7 +50,11 @@ class Row:
     @property
     def demands(self) -> frozenset[KeyType] | None:
         """The types that it needs the rest of the project to leave the key in."""
-        return self.use.accepts if self.use.exposed and not self.use.intended else None
+        return (
+            self.use.accepts
+            if (self.use.exposed or self.is_adrift) and not self.use.intended
+            else None
+        )
 
     @property
     def leaves(self) -> KeyType | None:
@@ -111,6 +117,9 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
     """Tests have stores of their own, and misuse keys on purpose: they have no rows."""
     rows = []
     for number, run in enumerate(runs):
+        cleared = {_shape_or_none(use.key.text) for use in run.outcome.uses if _may_clear(use)}
+        if any(command.name.startswith("FLUSH") for command, _ in run.calls):
+            cleared.add(None)  # any key
         for use in () if run.in_test or run.is_placeholder else _with_renames(run.outcome.uses):
             key = with_default_prefix(use.key.text)
             if contexts.cover(use.command, use.key.text):
@@ -121,8 +130,27 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
                 continue  # which object another class calls is too often a guess
             if run.has_callers and has_fixed_text(key) and _depends_on_parameter(use):
                 continue  # on a branch that none of its callers takes
-            rows.append(Row(use, key, use.key.fillers, family_of(key, number), number))
+            is_adrift = not (
+                use.exposed
+                or run.outcome.starts_empty
+                or use.command.site.stack[0].function == "<module>"
+                or not cleared.isdisjoint((None, _shape_or_none(use.key.text)))
+                or not has_fixed_text(key)
+                or any(fact.holds and fact.subject.name == "reply" for fact in use.guard)
+            )
+            rows.append(Row(use, key, use.key.fillers, family_of(key, number), number, is_adrift))
     return rows
+
+
+def _shape_or_none(key: Template) -> Hashable:
+    return shape(key) if has_fixed_text(key) else None
+
+
+def _may_clear(use: Use) -> bool:
+    """Whether the command may delete, empty or replace its key, or looks at its type."""
+    if use.command.name in ("EXPIRE", "PEXPIRE"):
+        return False
+    return use.command.name == "TYPE" or (use.modifies and None in (use.accepts, use.creates))
 
 
 def _with_renames(uses: Sequence[Use]) -> Sequence[Use]:
