@@ -9,6 +9,7 @@ from edislint.resolve.classes import extends_client
 from edislint.resolve.focus import PROMISING_NAME
 from edislint.resolve.machine import Frame, Machine
 from edislint.resolve.profiles import Profile, Subject, builds_text, form_of
+from edislint.resolve.project import CHEAP_STEPS
 from edislint.resolve.stores import clients_among
 from edislint.resolve.unknowns import holes_in, lineage
 from edislint.resolve.values import Arguments, Class, Const, Function, Instance, Symbol, Text, Value
@@ -16,6 +17,7 @@ from edislint.typestate.keys import Lifetime
 
 MAX_DEPTH = 100
 MAX_STEPS = 6_000  # statements and calls, for one entry point
+SHALLOW = 8  # deeper than this, even a little project follows only what is cheap or new
 MAX_REENTRY = 3
 MAX_FORMS = 200  # of one function's arguments
 MAX_KEY_BUILDER_STEPS = 200
@@ -108,7 +110,8 @@ def stand_in(machine: Machine, function: Function, arguments: Arguments) -> Stan
     if subject not in project.profiles and len(function.text) > TINY_TEXT:
         project.resolve_early(subject)
     profile = project.profiles.get(subject)
-    if profile is None or profile.cost <= project.cheap_steps:
+    cheap_steps = project.cheap_steps if machine.frame.depth < SHALLOW else min(CHEAP_STEPS)
+    if profile is None or profile.cost <= cheap_steps:
         return None
     if builds_text(profile.result) and profile.cost <= MAX_KEY_BUILDER_STEPS:
         return None
