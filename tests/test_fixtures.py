@@ -114,7 +114,7 @@ def test_fixture(fixture, tmp_path, monkeypatch):
     assert not wrong, "\n".join(wrong)
 
 
-@pytest.mark.parametrize("fixture", fixtures())
+@pytest.mark.parametrize("fixture", list(fixtures()))
 def test_fixture_as_part_of_a_large_project(fixture, tmp_path, monkeypatch):
     """Choosing, slicing and replaying, which only large projects need, change no result."""
     monkeypatch.setattr(focus, "SMALL_PROJECT", 0)
