@@ -36,10 +36,11 @@ from edislint.resolve.values import (
     alternatives,
     is_data,
     is_vague,
+    unknown_client,
 )
 from edislint.syntax import tree
 from edislint.typestate.conditions import among
-from edislint.typestate.keys import Hole, Store
+from edislint.typestate.keys import Hole
 from edislint.typestate.types import ValueType
 
 _SCALARS = {
@@ -169,7 +170,7 @@ def _named(machine: Machine, annotation: tree.Expr, hole: Hole, depth: int) -> V
         if isinstance(meaning, Class):
             return instance_of(machine, meaning, hole)
         if isinstance(meaning, Symbol) and library_role(meaning.path) in ("client", "pipeline"):
-            return Client(Store(hole, hole, hole))
+            return unknown_client(hole)
         if isinstance(meaning, Symbol) and is_look_alike(meaning.path):
             return Symbol(hole, foreign=True)
     return Symbol(hole)
@@ -215,7 +216,7 @@ def instance_of(machine: Machine, cls: Class, hole: Hole) -> Value:
         members: list[Value] = list(enum_members(machine, cls))
         return _one_of(machine, members, hole) if len(members) <= MAX_OPTIONS else Symbol(hole)
     if describes_client(machine, cls):
-        return Client(Store(hole, hole, hole))
+        return unknown_client(hole)
     if is_protocol(cls) or is_abstract(cls):
         cls = implementation(machine, cls) or cls
     return Symbol(hole) if is_protocol(cls) else Instance(cls, Cells(), hole, is_view=True)

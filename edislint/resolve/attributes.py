@@ -52,10 +52,11 @@ from edislint.resolve.values import (
     literal,
     positional,
     text,
+    unknown_client,
 )
 from edislint.syntax import tree
 from edislint.typestate.conditions import among
-from edislint.typestate.keys import BORN_GENERIC, BORN_GLOBAL, Lifetime, Store
+from edislint.typestate.keys import BORN_GENERIC, BORN_GLOBAL, Lifetime
 
 PROMISED = "<promised>"  # before a name: what the annotation of `self.name: T = None` promises
 MAX_ASSIGNERS = 4
@@ -175,7 +176,7 @@ def super_attribute(machine: Machine, proxy: Super, name: str) -> Value:
 
 def inner_client(machine: Machine, instance: Instance) -> Value:
     hole = derive(instance.hole, CLIENT)
-    client = machine.read(instance.cells, CLIENT) or Client(Store(hole, hole, hole))
+    client = machine.read(instance.cells, CLIENT) or unknown_client(hole)
     override = unwrapped(find_member(machine, instance.cls, "execute_command"))
     if isinstance(client, Client) and override and re.search("prefix|namespace", override.text):
         return replace(client, prefix=derive(instance.hole, "prefix", "prefix"))

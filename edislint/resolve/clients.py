@@ -27,9 +27,9 @@ from edislint.resolve.values import (
     is_vague,
     literal,
     positional,
+    unknown_client,
 )
 from edislint.typestate import program
-from edislint.typestate.keys import Store
 
 _QUEUE, _REPLIES, _WATCHING = "<queue>", "<replies>", "<watching>"
 _RETURNS_ITSELF = frozenset({"__aenter__", "__enter__", "client", "initialize"})
@@ -87,7 +87,7 @@ def call_script(machine: Machine, script: Script, arguments: Arguments) -> Value
             fallback = alternatives(script.client or NONE)[0]
             if not isinstance(fallback, (Client, Pipeline)):
                 hole = machine.hole("client")
-                fallback = Client(Store(hole, hole, hole))
+                fallback = unknown_client(hole)
             receiver = fallback
         client = receiver.client if isinstance(receiver, Pipeline) else receiver
         return _through(

@@ -7,8 +7,16 @@ from fnmatch import fnmatchcase
 
 from edislint.resolve.machine import Machine
 from edislint.resolve.unknowns import named
-from edislint.resolve.values import Class, Client, Function, Imported, Module, Pipeline, Value
-from edislint.typestate.keys import Store
+from edislint.resolve.values import (
+    Class,
+    Client,
+    Function,
+    Imported,
+    Module,
+    Pipeline,
+    Value,
+    unknown_client,
+)
 
 
 def has_overrides(machine: Machine) -> bool:
@@ -24,7 +32,7 @@ def configured(machine: Machine, value: Value, *names: str) -> Value:
         return replace(named(found), path="", foreign=True)
     if not isinstance(value, (Client, Pipeline)) and (found := _matching(names, request.clients)):
         hole = named(found).hole
-        return Client(Store(hole, hole, hole))
+        return unknown_client(hole)
     return value
 
 

@@ -21,6 +21,7 @@ from edislint.resolve.values import (
     alternatives,
     is_none,
     literal,
+    unknown_client,
 )
 from edislint.typestate.keys import Hole, Store, holes
 
@@ -40,7 +41,7 @@ def from_library(machine: Machine, path: str, arguments: Arguments) -> Value | N
     if role == "alias":
         alias = arguments.get(0, "alias") or Text(("default",))
         hole = named(f"alias:{literal(alias)}").hole if literal(alias) else machine.hole()
-        return Client(Store(hole, hole, hole))
+        return unknown_client(hole)
     if role == "sentinel":
         return Pool(_unaddressed(machine, arguments), is_sentinel=True)
     if role is None:
@@ -76,7 +77,7 @@ def from_sentinel(machine: Machine, sentinel: Pool, arguments: Arguments) -> Cli
 def as_client(machine: Machine, symbol: Symbol) -> Client | None:
     """The client that an unknown value is, if its use elsewhere shows it to be one."""
     hole = symbol.hole
-    return Client(Store(hole, hole, hole)) if hole.origin in machine.project.clients else None
+    return unknown_client(hole) if hole.origin in machine.project.clients else None
 
 
 def may_be_client(symbol: Symbol) -> bool:
@@ -139,7 +140,7 @@ def _from_pool(machine: Machine, pool: Value) -> Client:
     if pools and all(each == pools[0] for each in pools):
         return pools[0].client
     hole = derive(pool.hole, "server") if isinstance(pool, Symbol) else machine.hole("server")
-    return Client(Store(hole, hole, hole))
+    return unknown_client(hole)
 
 
 def _from_url(machine: Machine, url: Value | None, arguments: Arguments) -> Client:

@@ -54,10 +54,11 @@ from edislint.resolve.values import (
     alternatives,
     literal,
     text,
+    unknown_client,
 )
 from edislint.syntax import tree
 from edislint.typestate import program
-from edislint.typestate.keys import BORN_GENERIC, Lifetime, Store, has_fixed_text
+from edislint.typestate.keys import BORN_GENERIC, Lifetime, has_fixed_text
 
 _GETTER = re.compile(r"get.*|is_?[a-z].*|has_.*")
 _SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
@@ -156,7 +157,7 @@ def _method(machine: Machine, owner: Symbol, name: str, arguments: Arguments) ->
         return encoded(machine, "json", replace(owner, type=WORDS._replace(kind="collection")))
     if name in _RAW_CLIENT and (owner.foreign or is_look_alike(owner.path)):
         hole = named("alias:default").hole
-        return Client(Store(hole, hole, hole))
+        return unknown_client(hole)
     if name == "format" and isinstance(owner.default, Text):
         return string_method(machine, owner.default, name, arguments)
     if name in ("startswith", "endswith") and (first := arguments.get(0)) is not None:
@@ -194,22 +195,22 @@ def _client_by_use(
     if name in TELLING or (not owner.path and _is_telling_call(name, arguments)):
         machine.project.clients.add(hole.origin)
         machine.project.clients.add_place(_place(machine, owner))
-        return Client(Store(hole, hole, hole))
+        return unknown_client(hole)
     if _takes_a_key(owner, arguments):
         if machine.project.clients.has_place(_place(machine, owner)):
-            return Client(Store(hole, hole, hole))
+            return unknown_client(hole)
         machine.trace.doubts.add(hash(_place(machine, owner)))
     spelled = (
         last_name(call.callee.owner) if call and isinstance(call.callee, tree.Attribute) else ""
     )
     if is_named_like_client(owner, spelled) and not _reads_settings(name, arguments):
-        return Client(Store(hole, hole, hole))
+        return unknown_client(hole)
     if name == "pipeline" and not arguments.positional and not owner.path:
         # Its commands show whether it is one of ours.
         source = machine.running_text()
         if ".execute(" in source or ".watch(" in source:
             machine.project.clients.add(hole.origin)
-            return Client(Store(hole, hole, hole))
+            return unknown_client(hole)
     machine.trace.doubts.add(hole.origin)
     if hole.birth == BORN_GENERIC and name not in EVERYONES - {"get"}:
         machine.trace.blanks.add(hole.origin)

@@ -362,6 +362,11 @@ def text(value: str | bytes) -> Text:
     return Text((value,) if value else ())
 
 
+def unknown_client(hole: Hole) -> Client:
+    """A client whose store is known only as the one behind this hole."""
+    return Client(Store(hole, hole, hole))
+
+
 def literal(value: Value | None) -> str | None:
     """The text of a string that is known in full."""
     if not isinstance(value, Text) or len(value.parts) > 1:
