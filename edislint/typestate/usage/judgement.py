@@ -87,8 +87,10 @@ def _type_conflicts(group: Group) -> Iterator[Conflict]:
             for other in islice(candidates, MAX_COMPARED):
                 if _disagree(demand, other) and not judge.excuses(demand, other):
                     odd, usual = sorted((demand, other), key=lambda row: weight[_kind(row)])
-                    if _kind(demand) is None or _is_stray(judge, usual, odd):
-                        odd, usual = (demand, other) if _kind(demand) is None else (usual, odd)
+                    if _kind(demand) is None:
+                        odd, usual = demand, other
+                    elif _is_stray(judge, usual, odd):
+                        odd, usual = usual, odd
                     odds, others = blamed.setdefault((odd.family, _kind(odd)), ({}, {}))
                     odds[odd] = others[usual] = None
     for odds, others in blamed.values():
@@ -101,10 +103,11 @@ def _is_stray(judge: Judge, reader: Row, writer: Row) -> bool:
     """A read that nothing in its store writes for, or that ignores a setting."""
     if reader.use.creates or not writer.leaves:
         return False
-    settings = (
-        {f.subject.origin for f in row.use.guard if f.subject.lifetime is Lifetime.LASTING}
-        for row in (writer, reader)
-    )
     own = judge.writers_for(reader)
     is_switched = bool(own) and all(never_meet(writer, each) for each in own)
-    return judge.is_stray(reader) or (is_switched and bool(next(settings) - next(settings)))
+    return judge.is_stray(reader) or (is_switched and bool(_settings(writer) - _settings(reader)))
+
+
+def _settings(row: Row) -> set[int]:
+    subjects = (fact.subject for fact in row.use.guard)
+    return {subject.origin for subject in subjects if subject.lifetime is Lifetime.LASTING}

@@ -37,11 +37,14 @@ class Run(NamedTuple):
 class Row:
     use: Use
     key: Template
-    fillers: frozenset[str]
     family: Hashable
     run: int
     # Its entry point lost track of the key, and never cleared it: other entry points may decide.
     is_adrift: bool = False
+
+    @property
+    def fillers(self) -> frozenset[str]:
+        return self.use.key.fillers
 
     @property
     def supplier(self) -> Caller:
@@ -117,14 +120,14 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
     """Tests have stores of their own, and misuse keys on purpose: they have no rows."""
     rows = []
     for number, run in enumerate(runs):
+        if run.in_test or run.is_placeholder:
+            continue
         cleared = {_shape_or_none(use.key.text) for use in run.outcome.uses if _may_clear(use)}
         if any(command.name.startswith("FLUSH") for command, _ in run.calls):
             cleared.add(None)  # any key
-        for use in () if run.in_test or run.is_placeholder else _with_renames(run.outcome.uses):
+        for use in _with_renames(run.outcome.uses):
             key = with_default_prefix(use.key.text)
-            if contexts.cover(use.command, use.key.text):
-                continue
-            if has_fixed_text(key) and contexts.is_called(use.command):
+            if contexts.cover(use.command, key):
                 continue
             if not has_fixed_text(key) and len({c.owner for c in use.command.site.stack}) > 1:
                 continue  # which object another class calls is too often a guess
@@ -138,7 +141,7 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
                 or not has_fixed_text(key)
                 or any(fact.holds and fact.subject.name == "reply" for fact in use.guard)
             )
-            rows.append(Row(use, key, use.key.fillers, family_of(key, number), number, is_adrift))
+            rows.append(Row(use, key, family_of(key, number), number, is_adrift))
     return rows
 
 
