@@ -11,6 +11,7 @@ from typing import TypeVar
 T = TypeVar("T")
 STACK_BYTES = 255 << 20  # Windows allows less than 256 MiB; only what is used takes memory
 RECURSION_LIMIT = 50_000
+FRAME_SLOTS = 1 << 20
 
 
 def with_deep_stack(work: Callable[[], T]) -> T:
@@ -24,6 +25,9 @@ def with_deep_stack(work: Callable[[], T]) -> T:
         except BaseException as error:
             errors.append(error)
 
+    # CPython keeps frames in 16 kB blocks, and maps and unmaps one whenever a call crosses an edge.
+    # One huge frame makes it take a block twice that size, whose other half then holds all of ours.
+    run.__code__ = run.__code__.replace(co_stacksize=FRAME_SLOTS)
     limit, was_collecting = sys.getrecursionlimit(), gc.isenabled()
     size = threading.stack_size(STACK_BYTES)
     sys.setrecursionlimit(max(limit, RECURSION_LIMIT))

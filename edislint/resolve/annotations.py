@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from edislint.resolve.classes import (
     describes_client,
     enum_members,
@@ -16,12 +14,14 @@ from edislint.resolve.joins import MAX_OPTIONS
 from edislint.resolve.libraries import is_look_alike, library_role
 from edislint.resolve.machine import Frame, Machine
 from edislint.resolve.names import module_global
+from edislint.resolve.records import replace
 from edislint.resolve.spelling import last_name, quoted_names
 from edislint.resolve.strings import as_filler
 from edislint.resolve.unknowns import derive, token, typed
 from edislint.resolve.values import (
     NONE,
     Cells,
+    Choice,
     Class,
     Client,
     Imported,
@@ -83,6 +83,8 @@ def refined(machine: Machine, value: Value, annotation: tree.Expr, module: Modul
             return replace(each, hole=promised.hole, type=promised.type, foreign=promised.foreign)
         return promised
 
+    if type(value) is not Choice:
+        return refine(value)
     return machine.lift(refine, value) if any(map(is_vague, alternatives(value))) else value
 
 
@@ -217,6 +219,6 @@ def instance_of(machine: Machine, cls: Class, hole: Hole) -> Value:
         return _one_of(machine, members, hole) if len(members) <= MAX_OPTIONS else Symbol(hole)
     if describes_client(machine, cls):
         return unknown_client(hole)
-    if is_protocol(cls) or is_abstract(cls):
+    if is_protocol(cls) or is_abstract(machine, cls):
         cls = implementation(machine, cls) or cls
     return Symbol(hole) if is_protocol(cls) else Instance(cls, Cells(), hole, is_view=True)

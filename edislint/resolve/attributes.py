@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 
 from edislint.resolve.annotations import annotated
 from edislint.resolve.classes import (
@@ -21,8 +20,9 @@ from edislint.resolve.focus import COMMAND_LIKE, PROMISING_NAME, TELLING
 from edislint.resolve.instances import CLIENT, typical
 from edislint.resolve.machine import Machine
 from edislint.resolve.names import function_of
+from edislint.resolve.records import replace
 from edislint.resolve.redispy import NAMESPACES
-from edislint.resolve.spelling import ASSIGNED_ATTRIBUTE, assignment_to, mutation_of
+from edislint.resolve.spelling import ASSIGNED_ATTRIBUTE, assigned_values, mutates
 from edislint.resolve.strings import as_filler
 from edislint.resolve.unknowns import derive, named, renamed, with_default
 from edislint.resolve.values import (
@@ -72,7 +72,6 @@ def instance_attribute(machine: Machine, instance: Instance, name: str) -> Value
         return instance.cls
     machine.trace.looked_up.add(name)
     value = machine.rebound(instance.cells, name)
-    is_own = instance.cells.maker == machine.number
     if value is not None:
         return machine.narrow(value)
     member = find_member(machine, instance.cls, name)
@@ -84,7 +83,7 @@ def instance_attribute(machine: Machine, instance: Instance, name: str) -> Value
         return _unknown_attribute(instance, name) if is_pure and _is_fleeting(value) else value
     if isinstance(member, (Function, Wrapped)) and name not in instance.cells.values:
         return bound_member(machine, member, instance)
-    if is_own and not instance.is_built:
+    if not instance.is_built and instance.cells.maker == machine.number:
         value = member if not (instance.is_typical and is_none(member)) else None
     else:
         value = _settled(machine, instance, name, member)
@@ -275,7 +274,7 @@ def _after_methods(
     done = owner.built_by if isinstance(owner, Instance) else {"__init__"}
     mentions = _mentions(machine, cls, name)
     later = [(home, chunk) for home, chunk in mentions if chunk.binds.isdisjoint(done)]
-    assigners = [(home, chunk) for home, chunk in later if assignment_to(name).search(chunk.text)]
+    assigners = [(home, chunk) for home, chunk in later if assigned_values(chunk.text, name)]
     unknown = _unknown_attribute(owner, name)
     if any("__set_name__" in chunk.binds for _, chunk in assigners):
         unknown.hole.kind = "descriptor"
@@ -283,7 +282,7 @@ def _after_methods(
     birth = BORN_GENERIC if isinstance(owner, Instance) and owner.is_typical else BORN_GLOBAL
     builder = machine.spawn(cls.module, birth, cls.name)
     if isinstance(initial, (Seq, Map)):
-        changes = assigners or any(mutation_of(name).search(chunk.text) for _, chunk in later)
+        changes = assigners or any(mutates(chunk.text, name) for _, chunk in later)
         return opened(builder, initial, name) if changes else initial
     if (isinstance(initial, (Const, Member)) and not is_none(initial)) or literal(
         initial
@@ -320,8 +319,7 @@ def _mentions(machine: Machine, cls: Class, name: str) -> list[tuple[Class, tree
 def _is_worth_running(machine: Machine, name: str, method: str) -> bool:
     """Flags, counters and timestamps are not worth running a method for."""
     focus = machine.project.focus
-    for found in assignment_to(name).finditer(method):
-        given = method[found.end() :].partition("\n")[0].strip()
+    for given in assigned_values(method, name):
         if not _TRIVIAL.fullmatch(given) and (
             focus.is_small
             or PROMISING_NAME.search(name)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from edislint.resolve.classes import declares, enum_members, is_enum, record_fields
 from edislint.resolve.containers import any_number, dict_entries, items_of, length, one_of, optional
 from edislint.resolve.joins import MAX_ITEMS
 from edislint.resolve.machine import Machine
 from edislint.resolve.predicates import as_value, is_instance, test
+from edislint.resolve.records import replace
 from edislint.resolve.scans import note_inspection
 from edislint.resolve.serializers import note_decoding
 from edislint.resolve.strings import shown, unknown_from

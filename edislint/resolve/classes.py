@@ -58,7 +58,7 @@ def find_member(
     machine: Machine, cls: Class, name: str, after: Class | None = None
 ) -> Value | None:
     ancestors = cls.ancestors
-    if after in ancestors:
+    if after is not None and after in ancestors:
         ancestors = ancestors[ancestors.index(after) + 1 :]
     for ancestor in ancestors:
         value = machine.rebound(ancestor.cells, name)
@@ -108,7 +108,8 @@ def record_fields(machine: Machine, cls: Class) -> list[str]:
 
 
 def inherits(cls: Class, *names: str) -> bool:
-    return any(base.rpartition(".")[2] in names for base in cls.outside_bases)
+    bases = cls.outside_bases
+    return bool(bases) and any(base.rpartition(".")[2] in names for base in bases)
 
 
 def is_enum(cls: Class) -> bool:
@@ -123,16 +124,23 @@ def is_protocol(cls: Class) -> bool:
     return any(isinstance(base, Symbol) and base.hole.name == "Protocol" for base in cls.bases)
 
 
-def is_abstract(cls: Class) -> bool:
-    texts = (member.text for member in cls.node.members)
-    return any("abstractmethod" in text or "raise NotImplementedError" in text for text in texts)
+def is_abstract(machine: Machine, cls: Class) -> bool:
+    def search() -> bool:
+        texts = (member.text for member in cls.node.members)
+        return any(
+            "abstractmethod" in text or "raise NotImplementedError" in text for text in texts
+        )
+
+    return bool(machine.project.once(("abstract", cls), search))
 
 
 def describes_client(machine: Machine, cls: Class) -> bool:
     """Whether it is a protocol that stands for redis-py's own client."""
+    if not is_protocol(cls):
+        return False
     names = {name for each in cls.ancestors for name in machine.project.binders(each)}
     is_named_so = re.search("Redis|Valkey", cls.node.name) and not {"get", "set"}.isdisjoint(names)
-    return is_protocol(cls) and (not DISTINCTIVE.isdisjoint(names) or bool(is_named_so))
+    return not DISTINCTIVE.isdisjoint(names) or bool(is_named_so)
 
 
 def enum_members(machine: Machine, cls: Class) -> list[Member]:

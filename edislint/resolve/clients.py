@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from edislint.resolve.commands import call_method, call_raw, expecting_errors, scan
 from edislint.resolve.containers import extended
 from edislint.resolve.machine import Machine
+from edislint.resolve.records import replace
 from edislint.resolve.redispy import METHODS, NAMESPACES
 from edislint.resolve.scripts import run_eval, run_script
 from edislint.resolve.unknowns import named

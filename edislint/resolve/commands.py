@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from edislint.resolve.containers import any_number
 from edislint.resolve.machine import Machine
 from edislint.resolve.operands import Items, Operand, Pairs, Wire
+from edislint.resolve.records import replace
 from edislint.resolve.redispy import translate
 from edislint.resolve.replies import reply_of
 from edislint.resolve.spelling import last_name

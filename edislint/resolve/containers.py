@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import NamedTuple
 
 from edislint.resolve.joins import MAX_ITEMS, MAX_OPTIONS
 from edislint.resolve.machine import Machine
+from edislint.resolve.records import replace
 from edislint.resolve.scans import filtered, without
 from edislint.resolve.unknowns import INT, derive, renamed, token, typed, with_default
 from edislint.resolve.values import (

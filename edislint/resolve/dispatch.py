@@ -121,11 +121,13 @@ def call(machine: Machine, callee: Value, arguments: Arguments) -> Value:
     match callee:
         case Symbol():
             return call_symbol(machine, callee, arguments)
-        case Bound(function, given):
-            keywords = tuple((dict(given.keywords) | dict(arguments.keywords)).items())
+        case Bound():
+            given, keywords = callee.arguments, arguments.keywords
+            if given.keywords or len(keywords) > 1:
+                keywords = tuple((dict(given.keywords) | dict(keywords)).items())
             more = given.more_keywords or arguments.more_keywords
             whole = Arguments(given.positional + arguments.positional, keywords, more)
-            return call(machine, function, whole)
+            return call(machine, callee.function, whole)
         case Function():
             result = call_function(machine, callee, arguments)
             if has_overrides(machine):

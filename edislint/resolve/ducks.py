@@ -6,7 +6,7 @@ from edislint.resolve.classes import declares, is_enum, is_protocol, methods
 from edislint.resolve.focus import COMMAND_LIKE
 from edislint.resolve.machine import Machine
 from edislint.resolve.names import module_global
-from edislint.resolve.spelling import assignment_to
+from edislint.resolve.spelling import assigned_values
 from edislint.resolve.values import Cells, Class, Instance, Module, Symbol
 
 EVERYONES = frozenset(name for kind in (dict, list, set, str) for name in dir(kind))
@@ -102,7 +102,7 @@ def _named_like(machine: Machine, here: Module, name: str, attribute: str) -> Cl
 
 def _has(machine: Machine, cls: Class, attribute: str) -> bool:
     return declares(machine, cls, attribute) or any(
-        f".{attribute}" in chunk.text and assignment_to(attribute).search(chunk.text)
+        f".{attribute}" in chunk.text and assigned_values(chunk.text, attribute)
         for _, chunk in methods(cls)
     )
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from edislint.resolve import definitions, dispatch, statements
 from edislint.resolve.expressions import EXPRESSIONS
 from edislint.resolve.machine import Machine
+from edislint.resolve.names import look_up
 from edislint.resolve.values import Arguments, Function, Value
 from edislint.syntax import tree
 
@@ -13,7 +14,10 @@ MAX_WEIGHT = 20_000  # `x = [x, x]` doubles it
 
 class Evaluator(Machine):
     def evaluate(self, expression: tree.Expr) -> Value:
-        value = EXPRESSIONS[type(expression)](self, expression)
+        if type(expression) is tree.Name:  # half of all expressions
+            value = look_up(self, expression.name)
+        else:
+            value = EXPRESSIONS[type(expression)](self, expression)
         return self.unknown() if getattr(value, "weight", 1) > MAX_WEIGHT else value
 
     def execute(self, body: tree.Body) -> None:

@@ -9,9 +9,9 @@ from functools import partial
 from edislint.resolve.calls import call_function
 from edislint.resolve.classes import declares
 from edislint.resolve.dispatch import receivers
-from edislint.resolve.machine import RAISED, Action, Arm, Machine, has_effect
+from edislint.resolve.machine import RAISED, Action, Arm, Machine, has_effect, nothing
 from edislint.resolve.names import bind
-from edislint.resolve.spelling import last_name, walk
+from edislint.resolve.spelling import last_name, occurrences, walk
 from edislint.resolve.values import (
     NO_ARGUMENTS,
     NONE,
@@ -141,10 +141,12 @@ def _is_response_error(machine: Machine, name: str) -> bool:
     if name.endswith("ResponseError"):
         return True
     module = machine.frame.module
-    chunks = machine.project.chunks(module)
-    renames = re.compile(rf"ResponseError\s+as\s+{name}\b|\b{name}\s*=[^=]*ResponseError")
-    binders = machine.project.binders(module).get(name, ())
-    return any(renames.search(chunks[position].text) for position in binders)
+    for position in machine.project.binders(module).get(name, ()):
+        text = machine.project.chunks(module)[position].text
+        renames = rf"ResponseError\s+as\s+{name}\b|\b{name}\s*=[^=]*ResponseError"
+        if "ResponseError" in text and re.search(renames, text):
+            return True
+    return False
 
 
 def run_with(machine: Machine, statement: tree.With) -> None:
@@ -161,7 +163,7 @@ def run_with(machine: Machine, statement: tree.With) -> None:
             _is_response_error(machine, last_name(error)) for error in manager.args
         )
         inside = partial(body, machine.unknown())
-        _guarded(machine, inside, [(lambda: None, expects)], lambda: None, lambda: None)
+        _guarded(machine, inside, [(nothing, expects)], nothing, nothing)
         return
     options = receivers(machine, machine.evaluate(manager))
     if len(options) == 1:
@@ -185,7 +187,7 @@ def _enter(machine: Machine, manager: Value, body: Callable[[Value], None]) -> N
 
 
 def _yields_once(function: Function) -> bool:
-    return len(re.findall(r"\byield\b", function.text)) == 1
+    return len(occurrences(function.text, "yield")) == 1
 
 
 def _entered(machine: Machine, manager: Value) -> Value:

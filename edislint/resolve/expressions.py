@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,17 +11,19 @@ from edislint.resolve.builtin_functions import iterated
 from edislint.resolve.definitions import define_function
 from edislint.resolve.dispatch import receivers
 from edislint.resolve.focus import COMMAND_LIKE
-from edislint.resolve.loops import for_each, nothing
-from edislint.resolve.machine import Machine
-from edislint.resolve.names import bind, look_up
+from edislint.resolve.loops import for_each
+from edislint.resolve.machine import Machine, nothing
+from edislint.resolve.names import bind
 from edislint.resolve.operators import binary, call_item_method, get_item, get_slice, item_receiver
 from edislint.resolve.overrides import configured, has_overrides
 from edislint.resolve.predicates import as_value, compare, negated, test
+from edislint.resolve.records import replace
 from edislint.resolve.scans import filtered
 from edislint.resolve.spelling import dotted, target_names, walk
 from edislint.resolve.strings import concatenated, shown, unknown_from
 from edislint.resolve.values import (
     NEVER,
+    NO_ARGUMENTS,
     NONE,
     Arguments,
     Choice,
@@ -100,6 +101,8 @@ def _attribute(machine: Machine, node: tree.Attribute) -> Value:
 
 
 def _arguments(machine: Machine, node: tree.Call) -> Arguments:
+    if not node.keywords:
+        return Arguments(_items(machine, node.args)) if node.args else NO_ARGUMENTS
     items = _items(machine, node.args)
     keywords: list[tuple[str, Value]] = []
     more = False
@@ -137,13 +140,16 @@ def _call(machine: Machine, node: tree.Call) -> Value:
     if isinstance(callee, tree.Attribute):
         if has_overrides(machine) and name in COMMAND_LIKE:
             target = configured(machine, target, *_spellings(machine, callee.owner, target))
-        invoke = partial(_call_method, machine, node, callee, arguments)
-        is_choice = type(target) is Choice
-        result = machine.each(receivers(machine, target), invoke) if is_choice else invoke(target)
+        if type(target) is Choice:
+            invoke = partial(_call_method, machine, node, callee, arguments)
+            result = machine.each(receivers(machine, target), invoke)
+        else:
+            result = _call_method(machine, node, callee, arguments, target)
     else:
         frame.span, frame.call = node.span, node
         result = machine.call(target, arguments)
-    _open_empty_arguments(machine, node, arguments, target)
+    if node.args:
+        _open_empty_arguments(machine, node, arguments, target)
     return result
 
 
@@ -202,15 +208,11 @@ def _open_empty_arguments(
     """An empty collection is passed so that the callee can fill it."""
     if isinstance(target, Symbol) and target.path.startswith("builtins."):
         return
-    for expression, (value, _) in zip(node.args, arguments.positional, strict=False):
-        if type(expression) is tree.Name and _is_empty(value):
-            bind(machine, expression.name, containers.opened(machine, value))
-
-
-def _is_empty(value: Value) -> bool:
-    return (
-        not value.items if isinstance(value, Seq) else isinstance(value, Map) and not value.entries
-    )
+    for position, (value, _) in enumerate(arguments.positional[: len(node.args)]):
+        if (type(value) is Seq and not value.items) or (type(value) is Map and not value.entries):
+            expression = node.args[position]
+            if type(expression) is tree.Name:
+                bind(machine, expression.name, containers.opened(machine, value))
 
 
 def _logical(machine: Machine, node: tree.Logical, start: int = 0) -> Value:
@@ -343,7 +345,6 @@ EXPRESSIONS: dict[type, Callable[[Machine, Any], Value]] = {
     tree.Function: _lambda,
     tree.Interpolation: _interpolation,
     tree.Logical: _logical,
-    tree.Name: lambda machine, node: look_up(machine, node.name),
     tree.Opaque: _opaque,
     tree.Slice: _opaque,
     tree.Starred: lambda machine, node: machine.evaluate(node.value),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import replace
 
 from edislint.resolve.annotations import annotated
 from edislint.resolve.classes import (
@@ -20,6 +19,7 @@ from edislint.resolve.inlining import TINY_TEXT
 from edislint.resolve.machine import Machine
 from edislint.resolve.parameters import unknown_parameter
 from edislint.resolve.project import Construction
+from edislint.resolve.records import replace
 from edislint.resolve.stores import as_client, from_library
 from edislint.resolve.strings import as_filler
 from edislint.resolve.unknowns import named, token, with_default

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import TypeVar
 
+from edislint.resolve.records import replace
 from edislint.resolve.unknowns import combine
 from edislint.resolve.values import (
     NEVER,
@@ -39,10 +39,10 @@ def same(first: Value, second: Value) -> bool:
         return True
     if type(first) is not type(second):
         return False
-    if isinstance(first, Symbol) and isinstance(second, Symbol):
+    if type(first) is Symbol and type(second) is Symbol:
         return first.hole.identity == second.hole.identity and first.type == second.type
-    if isinstance(first, Const) and isinstance(second, Const):
-        return first == second and type(first.value) is type(second.value)
+    if type(first) is Const and type(second) is Const:
+        return first.value == second.value and type(first.value) is type(second.value)
     # Collections share their parts, so comparing them in depth could take exponential time.
     return not isinstance(first, (Seq, Map, Queued, Choice)) and first == second
 
@@ -69,24 +69,31 @@ def common_facts(guards: Sequence[Guard]) -> Guard:
 def join(options: Iterable[Option]) -> Value | None:
     """One value for all the options; None if they are too many to tell apart."""
     given = list(options)
-    if all(same(option.value, given[0].value) for option in given):
+    for option in given[1:]:
+        if not same(option.value, given[0].value):
+            break
+    else:
         return given[0].value if given else None
     distinct: list[Option] = []
     for option in _flatten(given):
-        twin = next((i for i, seen in enumerate(distinct) if same(seen.value, option.value)), None)
-        if twin is None:
-            distinct.append(option)
+        for position, (guard, value) in enumerate(distinct):
+            if type(value) is type(option.value) and same(value, option.value):
+                distinct[position] = Option(common_facts([guard, option.guard]), option.value)
+                break
         else:
-            distinct[twin] = Option(
-                common_facts([distinct[twin].guard, option.guard]), option.value
-            )
+            distinct.append(option)
     if len(distinct) > MAX_PLAIN_OPTIONS and all(_is_plain(option.value) for option in distinct):
         return None
     if len(distinct) > MAX_OPTIONS:
         distinct = [option for option in distinct if not is_data(option.value)][:MAX_OPTIONS]
     if len(distinct) < 2:
         return distinct[0].value if distinct else None
-    return _join_collections(distinct) or _join_clients(distinct) or Choice(tuple(distinct))
+    kind = type(distinct[0].value)
+    if kind is type(distinct[1].value) and kind in (Client, Map, Queued, Seq):
+        as_one = _join_clients(distinct) if kind is Client else _join_collections(distinct)
+        if as_one is not None:
+            return as_one
+    return Choice(tuple(distinct))
 
 
 def _is_plain(value: Value) -> bool:
@@ -97,15 +104,16 @@ def _is_plain(value: Value) -> bool:
 
 
 def _flatten(options: list[Option]) -> Iterable[Option]:
-    for guard, value in options:
-        if isinstance(value, Choice):
+    for option in options:
+        guard, value = option
+        if type(value) is Choice:
             for inner, each in value.options:
                 if not contradict(guard, inner):
                     yield Option(
                         (inner + tuple(f for f in guard if f not in inner))[-MAX_FACTS:], each
                     )
         else:
-            yield Option(guard[-MAX_FACTS:], value)
+            yield option if len(guard) <= MAX_FACTS else Option(guard[-MAX_FACTS:], value)
 
 
 def one_unknown(options: Sequence[Option], holes: list[Hole]) -> Hole:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import cache
 
 CLIENT_PACKAGES = frozenset(
     {
@@ -37,6 +38,7 @@ LOOK_ALIKES = (
     "shelve",
     "unittest.mock",
 )
+_LOOK_ALIKE_PREFIXES = tuple(f"{name}." for name in LOOK_ALIKES)
 
 _CLIENT_CLASS = re.compile(
     r"(Fake)?(Async|Strict)?(Redis|Valkey)(Cluster)?|FlaskRedis|(Cluster)?Pipeline|StrictPipeline"
@@ -52,6 +54,7 @@ _CLIENT_NAME = re.compile(
 )
 
 
+@cache
 def library_role(path: str) -> str | None:
     """What a dotted name makes: a "client", "pipeline", "pool", "sentinel", "alias" or "script"."""
     if path in _SUBCLASSES:
@@ -71,9 +74,10 @@ def library_role(path: str) -> str | None:
 
 
 def is_look_alike(path: str) -> bool:
-    return any(path == name or path.startswith(name + ".") for name in LOOK_ALIKES)
+    return f"{path}.".startswith(_LOOK_ALIKE_PREFIXES)
 
 
+@cache
 def is_client_name(name: str) -> bool:
     """Whether a variable is called what only a Redis client is called."""
     return _CLIENT_NAME.fullmatch(name) is not None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from functools import partial
 
 from edislint.resolve.annotations import refined
@@ -19,6 +18,7 @@ from edislint.resolve.containers import dict_entries, optional
 from edislint.resolve.files import FILE_MODELS
 from edislint.resolve.machine import RAISED, Machine
 from edislint.resolve.parameters import provided_by
+from edislint.resolve.records import replace
 from edislint.resolve.scripts import call_from_script
 from edislint.resolve.serializers import DECODERS, ENCODERS, encoded, note_decoding
 from edislint.resolve.spelling import last_name

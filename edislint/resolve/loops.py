@@ -8,7 +8,7 @@ from functools import partial
 from edislint.resolve.builtin_functions import iterated
 from edislint.resolve.containers import any_number, one_of
 from edislint.resolve.joins import shared_length
-from edislint.resolve.machine import RAISED, Action, Arm, Labels, Machine, has_effect
+from edislint.resolve.machine import RAISED, Action, Arm, Labels, Machine, has_effect, nothing
 from edislint.resolve.names import bind, look_up
 from edislint.resolve.predicates import Test
 from edislint.resolve.strings import as_filler
@@ -33,10 +33,6 @@ from edislint.typestate import program
 MAX_UNROLLED = 48  # turns, multiplied over nested loops
 MAX_UNROLLING_STEPS = 8_000
 MAX_RERUN_STEPS = 1_500
-
-
-def nothing() -> None:
-    pass
 
 
 def for_each(

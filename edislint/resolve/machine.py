@@ -7,7 +7,6 @@ undone and its changes joined with the other's at a cost that depends on the cha
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -41,6 +40,10 @@ from edislint.typestate.program import Node, Program
 Slot = tuple[Cells, str]
 Action = Callable[[], Value | None]
 RAISED = -1  # the label of an exit by exception
+
+
+def nothing() -> None:
+    pass
 
 
 class Labels(NamedTuple):
@@ -116,7 +119,7 @@ class Machine(ABC):
         self.aside_steps = 0
         # While a script runs: its client, the method that ran it, and the holes in its text.
         self.script: tuple[Client, str, tuple[Hole, ...]] | None = None
-        self._exits: Counter[int] = Counter()
+        self._exits: dict[int, int] = {}
         self._facts: dict[int, list[Fact]] = {}
         self._overlays: dict[Cells, Cells] = {}
         self._journal: list[tuple[Cells, str, Value | None]] = []
@@ -244,9 +247,10 @@ class Machine(ABC):
 
     def possible(self, guard: Guard) -> bool:
         for fact in guard:
-            for known in self._facts.get(fact.subject.identity, ())[-4 * MAX_FACTS :]:
-                if known.excludes(fact):
-                    return False
+            if facts := self._facts.get(fact.subject.identity):
+                for known in facts[-4 * MAX_FACTS :]:
+                    if known.excludes(fact):
+                        return False
         return True
 
     def options(self, value: Value) -> list[Option]:
@@ -257,8 +261,10 @@ class Machine(ABC):
 
     def narrow(self, value: Value) -> Value:
         if isinstance(value, Symbol):
-            facts = self._facts.get(value.hole.identity, ())
-            return NONE if any(fact.holds and fact.values == {None} for fact in facts) else value
+            for fact in self._facts.get(value.hole.identity, ()):
+                if fact.holds and fact.values == {None}:
+                    return NONE
+            return value
         if not isinstance(value, Choice):
             return value
         options = self.options(value)
@@ -295,11 +301,15 @@ class Machine(ABC):
         if isinstance(test, bool):
             result = then() if test else otherwise()
             return NONE if result is None else result
-        arms = [self.arm(test.when_true, then), self.arm(test.when_false, otherwise)]
-        return self.merge(arms, select([(arm.guard, arm.nodes) for arm in arms]))
+        first, second = self.arm(test.when_true, then), self.arm(test.when_false, otherwise)
+        has_nodes = first.nodes or second.nodes
+        nodes = (program.Branch(test, first.nodes, second.nodes),) if has_nodes else ()
+        return self.merge((first, second), nodes)
 
     def arm(self, guard: Guard, action: Action) -> Arm:
         """Run an action under a guard, and undo it."""
+        if action is nothing and self.left_by is None:
+            return Arm(guard, (), {}, guard, None, None)
         journal, outer_fork, known = self._journal, self._forked_at, len(self.assumed)
         self._journal, self._forked_at = [], self.tick()
         self.assume(guard)
@@ -318,11 +328,12 @@ class Machine(ABC):
 
     def merge(self, arms: Sequence[Arm], nodes: Program) -> Value:
         """Go on from wherever the arms end."""
-        self.emit(*nodes)
+        if self.left_by is None:
+            self.nodes += nodes
         alive = [arm for arm in arms if arm.left_by is None]
         if not alive:
             alive = [next((arm for arm in arms if arm.left_by != RAISED), arms[0])]
-        for arm in arms:
+        for arm in arms if len(alive) < len(arms) else ():
             if arm.changes and arm.left_by not in (None, RAISED) and arm is not alive[0]:
                 self._escaped.setdefault(arm.left_by or 0, []).append(arm)
         if len(alive) == 1:
@@ -357,7 +368,7 @@ class Machine(ABC):
         if self.left_by is None:
             self.emit(program.Raise() if label == RAISED else program.Exit(label))
             self.left_by = label
-            self._exits[label] += 1
+            self._exits[label] = self._exits.get(label, 0) + 1
 
     def block(self, label: int, action: Action, *, finished: Cells | None = None) -> None:
         """Run code that `leave(label)` ends. Changes to the `finished` cells no longer matter."""
@@ -374,7 +385,7 @@ class Machine(ABC):
         for arm in escaped:
             changes = {slot: v for slot, v in arm.changes.items() if slot[0] is not finished}
             self.may_change(changes, arm.guard)
-        if has_effect(nodes, {label}):
+        if nodes and has_effect(nodes, {label}):
             self.nodes += (program.Block(label, nodes),) if exits else nodes
 
 

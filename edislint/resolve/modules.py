@@ -29,6 +29,7 @@ class ModuleIndex:
                 folder = os.path.dirname(folder)
         self._modules: dict[str, Module] = {}
         self._found: dict[tuple[str, str], Module | None] = {}
+        self._placed: dict[tuple[str, str], Module | None] = {}
         self._tops: dict[str, list[str]] = defaultdict(list)
         for place in sorted(self._folders | {f.removesuffix(".py") for f in self._files}):
             folder, name = os.path.split(place)
@@ -45,6 +46,11 @@ class ModuleIndex:
         return self._modules[absolute]
 
     def in_folder(self, folder: str, dotted: str) -> Module | None:
+        if (folder, dotted) not in self._placed:
+            self._placed[folder, dotted] = self._place(folder, dotted)
+        return self._placed[folder, dotted]
+
+    def _place(self, folder: str, dotted: str) -> Module | None:
         place = os.path.join(folder, *dotted.split(".")) if dotted else folder
         for candidate in (os.path.join(place, "__init__.py"), place + ".py"):
             if candidate in self._files:

@@ -8,13 +8,13 @@ from __future__ import annotations
 import builtins
 import os
 import re
-from dataclasses import replace
 
 from edislint.resolve.containers import opened
 from edislint.resolve.libraries import library_role
 from edislint.resolve.machine import Machine
 from edislint.resolve.overrides import configured
-from edislint.resolve.spelling import mutation_of
+from edislint.resolve.records import replace
+from edislint.resolve.spelling import mutates, occurrences
 from edislint.resolve.strings import as_filler
 from edislint.resolve.unknowns import named, with_default
 from edislint.resolve.values import (
@@ -55,7 +55,9 @@ def look_up(machine: Machine, name: str) -> Value:
         value = own_member(machine, frame.home, name)
     while value is None and scope is not None:
         if name in scope.local_names:
-            value = machine.read(scope.cells, name)
+            cells = scope.cells
+            is_own = cells.maker == machine.number
+            value = cells.values.get(name) if is_own else machine.read(cells, name)
             if value is None:
                 return machine.unknown(name)
         scope = scope.parent
@@ -69,7 +71,7 @@ def look_up(machine: Machine, name: str) -> Value:
         value = machine.narrow(value)
         if any(type(each) is Imported for each in alternatives(value)):
             return machine.lift(lambda each: _loaded(machine, each), value)
-    return _loaded(machine, value)
+    return _loaded(machine, value) if type(value) is Imported else value
 
 
 def bind(machine: Machine, name: str, value: Value) -> None:
@@ -123,6 +125,8 @@ def module_global(
         return value
     if before is not None:
         return _as_defined(machine, module, name, before)
+    if name in _BUILTINS and machine.project.binders(module).keys().isdisjoint((name, "*")):
+        return None
     key = ("global", module, name)
     value = machine.project.once(key, lambda: _settled_global(machine, module, name))
     # The module's body may be on its way to rebinding the name, through the code that asks.
@@ -135,9 +139,9 @@ def own_member(machine: Machine, cls: Class, name: str) -> Value | None:
         return cls.members[name]
     cls.members[name] = None
     chunks = [cls.node.members[i] for i in machine.project.binders(cls).get(name, ())]
-    accessor = re.compile(rf"\s*@{re.escape(name)}\.(setter|deleter)") if len(chunks) > 1 else None
+    accessors = (f"@{name}.setter", f"@{name}.deleter")
     for chunk in reversed(chunks):
-        if accessor and accessor.match(chunk.text):
+        if len(chunks) > 1 and chunk.text.lstrip().startswith(accessors):
             continue
         if (value := run_member(machine, cls, chunk, name)) is not None:
             cls.members[name] = value
@@ -154,7 +158,7 @@ def run_member(machine: Machine, cls: Class, chunk: tree.Chunk, name: str) -> Va
         function = function_of(machine, chunk, cls.module, cls)
         return inner.decorate(function)
     cells = inner.new_cells()
-    reads_itself = len(re.findall(rf"\b{re.escape(name)}\b", chunk.text)) > 1
+    reads_itself = len(occurrences(chunk.text, name)) > 1
     inner.frame.scope = Scope(cells, chunk.binds, cls.scope)
     if reads_itself and (outer := module_global(machine, cls.module, name)):
         cells.values[name] = outer  # as in `prefix = prefix`
@@ -182,8 +186,9 @@ def _loaded(machine: Machine, value: Value) -> Value:
     module, name = value.module, value.name
     if machine.rebound(module.cells, name) is not None:
         return module_attribute(machine, module, name)
-    shared = machine.spawn(module, BORN_GLOBAL)
-    found = machine.project.once(value, lambda: module_attribute(shared, module, name))
+    found = machine.project.once(
+        value, lambda: module_attribute(machine.spawn(module, BORN_GLOBAL), module, name)
+    )
     return _lasting(module, name) if found is None else found
 
 
@@ -274,8 +279,8 @@ def _settled_global(machine: Machine, module: Module, name: str) -> Value | None
         return value
     if value is None and name in _BUILTINS:
         return None
-    mentions = (chunk for chunk in machine.project.chunks(module) if name in chunk.text)
-    if isinstance(value, (Seq, Map)) and any(mutation_of(name).search(c.text) for c in mentions):
+    chunks = machine.project.chunks(module)
+    if isinstance(value, (Seq, Map)) and any(mutates(chunk.text, name) for chunk in chunks):
         value = opened(machine.spawn(module, BORN_GLOBAL), value, name)
     assigners = _global_writers(machine, module).get(name, [])
     if not assigners:

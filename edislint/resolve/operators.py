@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from edislint.resolve import containers
@@ -12,6 +11,7 @@ from edislint.resolve.classes import declares, extends_client, is_enum
 from edislint.resolve.files import joined
 from edislint.resolve.library_functions import environment_variable
 from edislint.resolve.machine import Machine
+from edislint.resolve.records import replace
 from edislint.resolve.stores import as_client
 from edislint.resolve.strings import concatenated, percent, unknown_from
 from edislint.resolve.unknowns import DATETIME, FLOAT, INT, TIMEDELTA, typed

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from edislint.resolve.machine import Machine
+from edislint.resolve.records import replace
 from edislint.resolve.unknowns import named
 from edislint.resolve.values import (
     Class,

@@ -14,6 +14,7 @@ from edislint.resolve.strings import lone_hole, unknown_from
 from edislint.resolve.unknowns import combine, derive, token
 from edislint.resolve.values import (
     NONE,
+    Choice,
     Class,
     Const,
     Instance,
@@ -63,6 +64,8 @@ def negated(outcome: Test) -> Test:
 
 def test(machine: Machine, value: Value) -> Test:
     """Whether the value is true, as far as this path tells."""
+    if type(value) is not Choice:
+        return _decided(machine, _truth(machine, value))
     return _decided(machine, _over(machine, value, lambda each: _truth(machine, each)))
 
 
@@ -76,6 +79,8 @@ def _decided(machine: Machine, outcome: Test) -> Test:
 
 def _over(machine: Machine, value: Value, predicate: Callable[[Value], Test]) -> Test:
     """Apply a predicate to each value of a choice."""
+    if type(value) is not Choice:
+        return predicate(value)
     options = machine.options(value)
     if len(options) == 1:
         return predicate(options[0].value)
@@ -111,10 +116,10 @@ def _truth(machine: Machine, value: Value) -> Test:
     match value:
         case Symbol():
             return truthy(value.hole)
-        case Const(constant):
-            return bool(constant)
-        case Truth(condition):
-            return condition
+        case Truth():
+            return value.condition
+        case Const():
+            return bool(value.value)
         case Text(parts):
             unknown = holes(parts)
             if len(unknown) < len(parts) or not parts:

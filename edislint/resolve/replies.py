@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from edislint.resolve.containers import any_number
 from edislint.resolve.machine import Machine
+from edislint.resolve.records import replace
 from edislint.resolve.unknowns import BYTES, FLOAT, INT, STR, typed
 from edislint.resolve.values import (
     Client,

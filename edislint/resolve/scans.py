@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from edislint.resolve.machine import Machine
+from edislint.resolve.records import replace
 from edislint.resolve.unknowns import scanned_root
 from edislint.resolve.values import Item, Seq, Symbol, Text, Value, literal
 from edislint.typestate.conditions import FALSY, Fact

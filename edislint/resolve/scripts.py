@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 
 from edislint.location import Span
 from edislint.resolve.calls import call_function
@@ -11,6 +10,7 @@ from edislint.resolve.commands import call_raw, expecting_errors, for_each_varia
 from edislint.resolve.containers import items_of
 from edislint.resolve.machine import Frame, Machine
 from edislint.resolve.operands import Wire
+from edislint.resolve.records import replace
 from edislint.resolve.strings import as_filler
 from edislint.resolve.values import (
     Arguments,

@@ -12,7 +12,7 @@ from edislint.resolve.entries import Entry, Resolution, method_entries, shared_m
 from edislint.resolve.focus import COMMAND_LIKE
 from edislint.resolve.names import function_of, module_global, own_member
 from edislint.resolve.project import Project
-from edislint.resolve.spelling import walk
+from edislint.resolve.spelling import occurrences, walk
 from edislint.resolve.values import (
     Class,
     Client,
@@ -31,6 +31,8 @@ from edislint.typestate.keys import Hole, Lifetime, has_fixed_text, holes
 MAX_MENTIONS = 25  # files; a name in more of them means too many things to go by alone
 MAX_HOLDER_MEMBERS = 12
 _NAMES_A_KEY = re.compile(r"^k$|name|queue|channel|stream|topic|bucket|prefix|args")
+_CALL_OR_MEMBER = re.compile(r"\s*[(.]")
+_BASES = re.compile(r"class \w+\(")
 
 
 class _Lead(NamedTuple):
@@ -217,11 +219,18 @@ class Search:
 
 def _uses(text: str, name: str) -> bool:
     """A class counts where it is called or extended, not where it only annotates."""
-    word = rf"{name}\b(?<!\w{name})"
+    ends = occurrences(text, name)
     if name[0].isupper() and not name.isupper():
-        patterns = (rf"{word}(\s*[(.]|(?<== {name})$)", rf"class \w+\(.*{word}")
-        return any(re.search(pattern, text, re.MULTILINE) for pattern in patterns)
-    return re.search(rf"{word}(?<!def {name})(?!=)", text) is not None
+        lines = ((text[text.rfind("\n", 0, end) + 1 : end - len(name)], end) for end in ends)
+        return any(
+            _CALL_OR_MEMBER.match(text, end)
+            or (before.endswith("= ") and text[end : end + 1] in "\n")
+            or _BASES.search(before)
+            for before, end in lines
+        )
+    return any(
+        not (text.endswith(f"def {name}", 0, end) or text.startswith("=", end)) for end in ends
+    )
 
 
 def _is_open(resolution: Resolution) -> bool:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from edislint.resolve.machine import Machine
+from edislint.resolve.records import replace
 from edislint.resolve.strings import unknown_from
 from edislint.resolve.unknowns import lineage
 from edislint.resolve.values import Const, Instance, Symbol, Text, Value

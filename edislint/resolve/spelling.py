@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import cache
 
+from edislint.location import Span
 from edislint.syntax import tree
 
 ASSIGNED_ATTRIBUTE = re.compile(r"\b(?:self|cls)\.(\w+)(?:\s*:[^=\n]+)? *=(?!=)")
-_MUTATORS = "add|append|clear|extend|insert|pop|remove|setdefault|update"
+_ASSIGNMENT = re.compile(r"(?:\s*:[^=\n]+|(?:, *[\w.]+)*)? *[-+*|]?=(?!=)(.*)")
+_MUTATION = re.compile(
+    r"\.(?:add|append|clear|extend|insert|pop|remove|setdefault|update)\(|\[[^=\n]*\] *[-+]?=(?!=)"
+)
+_EDGE = re.compile(r"\b")
 
 
 def dotted(expression: tree.Expr | None) -> str:
@@ -29,9 +33,18 @@ def dotted(expression: tree.Expr | None) -> str:
 
 
 def last_name(expression: tree.Expr | None) -> str:
-    if isinstance(expression, (tree.Name, tree.Attribute)):
-        return expression.name
-    return dotted(expression).rpartition(".")[2]
+    """The end of what `dotted` gives."""
+    while True:
+        if type(expression) is tree.Name or type(expression) is tree.Attribute:
+            return expression.name
+        if type(expression) is tree.Call:
+            expression = expression.callee
+        elif type(expression) is tree.Subscript:
+            expression = expression.owner
+        elif type(expression) is tree.Await:
+            expression = expression.value
+        else:
+            return ""
 
 
 def quoted_names(annotation: str) -> list[tree.Expr]:
@@ -56,12 +69,14 @@ def target_names(target: tree.Expr) -> Iterator[str]:
             yield from target_names(item)
 
 
-def walk(node: tuple[object, ...]) -> Iterator[tuple[object, ...]]:
-    """Every node in a tree, but for the members of classes."""
-    pending = [node]
-    while pending:
-        yield (current := pending.pop())
-        pending += [child for child in current if isinstance(child, tuple)]
+def walk(node: tuple[object, ...]) -> list[tuple[object, ...]]:
+    """Every node in a tree, but for spans and the members of classes."""
+    nodes = [node]
+    for current in nodes:
+        for child in current:
+            if isinstance(child, tuple) and type(child) is not Span:
+                nodes.append(child)
+    return nodes
 
 
 def is_stub(function: tree.Function) -> bool:
@@ -74,16 +89,28 @@ def is_stub(function: tree.Function) -> bool:
     return not function.body and any(last_name(d) == "abstractmethod" for d in function.decorators)
 
 
-@cache
-def assignment_to(attribute: str) -> re.Pattern[str]:
-    name = re.escape(attribute)
-    return re.compile(rf"\.{name}\b(?<=[fs]\.{name})(?:\s*:[^=\n]+|(?:, *[\w.]+)*)? *[-+*|]?=(?!=)")
+def occurrences(text: str, name: str) -> list[int]:
+    """Where the name ends, wherever it stands as a whole word. A pattern for each is slower."""
+    ends = []
+    start = text.find(name) if name else -1
+    while start >= 0:
+        end = start + len(name)
+        if _EDGE.match(text, start) and _EDGE.match(text, end):
+            ends.append(end)
+        start = text.find(name, end)
+    return ends
 
 
-@cache
-def mutation_of(name: str) -> re.Pattern[str]:
-    word = rf"{re.escape(name)}(?<!\w{re.escape(name)})"
-    return re.compile(rf"{word}(?:\.(?:{_MUTATORS})\(|\[[^=\n]*\] *[-+]?=(?!=))")
+def assigned_values(text: str, attribute: str) -> list[str]:
+    """The first line of each value that the code gives the attribute of `self` or `cls`."""
+    owners = (f"f.{attribute}", f"s.{attribute}")
+    ends = (end for end in occurrences(text, attribute) if text.endswith(owners, 0, end))
+    return [found[1].strip() for end in ends if (found := _ASSIGNMENT.match(text, end))]
+
+
+def mutates(text: str, name: str) -> bool:
+    """Whether the code changes a collection of that name in place."""
+    return name in text and any(_MUTATION.match(text, end) for end in occurrences(text, name))
 
 
 def spelled_type(annotation: tree.Expr) -> str:

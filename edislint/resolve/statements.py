@@ -16,8 +16,8 @@ from edislint.resolve.dispatch import receivers
 from edislint.resolve.exceptions import run_try, run_with
 from edislint.resolve.expressions import is_place
 from edislint.resolve.joins import MAX_FACTS
-from edislint.resolve.loops import for_each, nothing, while_loop
-from edislint.resolve.machine import RAISED, Machine
+from edislint.resolve.loops import for_each, while_loop
+from edislint.resolve.machine import RAISED, Machine, nothing
 from edislint.resolve.names import bind, import_name
 from edislint.resolve.operators import binary, call_item_method, item_receiver
 from edislint.resolve.predicates import Test, compare, is_instance, test
@@ -43,11 +43,11 @@ from edislint.typestate.declarations import DeclarationError, parse_directive
 
 
 def assign(machine: Machine, target: tree.Expr, value: Value) -> None:
-    if isinstance(target, (tree.Name, tree.Attribute)) and type(value) is Symbol:
+    if type(value) is Symbol and isinstance(target, (tree.Name, tree.Attribute)):
         value = called(value, target.name) if value.hole.name == "value" else value
     match target:
-        case tree.Name(name):
-            bind(machine, name, value)
+        case tree.Name():
+            bind(machine, target.name, value)
         case tree.Attribute(owner, name):
             for _, each in receivers(machine, machine.evaluate(owner)):
                 set_attribute(machine, each, name, value)
@@ -84,8 +84,10 @@ def _unpack(machine: Machine, targets: tuple[tree.Expr, ...], value: Value) -> N
 
 def _evaluate_as(machine: Machine, value: tree.Expr, annotation: tree.Expr | None) -> Value:
     frame = machine.frame
-    is_wrapped = isinstance(value, tree.Call) and any(
-        type(a) is tree.Call and last_name(a) == "loads" for a in value.args
+    is_wrapped = (
+        annotation is not None
+        and type(value) is tree.Call
+        and any(type(a) is tree.Call and last_name(a) == "loads" for a in value.args)
     )
     frame.expected = None if is_wrapped else annotation
     result = machine.evaluate(value)
@@ -145,7 +147,8 @@ def _if(machine: Machine, node: tree.If, start: int = 0) -> None:
     condition, body = node.arms[start]
     outcome = test(machine, machine.evaluate(condition))
     if machine.left_by is None:
-        rest = partial(_if, machine, node, start + 1)
+        has_more = node.otherwise or start + 1 < len(node.arms)
+        rest = partial(_if, machine, node, start + 1) if has_more else nothing
         machine.branch(outcome, partial(machine.execute, body), rest)
 
 

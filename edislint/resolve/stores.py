@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from urllib.parse import parse_qs, urlsplit
 
 from edislint.resolve.libraries import is_client_name, is_look_alike, library_role
 from edislint.resolve.machine import Machine
+from edislint.resolve.records import replace
 from edislint.resolve.unknowns import combine, derive, named
 from edislint.resolve.values import (
     Arguments,
@@ -203,10 +203,11 @@ def clients_among(machine: Machine, arguments: Arguments) -> list[Client]:
     clients = []
     for given in arguments.values():
         for value in alternatives(given):
-            if isinstance(value, Pipeline):
+            if type(value) is Symbol:
+                if value.hole.origin in machine.project.clients:
+                    clients.append(unknown_client(value.hole))
+            elif type(value) is Pipeline:
                 clients.append(value.client)
-            elif isinstance(value, Client):
+            elif type(value) is Client:
                 clients.append(value)
-            elif isinstance(value, Symbol) and (client := as_client(machine, value)):
-                clients.append(client)
     return clients

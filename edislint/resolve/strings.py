@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 import string
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from edislint.resolve.joins import MAX_OPTIONS, one_unknown
 from edislint.resolve.machine import Machine
+from edislint.resolve.records import replace
 from edislint.resolve.unknowns import STR, computed, derive
 from edislint.resolve.values import (
     AS_TEXT,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import sys
-from dataclasses import replace
 
 from edislint.resolve.builtin_functions import as_text
 from edislint.resolve.clients import SCANS, client_method
@@ -16,6 +15,7 @@ from edislint.resolve.libraries import is_look_alike
 from edislint.resolve.library_functions import MODELS, in_thread
 from edislint.resolve.machine import Machine
 from edislint.resolve.overrides import configured
+from edislint.resolve.records import replace
 from edislint.resolve.redispy import METHODS, NAMESPACES
 from edislint.resolve.serializers import encoded
 from edislint.resolve.spelling import last_name

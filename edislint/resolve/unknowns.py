@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import replace
 
+from edislint.resolve.records import replace
 from edislint.resolve.values import (
     Bound,
     Cells,
@@ -59,16 +59,23 @@ def derive(
 
 def combine(operation: Hashable, parents: list[Hole], name: str = "") -> Hole:
     """The result of a pure operation on several unknowns."""
-    lifetimes = {parent.lifetime for parent in parents}
-    lifetime = next(each for each in Lifetime if each in lifetimes or each is Lifetime.LASTING)
-    source = next((p for p in parents if scanned_root(p)), parents[0] if parents else None)
+    lifetime, birth, scanned = Lifetime.LASTING, BORN_GLOBAL, None
+    identities, origins = [operation], [operation]
+    for parent in parents:
+        identities.append(parent.identity)
+        origins.append(parent.origin)
+        birth = max(birth, parent.birth)
+        if lifetime is not Lifetime.LOCAL and parent.lifetime is not Lifetime.LASTING:
+            lifetime = parent.lifetime  # the shortest of them
+        if scanned is None and scanned_root(parent):
+            scanned = parent
     return Hole(
-        hash((operation, *(parent.identity for parent in parents))),
-        hash((operation, *(parent.origin for parent in parents))),
+        hash(tuple(identities)),
+        hash(tuple(origins)),
         name or (parents[0].name if parents else "value"),
-        max((parent.birth for parent in parents), default=BORN_GLOBAL),
+        birth,
         lifetime,
-        derivation=Derivation(source, "other") if source else None,
+        derivation=Derivation(scanned or parents[0], "other") if parents else None,
     )
 
 
@@ -89,7 +96,11 @@ def lineage(hole: Hole) -> Iterator[Hole]:
 
 
 def scanned_root(hole: Hole) -> Hole | None:
-    return next((each for each in lineage(hole) if each.scan), None)
+    while hole.scan is None:
+        if hole.derivation is None:
+            return None
+        hole = hole.derivation.parent
+    return hole
 
 
 def token(value: Value) -> tuple[Hashable] | None:
@@ -121,11 +132,7 @@ def computed(operation: str, operands: Iterable[Value], name: str = "") -> Hole 
 
 
 def called(symbol: Symbol, name: str) -> Symbol:
-    old = symbol.hole
-    if old.name == name:
-        return symbol
-    fields = (old.birth, old.lifetime, old.kind, old.default, old.scan, old.derivation)
-    return replace(symbol, hole=Hole(old.identity, old.origin, name, *fields))
+    return replace(symbol, hole=replace(symbol.hole, name=name))
 
 
 def with_default(symbol: Symbol, default: Value | None) -> Symbol:
@@ -163,7 +170,9 @@ def renamed(value: Value, applies: Callable[[Hole], bool], tag: Hole) -> Value:
     def rename(old: Value) -> Value:
         match old:
             case Symbol():
-                return replace(old, hole=hole(old.hole))
+                return replace(old, hole=hole(old.hole)) if applies(old.hole) else old
+            case Const():
+                return old
             case Text():
                 parts = tuple(p if isinstance(p, str) else hole(p) for p in old.parts)
                 return replace(old, parts=parts)

@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
+from edislint.resolve.records import record
 from edislint.syntax import tree
 from edislint.typestate.conditions import Condition, Guard
 from edislint.typestate.keys import Hole, Store, Template
@@ -15,12 +16,12 @@ from edislint.typestate.program import Command, Program
 from edislint.typestate.types import UNKNOWN_VALUE, ValueType
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Const:
     value: int | float | bool | None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Text:
     """A str or bytes of which something is known."""
 
@@ -38,7 +39,7 @@ class Reading(NamedTuple):
     field: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Symbol:
     """A value that the code does not show, with whatever is known about it."""
 
@@ -53,7 +54,7 @@ class Symbol:
     foreign: bool = False  # certainly no Redis client
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Truth:
     condition: Condition
 
@@ -64,7 +65,7 @@ class Item(NamedTuple):
     since: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Seq:
     items: tuple[Item, ...]
     kind: str = "list"
@@ -80,7 +81,7 @@ class Entry(NamedTuple):
     since: int | None = None  # as for Item
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Map:
     entries: tuple[Entry, ...]
     weight: int = field(init=False, repr=False, compare=False)
@@ -94,7 +95,7 @@ class Option(NamedTuple):
     value: Value
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Choice:
     """One of several values, each with what holds on the paths that lead to it."""
 
@@ -107,7 +108,10 @@ class Choice:
 
 def _weigh(whole: Seq | Map | Choice, parts: list[Value]) -> None:
     """How many values a walk through it meets: a part that is shared counts every time."""
-    object.__setattr__(whole, "weight", 1 + sum(getattr(part, "weight", 1) for part in parts))
+    weight = 1
+    for part in parts:
+        weight += getattr(part, "weight", 1)
+    object.__setattr__(whole, "weight", weight)
 
 
 class Cells:
@@ -191,7 +195,7 @@ class Function:
         return f"{self.home.node.name}.{self.name}" if self.home else self.name
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Imported:
     """A name taken from another module of the project, which is loaded only if it is used."""
 
@@ -199,7 +203,7 @@ class Imported:
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Wrapped:
     """A function under one of Python's own decorators."""
 
@@ -214,18 +218,24 @@ class Arguments(NamedTuple):
 
     def get(self, position: int | None, *names: str) -> Value | None:
         if position is not None and position < len(self.positional):
-            known = all(item.since is None for item in self.positional[: position + 1])
-            return self.positional[position].value if known else None
-        return next((value for name, value in self.keywords if name in names), None)
+            for item in self.positional[: position + 1]:
+                if item.since is not None:
+                    return None
+            return item.value
+        for name, value in self.keywords if names else ():
+            if name in names:
+                return value
+        return None
 
     def values(self) -> list[Value]:
-        return [item.value for item in self.positional] + [value for _, value in self.keywords]
+        given = [item.value for item in self.positional]
+        return given + [value for _, value in self.keywords] if self.keywords else given
 
     def after(self, *first: Value) -> Arguments:
         return Arguments((*map(Item, first), *self.positional), self.keywords, self.more_keywords)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Bound:
     """A function with its first arguments given: a bound method or a `partial`."""
 
@@ -233,7 +243,7 @@ class Bound:
     arguments: Arguments
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Method:
     """A method that is modelled, not interpreted: of a client, a string or a collection."""
 
@@ -241,7 +251,7 @@ class Method:
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Manager:
     """The result of calling a `contextmanager` function, which runs when it is entered."""
 
@@ -263,13 +273,13 @@ class Instance:
     settled: dict[str, Value | None] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Super:
     receiver: Value
     after: Class
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Member:
     """A member of an enumeration."""
 
@@ -278,7 +288,7 @@ class Member:
     value: Value
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Client:
     store: Store
     decodes: bool | None = None
@@ -286,26 +296,26 @@ class Client:
     prefix: Hole | None = None  # what a subclass puts before every key
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Pool:
     client: Client
     is_sentinel: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Pipeline:
     client: Client
     cells: Cells
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Queued:
     """The commands that a pipeline holds."""
 
     nodes: Program
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Script:
     """A registered Lua script, or its digest."""
 
@@ -313,7 +323,7 @@ class Script:
     client: Value | None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class FilePath:
     """A path, or a file opened at it."""
 
@@ -353,7 +363,7 @@ FALSE = Const(False)
 AS_TEXT = "<text>"  # the attribute that holds the text of an instance of a subclass of str
 NO_ARGUMENTS = Arguments()
 NEVER = 1 << 60  # as Item.since: it may be absent, but its holes stay what they are
-DATA = (Const, Text, Symbol, Truth, Seq, Map, Member)
+DATA = frozenset({Const, Text, Symbol, Truth, Seq, Map, Member})
 
 
 def text(value: str | bytes) -> Text:
@@ -369,7 +379,7 @@ def unknown_client(hole: Hole) -> Client:
 
 def literal(value: Value | None) -> str | None:
     """The text of a string that is known in full."""
-    if not isinstance(value, Text) or len(value.parts) > 1:
+    if type(value) is not Text or len(value.parts) > 1:
         return None
     first = value.parts[0] if value.parts else ""
     return first if isinstance(first, str) else None
@@ -388,15 +398,16 @@ def alternatives(value: Value) -> list[Value]:
 
 
 def is_data(value: Value) -> bool:
-    return all(isinstance(each, DATA) for each in alternatives(value))
+    if type(value) is Choice:
+        return all(type(option.value) in DATA for option in value.options)
+    return type(value) in DATA
 
 
 def is_vague(value: Value) -> bool:
     """Whether the value is a mere placeholder next to anything more definite."""
-    return all(
-        is_none(each) or (isinstance(each, Symbol) and not each.path)
-        for each in alternatives(value)
-    )
+    if type(value) is Choice:
+        return all(is_vague(option.value) for option in value.options)
+    return not value.path if type(value) is Symbol else is_none(value)
 
 
 def positional(*values: Value) -> Arguments:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from edislint.syntax.cache import Entry, digest
@@ -118,23 +119,18 @@ class Module:
 
 
 class _LazyChunk:
-    __slots__ = ("_key", "_module", "_statements", "binds", "body", "is_fresh", "members", "piece")
-
     def __init__(self, module: Module, piece: Piece) -> None:
         self._module = module
         self._key: str | None = None
         self._statements: Body | None = None
         self.piece = piece
+        self.kind: Kind = piece.kind
         self.binds = frozenset(piece.binds)
         self.members = tuple([_LazyChunk(module, member) for member in piece.members])
         self.body: Body | None = None  # of the fragment, which leaves a class's members out
         self.is_fresh = False  # parsed in this run, and without error
 
-    @property
-    def kind(self) -> Kind:
-        return self.piece.kind
-
-    @property
+    @cached_property
     def text(self) -> str:
         return self._module._entry.outline.code[self.piece.start : self.piece.end]
 

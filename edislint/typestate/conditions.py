@@ -43,13 +43,17 @@ class Condition(NamedTuple):
 
 
 def truthy(subject: Hole) -> Condition:
-    return among(subject, FALSY).negated()
+    return Condition((Fact(subject, FALSY, False),), (Fact(subject, FALSY, True),))
 
 
 def among(subject: Hole, values: Iterable[Hashable]) -> Condition:
-    fact = Fact(subject, frozenset(values), True)
-    return Condition((fact,), (fact.negated(),))
+    chosen = frozenset(values)
+    return Condition((Fact(subject, chosen, True),), (Fact(subject, chosen, False),))
 
 
 def contradict(first: Guard, second: Guard) -> bool:
-    return any(a.subject == b.subject and a.excludes(b) for a in first for b in second)
+    for one in first:
+        for other in second:
+            if one.subject.identity == other.subject.identity and one.excludes(other):
+                return True
+    return False
