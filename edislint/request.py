@@ -35,3 +35,4 @@ class Request(NamedTuple):
     load_everything: bool = False
     cache_dir: Path | None = None
     jobs: int = 1
+    digests: Mapping[str, str] = MappingProxyType({})  # of the files' bytes, where already known

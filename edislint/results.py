@@ -82,6 +82,14 @@ class Notice(NamedTuple):
     message: str
 
 
+class Footprint(NamedTuple):
+    """How far an analysis rests on the project's Python files."""
+
+    opened: tuple[str, ...]  # any change to one of these may matter
+    searched: tuple[str, ...]  # the others matter only by which of these words they have
+    digest: str  # of all that
+
+
 class Analysis(NamedTuple):
     """The whole project, with every rule on; selection and suppression come later."""
 
@@ -93,3 +101,4 @@ class Analysis(NamedTuple):
     limits: tuple[Notice, ...] = ()  # where a budget ran out
     faults: tuple[Notice, ...] = ()  # our own failures
     inputs: tuple[str, ...] = ()  # other files that it read or looked for, such as Lua scripts
+    footprint: Footprint | None = None

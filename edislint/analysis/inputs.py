@@ -22,7 +22,8 @@ _DECLARATION = re.compile(r"(start|declare)\b")
 def read_in_full(project: Project) -> None:
     """Parse the files whose syntax errors we answer for; of others, only what is needed is."""
     request, focus = project.request, project.focus
-    chosen = {*focus.seeds, *focus.unreadable, *focus.declaring, *request.named}
+    unreadable = (path for path, skim in project.sources.skims.items() if not skim.marks.is_text)
+    chosen = {*focus.seeds, *unreadable, *focus.declaring, *request.named}
     paths = [path for path in request.files if focus.is_small or path in chosen]
     project.loader.prepare(paths)
     for path in paths:
@@ -43,7 +44,8 @@ def unreadable_files(loader: Loader) -> list[Finding]:
 
 
 def comments_of(project: Project) -> tuple[tuple[Comment, ...], list[Finding]]:
-    modules = filter(None, map(project.loader.load, project.focus.annotated))
+    annotated = (path for path, skim in project.sources.skims.items() if skim.marks.has_directives)
+    modules = filter(None, map(project.loader.load, annotated))
     comments = tuple(Comment(*directive) for module in modules for directive in module.directives)
     malformed = []
     for text, span in comments:

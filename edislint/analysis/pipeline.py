@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from edislint.analysis.families import describe_keys
 from edislint.analysis.faults import without_faulty_files
+from edislint.analysis.footprint import footprint_of
 from edislint.analysis.inputs import comments_of, read_in_full, schema_of, unreadable_files
 from edislint.analysis.signatures import signature_of
 from edislint.analysis.stack import with_deep_stack
@@ -65,6 +66,7 @@ def _analyze(request: Request, progress: Progress | None) -> Analysis:
         limits=tuple(sorted(project.limits)),
         faults=tuple(sorted((*faults, *resolver.faults.values()))),
         inputs=tuple(sorted(sources.inputs)),
+        footprint=footprint_of(sources),
     )
 
 

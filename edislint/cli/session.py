@@ -33,7 +33,7 @@ from edislint.project.selection import UNREADABLE
 from edislint.project.settings import check_schema, load_settings
 from edislint.report.console import make_console
 from edislint.request import Request
-from edislint.results import Analysis, Finding, Notice
+from edislint.results import Analysis, Finding, Footprint, Notice
 from edislint.triage.suppression import Suppressor
 
 if TYPE_CHECKING:
@@ -101,8 +101,7 @@ class Session:
 
     def analyze(self, signatures: bool = False) -> Analysis:
         """The whole project, from the cache if nothing has changed. Faults are told at once."""
-        request = self._request(signatures)
-        analysis = cached_analysis(request, lambda: self._compute(request))
+        analysis = cached_analysis(self._request(signatures), self._compute, _fits)
         unreadable = (
             Finding(UNREADABLE, "error", notice.message, Span(notice.path, 1, 1, 1, 1))
             for notice in self._found.unreadable
@@ -177,6 +176,12 @@ class Session:
             from edislint.analysis import analyze
 
             return analyze(request, progress)
+
+
+def _fits(request: Request, footprint: Footprint) -> bool:
+    from edislint.analysis.footprint import fits
+
+    return fits(request, footprint)
 
 
 def _where(notice: Notice) -> str:

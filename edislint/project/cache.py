@@ -10,16 +10,24 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from edislint import __version__
 from edislint.project.atomic import write_atomically
 from edislint.project.discovery import CACHE_FOLDER
 from edislint.project.errors import UserError
 from edislint.project.serialization import dump_analysis, load_analysis
-from edislint.project.stamps import Stamps, contents, digest, metadata, take_stamps
+from edislint.project.stamps import Stamps, contents, metadata, take_stamps
 from edislint.request import Request
-from edislint.results import Analysis
+from edislint.results import Analysis, Footprint
+from edislint.storage import (
+    code_digest,
+    digest,
+    digest_of_text,
+    keep_newest,
+    read_sealed,
+    write_sealed,
+)
 
 KEPT_ENTRIES = 16
+_PACKAGE = Path(__file__).parent.parent
 _SUFFIX = ".analysis"
 _MARKS = {
     ".gitignore": "# Made by edislint.\n*\n",
@@ -49,30 +57,37 @@ def prepare_cache(folder: Path) -> Path | None:
     return folder
 
 
-def cached_analysis(request: Request, compute: Callable[[], Analysis]) -> Analysis:
+def cached_analysis(
+    request: Request,
+    compute: Callable[[Request], Analysis],
+    fits: Callable[[Request, Footprint], bool],
+) -> Analysis:
+    """`fits` tells whether the files that have changed are beside the point of a stored result."""
     if request.cache_dir is None:
-        return compute()
+        return compute(request)
     path = request.cache_dir / "results" / f"{_slot(request)}{_SUFFIX}"
     key = _key(request)
     entry = _read(path)
     on_disk = [file for file in request.files if file not in request.contents]
     # Stamped first: a file that is edited meanwhile must not pass for the one that was analysed.
     started = time.time_ns()
-    if entry is None:
-        before = take_stamps(on_disk, {})
-    else:
-        before = take_stamps([*on_disk, *entry.analysis.inputs], entry.stamps)
-        if entry.key == key and before == entry.stamps:
+    known, inputs = (entry.stamps, entry.analysis.inputs) if entry else ({}, ())
+    before = take_stamps([*on_disk, *inputs], known)
+    request = request._replace(digests=contents(before))
+    analysis = None
+    if entry is not None and entry.key == key:
+        if before == known:
             return entry.analysis
-        if entry.key == key and contents(before) == contents(entry.stamps):
-            _write(path, entry._replace(stamps=before))
-            return entry.analysis
-    analysis = compute()
+        changed = {file for file, _ in request.digests.items() ^ contents(known).items()}
+        footprint = entry.analysis.footprint
+        is_aside = footprint and changed.isdisjoint((*footprint.opened, *inputs))
+        if not changed or (footprint and is_aside and fits(request, footprint)):
+            analysis = entry.analysis
+    analysis = analysis or compute(request)
     after = take_stamps([*on_disk, *analysis.inputs], before)
     # A fault may be a passing one, such as a worker that the system killed.
     if not analysis.faults and _held_still(before, after, started):
         _write(path, _Entry(key, after, analysis))
-        _prune(path.parent)
     return analysis
 
 
@@ -89,48 +104,32 @@ def _slot(request: Request) -> str:
     """Runs that differ only in the project's files share a slot, and so their stamps."""
     settings = request._replace(files=(), named=frozenset(), contents={}, cache_dir=None, jobs=1)
     question = (os.getcwd(), settings, sorted(request.named), sorted(request.contents))
-    return digest(repr(question).encode())
+    return digest_of_text(repr(question))
 
 
 def _key(request: Request) -> str:
     given = sorted((path, digest(data)) for path, data in request.contents.items())
-    return digest(repr((_analyzer(), _slot(request), request.files, given)).encode())
+    return digest_of_text(repr((_slot(request), request.files, given)))
 
 
-def _analyzer() -> list[str]:
+def _analyzer() -> str:
     """Everything besides the request that decides a result."""
-    sources = [
-        os.path.join(folder, name)
-        for folder, _, names in os.walk(Path(__file__).parent.parent)
-        for name in names
-        if name.endswith(".py")
-    ]
-    if (parser := find_spec("libcst")) and parser.origin:
-        sources.append(os.path.join(os.path.dirname(parser.origin), "_version.py"))
-    return [__version__, sys.version, *contents(take_stamps(sorted(sources), {})).values()]
+    parser = find_spec("libcst")
+    versions = [os.path.join(os.path.dirname(parser.origin or ""), "_version.py")] if parser else []
+    return repr((code_digest(_PACKAGE), sys.version, *contents(take_stamps(versions, {})).values()))
 
 
 def _read(path: Path) -> _Entry | None:
     try:
-        checksum, _, body = path.read_bytes().partition(b"\n")
-        if checksum != digest(body).encode():
-            return None
-        header, analysis = body.split(b"\n")
+        header, analysis = (read_sealed(path, _analyzer()) or b"").split(b"\n")
         key, stamps = json.loads(header)
         stamps = {file: [text, content] for file, (text, content) in stamps.items()}
         return _Entry(key, stamps, load_analysis(analysis))
-    except (OSError, ValueError, TypeError, AttributeError, RecursionError):
+    except (ValueError, TypeError, AttributeError, RecursionError):
         return None
 
 
 def _write(path: Path, entry: _Entry) -> None:
     body = f"{json.dumps([entry.key, entry.stamps])}\n{dump_analysis(entry.analysis)}"
-    with suppress(OSError, UserError):
-        path.parent.mkdir(exist_ok=True)
-        write_atomically(path, f"{digest(body.encode())}\n{body}", durable=False)
-
-
-def _prune(folder: Path) -> None:
-    with suppress(OSError):
-        for path in sorted(folder.glob(f"*{_SUFFIX}"), key=os.path.getmtime)[:-KEPT_ENTRIES]:
-            path.unlink()
+    write_sealed(path, _analyzer(), body.encode())
+    keep_newest(path.parent, _SUFFIX, KEPT_ENTRIES)

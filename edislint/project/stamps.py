@@ -4,16 +4,13 @@ import os
 import stat
 import time
 from collections.abc import Iterable, Mapping
-from hashlib import blake2b
+
+from edislint.storage import digest
 
 # Some file systems keep times to two seconds, so a second edit may leave a recent time as it is.
 TRUSTED_AGE_NS = 2_500_000_000
 
 Stamps = dict[str, list[str]]  # by path: the metadata ("" if too recent to trust), and a digest
-
-
-def digest(data: bytes) -> str:
-    return blake2b(data, digest_size=16).hexdigest()
 
 
 def metadata(path: str) -> tuple[str, int]:

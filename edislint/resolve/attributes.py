@@ -16,7 +16,7 @@ from edislint.resolve.classes import (
 )
 from edislint.resolve.containers import opened
 from edislint.resolve.ducks import guessed_subclass
-from edislint.resolve.focus import COMMAND_LIKE, PROMISING_NAME, TELLING
+from edislint.resolve.focus import PROMISING_NAME
 from edislint.resolve.instances import CLIENT, typical
 from edislint.resolve.machine import Machine
 from edislint.resolve.names import function_of
@@ -54,6 +54,7 @@ from edislint.resolve.values import (
     text,
     unknown_client,
 )
+from edislint.resolve.vocabulary import COMMAND_LIKE, TELLING
 from edislint.syntax import tree
 from edislint.typestate.conditions import among
 from edislint.typestate.keys import BORN_GENERIC, BORN_GLOBAL, Lifetime

@@ -9,7 +9,6 @@ from edislint.resolve.classes import declares, extends_client, inherits
 from edislint.resolve.clients import call_script, client_method
 from edislint.resolve.containers import mapping_method, sequence_method
 from edislint.resolve.files import path_attribute, path_method
-from edislint.resolve.focus import COMMAND_LIKE
 from edislint.resolve.instances import CLIENT, become_client, construct
 from edislint.resolve.machine import Machine
 from edislint.resolve.names import module_attribute
@@ -51,6 +50,7 @@ from edislint.resolve.values import (
     is_vague,
     text,
 )
+from edislint.resolve.vocabulary import COMMAND_LIKE
 from edislint.typestate import program
 
 _MODEL_AS_DICT = ("dict", "model_dump")

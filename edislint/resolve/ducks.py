@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from edislint.resolve.classes import declares, is_enum, is_protocol, methods
-from edislint.resolve.focus import COMMAND_LIKE
 from edislint.resolve.machine import Machine
 from edislint.resolve.names import module_global
 from edislint.resolve.spelling import assigned_values
 from edislint.resolve.values import Cells, Class, Instance, Module, Symbol
+from edislint.resolve.vocabulary import COMMAND_LIKE
 
 EVERYONES = frozenset(name for kind in (dict, list, set, str) for name in dir(kind))
 MIN_SUFFIX = 4

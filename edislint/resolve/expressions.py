@@ -10,7 +10,6 @@ from edislint.resolve import containers
 from edislint.resolve.builtin_functions import iterated
 from edislint.resolve.definitions import define_function
 from edislint.resolve.dispatch import receivers
-from edislint.resolve.focus import COMMAND_LIKE
 from edislint.resolve.loops import for_each
 from edislint.resolve.machine import Machine, nothing
 from edislint.resolve.names import bind
@@ -39,6 +38,7 @@ from edislint.resolve.values import (
     literal,
     text,
 )
+from edislint.resolve.vocabulary import COMMAND_LIKE
 from edislint.syntax import tree
 
 _CONCURRENT = frozenset({"create_task", "ensure_future", "gather", "start_soon"})

@@ -7,12 +7,13 @@ mentions a *hot* name, one that leads to a command or to a client, is looked at 
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 
 from edislint.request import Request
-from edislint.resolve.libraries import CLIENT_PACKAGES, is_client_name
-from edislint.resolve.redispy import DISTINCTIVE, METHODS
+from edislint.resolve.libraries import is_client_name
 from edislint.resolve.sources import Sources
 from edislint.resolve.spelling import last_name
+from edislint.resolve.vocabulary import COMMAND_LIKE, TELLING
 from edislint.syntax import tree
 
 SMALL_PROJECT = 150_000  # bytes; below this, choosing costs more than it saves
@@ -20,23 +21,6 @@ VAST_PROJECT = 5_000_000
 SMALL_FILE = 40_000
 SHORT_SEED = 8_000
 SPARSE_BYTES = 6_000  # of code for each command
-
-TELLING = DISTINCTIVE | {
-    "evalsha",
-    "execute_command",
-    "register_script",
-    "scan_iter",
-    "script_load",
-}
-# Other libraries have these names, but do not call them with a key and more.
-NEARLY_TELLING = frozenset(
-    {"bitcount", "expire", "geodist", "geopos", "getbit", "lset", "ltrim", "setbit", "zscore"}
-)
-COMMAND_LIKE = frozenset(
-    {name.rpartition(".")[2] for name in METHODS}
-    | TELLING
-    | {"keys", "lock", "pipeline", "scan", "transaction"}
-)
 
 # What functions and attributes are called that give a key, a client or a stored value.
 PROMISING_NAME = re.compile(
@@ -50,14 +34,6 @@ _LOADED_NAME = re.compile(
     r"|redis|valkey|cache|store|serializ|key_(for|of)|^(db|r)$",
     re.IGNORECASE,
 )
-_TELLING_WORDS = {
-    name.encode() for name in TELLING | NEARLY_TELLING - {"expire", "zscore", "ltrim"}
-}
-_PACKAGE_WORDS = {name.encode() for name in CLIENT_PACKAGES}
-_IMPORT = re.compile(
-    rb"(?:import|from)[ \t]+(?:[\w.]+,[ \t]*)*(?:%b)\b" % b"|".join(_PACKAGE_WORDS)
-)
-_NAMED_RECEIVER = re.compile(rb"(?:edis|alkey|EDIS|ALKEY)(\w*)(?:\(\))?\s*\.\s*(\w+)\(")
 _DICT_METHODS = frozenset({"append", "copy", "get", "keys", "sort"})
 _UNLIKE_DICTS = COMMAND_LIKE - _DICT_METHODS
 _GETS_KEY = re.compile(r"""\.get\(\s*(?!["']\w*["']\s*[,)])(?![\w.]+,)|\.keys\(\s*[^)\s]""")
@@ -74,9 +50,14 @@ _CLIENT_SOURCE = re.compile(
     r"|(?:->|:) .*(?:Redis|Valkey)(?:Cluster)?\b"
 )
 _OUTSIDE_WRITE = re.compile(rb"(?<!self)\.(\w+) = ")
-_DECLARES = re.compile(rb"edislint\s*:\s*(start|declare)")
 _CALLED = re.compile(rb"\.(\w+)\(")
 _CLASS = re.compile(rb"^class +(\w+)", re.MULTILINE)
+
+
+def scale_of(sources: Sources) -> tuple[bool, bool]:
+    """Whether the project is small, and whether it is vast."""
+    size = sum(skim.size for skim in sources.skims.values())
+    return size <= SMALL_PROJECT, size > VAST_PROJECT
 
 
 class Focus:
@@ -87,33 +68,29 @@ class Focus:
         self.hot: set[str] = set(configured)
         self.sought: set[str] = set()  # names of functions with commands, however common
         self._receivers: dict[str, set[str]] = {}
+        self._has_client: dict[str, bool] = {}
         self._dense: set[str] = set()
+        self._short: set[str] = set()  # and dense
         self.chosen: set[str] = set()  # the texts of the entry points
         self.seeds: list[str] = []
-        self.unreadable: list[str] = []  # they could hide anything
-        self.annotated: list[str] = []  # they have a directive
-        self.declaring: set[str] = set()  # they have a `start` or a `declare`
         self.set_from_outside: set[str] = set()  # attributes
         self.classes: dict[str, list[str]] = {}  # the seeds that define a class of each name
-        extra = {word.encode() for word in configured}
-        for path, data, words in sources.scan():
-            if data is None or b"\0" in data[:4096]:
-                self.unreadable.append(path)
-            elif _shows_redis(data, words) or not extra.isdisjoint(words):
-                self._add_seed(path, data)
-            if data is not None and b"edislint" in words:
-                self.annotated.append(path)
-                if _DECLARES.search(data):
-                    self.declaring.add(path)
+        self.declaring = {path for path, skim in sources.skims.items() if skim.marks.declares}
+        self.is_small, self._is_vast = scale_of(sources)
+        with_clients = sources.mentioning(configured)
+        for path, skim in sources.skims.items():
+            if skim.marks.shows_redis or (skim.marks.is_text and path in with_clients):
+                self.seeds.append(path)
+                with suppress(OSError):  # reported when it is loaded
+                    self._study_seed(path, sources.read(path))
         self.seed_set = frozenset(self.seeds)
-        self._is_vast = sum(sources.sizes.values()) > VAST_PROJECT
-        self.is_small = sum(sources.sizes.values()) <= SMALL_PROJECT
 
-    def _add_seed(self, path: str, data: bytes) -> None:
-        self.seeds.append(path)
+    def _study_seed(self, path: str, data: bytes) -> None:
         commands = sum(name.decode() in TELLING for name in _CALLED.findall(data))
         if len(data) <= SPARSE_BYTES * (commands + 2):
             self._dense.add(path)
+            if len(data) <= SHORT_SEED:
+                self._short.add(path)
         self.set_from_outside.update(name.decode() for name in _OUTSIDE_WRITE.findall(data))
         for name in _CLASS.findall(data):
             self.classes.setdefault(name.decode(), []).append(path)
@@ -131,7 +108,7 @@ class Focus:
             return True
         if COMMAND_LIKE.isdisjoint(words):
             return False
-        is_near = any_receiver and (self.is_dense(path) or self._sources.sizes[path] <= SMALL_FILE)
+        is_near = any_receiver and (self.is_dense(path) or self._sources.size(path) <= SMALL_FILE)
         if is_near and (_UNLIKE_DICTS & set(_ATTRIBUTE.findall(text)) or _GETS_KEY.search(text)):
             return True
         if text not in self._receivers:
@@ -160,7 +137,7 @@ class Focus:
 
     def is_whole(self, path: str | None) -> bool:
         """Whether all of the file is looked at: it is short and about Redis, or the project is."""
-        return self.is_small or (path in self._dense and self._sources.sizes[path] <= SHORT_SEED)
+        return self.is_small or path in self._short
 
     def is_dense(self, path: str | None) -> bool:
         """Whether the file is mainly about Redis."""
@@ -191,13 +168,17 @@ class Focus:
         )
 
     def has_client(self, text: str) -> bool:
-        return ("edis" in text or "alkey" in text) and _CLIENT_WORD.search(text) is not None
+        if "edis" not in text and "alkey" not in text:
+            return False
+        if text not in self._has_client:
+            self._has_client[text] = _CLIENT_WORD.search(text) is not None
+        return self._has_client[text]
 
     def makes_client(self, text: str) -> bool:
         return self.has_client(text) and _CLIENT_SOURCE.search(text) is not None
 
     def mentions_sought(self, text: str) -> bool:
-        return not self.sought.isdisjoint(self.words(text) - _DICT_METHODS)
+        return not self.words(text).intersection(self.sought) <= _DICT_METHODS
 
     def is_relevant(self, text: str, path: str) -> bool:
         """Whether the code may lead to a command or make a client."""
@@ -211,16 +192,3 @@ class Focus:
             or not self.hot.isdisjoint(self.words(text))
             or self.has_commands(text, path)
         )
-
-
-def _shows_redis(data: bytes, words: set[bytes]) -> bool:
-    if any(b"." + word in data for word in words & _TELLING_WORDS):
-        return True
-    if not words.isdisjoint(_PACKAGE_WORDS) and _IMPORT.search(data):
-        return True
-    if not any(mark in data for mark in (b"edis", b"alkey", b"EDIS", b"ALKEY")):
-        return False
-    return any(
-        method.decode() in COMMAND_LIKE and is_client_name("redis" + suffix.decode())
-        for suffix, method in _NAMED_RECEIVER.findall(data)
-    )

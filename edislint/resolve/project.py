@@ -46,7 +46,7 @@ class Project:
         # Entry points that a conflict rests on: followed at every call, whatever they cost.
         self.insisted: set[Function | Module] = set()
         self.resolve_early: Callable[[Subject], None] = lambda subject: None
-        seed_bytes = sum(sources.sizes[path] for path in self.focus.seeds)
+        seed_bytes = sum(map(sources.size, self.focus.seeds))
         self.cheap_steps = CHEAP_STEPS[seed_bytes > LITTLE_REDIS]
         self._memo: dict[Hashable, object] = {}
         self._pending = 0

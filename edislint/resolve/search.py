@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from edislint.resolve.classes import extends_client
 from edislint.resolve.entries import Entry, Resolution, method_entries, shared_machine
-from edislint.resolve.focus import COMMAND_LIKE
 from edislint.resolve.names import function_of, module_global, own_member
 from edislint.resolve.project import Project
 from edislint.resolve.spelling import occurrences, walk
@@ -25,6 +24,7 @@ from edislint.resolve.values import (
     Value,
     alternatives,
 )
+from edislint.resolve.vocabulary import COMMAND_LIKE
 from edislint.syntax import tree
 from edislint.typestate.keys import Hole, Lifetime, has_fixed_text, holes
 

@@ -9,8 +9,9 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from edislint.resolve.focus import COMMAND_LIKE, PROMISING_NAME
+from edislint.resolve.focus import PROMISING_NAME
 from edislint.resolve.spelling import dotted, last_name, walk
+from edislint.resolve.vocabulary import COMMAND_LIKE
 from edislint.syntax import tree
 
 _GIVES_A_TYPE = re.compile("dump|pack|seconds|^time$|^int$|^getenv$")

@@ -3,56 +3,56 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 from edislint.request import Request
+from edislint.resolve.skims import skim_all
 
-# Bytes of names stay, among them all of UTF-8's; the rest become spaces.
-_NAMES_ONLY = bytes(b if b > 127 or chr(b).isalnum() or b == ord("_") else 32 for b in range(256))
 MAX_SCRIPT_BYTES = 1 << 20
 
 
-def words_of(data: bytes) -> set[bytes]:
-    return set(data.translate(_NAMES_ONLY).split())
-
-
 class Sources:
+    """All that an analysis learns of the files goes through here, and is noted."""
+
     def __init__(self, request: Request) -> None:
         self._request = request
-        self._words: dict[str, bytes] = {}
         self._tests: dict[str, bool] = {}
-        self.sizes: dict[str, int] = {}
+        self.skims = skim_all(request, self._bytes_of)
+        self.opened: set[str] = set()
+        self.searched: set[str] = set()
+        self.hits: dict[str, set[str]] = {}  # for each file, the searched words that it has
         self.inputs: set[str] = set()  # the other files that were looked for, and folders listed
 
     def read(self, path: str) -> bytes:
-        given = self._request.contents.get(path)
-        if given is not None:
-            return given
-        with open(path, "rb") as file:
-            return file.read()
+        self.opened.add(path)
+        return self._bytes_of(path)
 
-    def scan(self) -> Iterator[tuple[str, bytes | None, set[bytes]]]:
-        """Each file with its bytes, None if it cannot be read, and the words in it."""
-        for path in self._request.files:
-            try:
-                data = self.read(path)
-            except OSError:
-                yield path, None, set()
-                continue
-            words = words_of(data)
-            self.sizes[path] = len(data)
-            self._words[path] = b" ".join(words)  # a tenth of the memory of a set
-            yield path, data, words
+    def size(self, path: str) -> int:
+        self.opened.add(path)
+        return self.skims[path].size
+
+    def mentions(self, path: str, name: str) -> bool:
+        self.opened.add(path)
+        return b" %b " % name.encode() in b" %b " % self.skims[path].words
 
     def mentioning(self, names: Iterable[str]) -> dict[str, set[str]]:
         """For each file that has any of the names, those that it has."""
+        self.searched.update(names := set(names))
         wanted = {name.encode() for name in names}
-        found = ((path, wanted.intersection(words.split())) for path, words in self._words.items())
-        return {path: {word.decode() for word in words} for path, words in found if words}
+        places = {}
+        for path, skim in self.skims.items() if wanted else ():
+            if words := wanted.intersection(skim.words.split()):
+                places[path] = {word.decode() for word in words}
+                self.hits.setdefault(path, set()).update(places[path])
+        return places
 
-    def mentions(self, path: str, name: str) -> bool:
-        return b" %b " % name.encode() in b" %b " % self._words.get(path, b"")
+    def _bytes_of(self, path: str) -> bytes:
+        given = self._request.contents.get(path)
+        if given is not None:
+            return given
+        with open(path, "rb", buffering=0) as file:
+            return file.readall()
 
     def script(self, place: str) -> tuple[str, str] | None:
         """The path and text of a Lua file inside the project."""

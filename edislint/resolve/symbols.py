@@ -10,7 +10,6 @@ from edislint.resolve.clients import SCANS, client_method
 from edislint.resolve.commands import wire_of
 from edislint.resolve.containers import look_up_key, mapping_method
 from edislint.resolve.ducks import EVERYONES, guessed_instance
-from edislint.resolve.focus import COMMAND_LIKE, NEARLY_TELLING, TELLING
 from edislint.resolve.libraries import is_look_alike
 from edislint.resolve.library_functions import MODELS, in_thread
 from edislint.resolve.machine import Machine
@@ -56,6 +55,7 @@ from edislint.resolve.values import (
     text,
     unknown_client,
 )
+from edislint.resolve.vocabulary import COMMAND_LIKE, NEARLY_TELLING, TELLING
 from edislint.syntax import tree
 from edislint.typestate import program
 from edislint.typestate.keys import BORN_GENERIC, Lifetime, has_fixed_text

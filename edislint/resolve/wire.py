@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 
 from edislint.location import Span
-from edislint.resolve.focus import COMMAND_LIKE
 from edislint.resolve.machine import Frame, Machine
 from edislint.resolve.operands import Items, Operand, Pairs
 from edislint.resolve.scans import filtered
@@ -27,6 +26,7 @@ from edislint.resolve.values import (
     is_none,
     literal,
 )
+from edislint.resolve.vocabulary import COMMAND_LIKE
 from edislint.typestate.keys import Lifetime, Template, has_fixed_text, holes
 from edislint.typestate.program import Argument, Caller, Site
 from edislint.typestate.types import ValueType

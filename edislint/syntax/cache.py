@@ -7,15 +7,14 @@ import os
 import re
 import time
 from contextlib import suppress
-from functools import cache
-from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from edislint import __version__
+from edislint.storage import code_digest, digest_of_text, read_sealed, write_sealed
 from edislint.syntax.outline import Outline, Piece
 from edislint.syntax.scan import Note
 
+_PACKAGE = Path(__file__).parent
 _OUR_FILE = re.compile(r"[0-9a-f]{32}\.(?:json|[0-9a-f]+\.tmp)")
 # Entries of deleted files go by age. Losing one that is still in use costs only a parse.
 _LIFETIME = 30 * 24 * 3600
@@ -27,10 +26,6 @@ class Entry(NamedTuple):
     trees: dict[str, str]  # dumped bodies by the digest of their fragment
 
 
-def digest(data: bytes) -> str:
-    return sha256(data).hexdigest()[:32]
-
-
 class TreeCache:
     """Never fails: an entry that cannot be read is missing, and one not written is not kept."""
 
@@ -38,32 +33,20 @@ class TreeCache:
         self._directory = directory
 
     def read(self, path: str) -> Entry | None:
-        file = self._file(path)
+        payload = read_sealed(self._file(path), _analyzer())
+        if payload is None:
+            return None
         try:
-            if not file.is_file():
-                return None
-            checksum, _, payload = file.read_bytes().partition(b"\n")
-            if checksum != _checksum(payload):
-                return None
             content, (code, pieces, notes), trees = json.loads(payload)
             outline = Outline(_text(code), tuple(map(_piece, pieces)), tuple(map(_note, notes)))
             return Entry(content, outline, {key: _text(body) for key, body in dict(trees).items()})
-        except (OSError, ValueError, TypeError, RecursionError):
+        except (ValueError, TypeError, RecursionError):
             return None
 
     def write(self, path: str, entry: Entry) -> None:
         # Escaping would join two lone surrogates of a string literal into one character.
         text = json.dumps(entry, ensure_ascii=False, separators=(",", ":"))
-        payload = text.encode("utf-8", "surrogatepass")
-        file = self._file(path)
-        draft = file.with_suffix(f".{os.urandom(8).hex()}.tmp")
-        try:
-            self._directory.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(_checksum(payload) + b"\n" + payload)
-            draft.replace(file)
-        except OSError:
-            with suppress(OSError):
-                draft.unlink()
+        write_sealed(self._file(path), _analyzer(), text.encode("utf-8", "surrogatepass"))
 
     def expire(self) -> None:
         oldest = time.time() - _LIFETIME
@@ -74,19 +57,11 @@ class TreeCache:
                         os.unlink(file)
 
     def _file(self, path: str) -> Path:
-        return self._directory / f"{digest(path.encode('utf-8', 'surrogatepass'))}.json"
+        return self._directory / f"{digest_of_text(path)}.json"
 
 
-def _checksum(payload: bytes) -> bytes:
-    """Covers the analyzer too, so that another version's entry reads as a damaged one."""
-    return b'"%s"' % digest(_analyzer() + payload).encode()
-
-
-@cache
-def _analyzer() -> bytes:
-    package = Path(__file__).parent
-    sources = [file.read_bytes() for file in sorted(package.glob("*.py"))]
-    return sha256(b"".join([__version__.encode(), *sources])).digest()
+def _analyzer() -> str:
+    return code_digest(_PACKAGE)
 
 
 def _piece(data: Any) -> Piece:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edislint.location import Span
-from edislint.syntax.cache import Entry, TreeCache, digest
+from edislint.storage import digest
+from edislint.syntax.cache import Entry, TreeCache
 from edislint.syntax.decode import decode
 from edislint.syntax.errors import SourceError
 from edislint.syntax.limits import check_size

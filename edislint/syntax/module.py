@@ -7,7 +7,8 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from edislint.syntax.cache import Entry, digest
+from edislint.storage import digest_of_text
+from edislint.syntax.cache import Entry
 from edislint.syntax.chunks import Fragment, directive
 from edislint.syntax.errors import SourceError
 from edislint.syntax.outline import Kind, Piece
@@ -160,7 +161,7 @@ class _LazyChunk:
     def key(self) -> str:
         if self._key is None:
             text, notes = self.fragment
-            self._key = digest(f"{notes}{text}".encode())
+            self._key = digest_of_text(f"{notes}{text}")
         return self._key
 
     def parse(self) -> Body:

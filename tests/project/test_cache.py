@@ -55,7 +55,7 @@ def test_what_makes_a_result_stale(project, monkeypatch):
     for files in ({"app.py": "new"}, {"b.py": ""}, {"edislint.toml": 'clients = ["db"]'}):
         project.write(files)
         assert [analyses(project), analyses(project)] == [1, 0]
-    monkeypatch.setattr(cache, "__version__", "next")
+    monkeypatch.setattr(cache, "code_digest", lambda folder: "next")
     assert analyses(project) == 1
     named = ("--stdin-filename", "app.py")
     assert [analyses(project, *named, input=text) for text in "aab"] == [1, 0, 1]

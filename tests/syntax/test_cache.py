@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from edislint.storage import write_sealed
 from edislint.syntax import cache
 from edislint.syntax import statements as lowering
 from tests.syntax.support import PATH, loader_for, plain
@@ -117,7 +118,7 @@ def test_old_entries_expire_and_nothing_else_does(tmp_path):
 
 def test_another_version_is_not_trusted(tmp_path, parsed, monkeypatch):
     run(tmp_path, "a = 1")
-    monkeypatch.setattr(cache, "_analyzer", lambda: b"another")
+    monkeypatch.setattr(cache, "_analyzer", lambda: "another")
     run(tmp_path, "a = 1")
     assert parsed == ["a = 1", "a = 1"]
 
@@ -139,8 +140,7 @@ def test_the_wrong_shape_under_a_right_checksum_changes_no_result(tmp_path, junk
     expected = run(tmp_path)
     content, outline, trees = json.loads(entry(tmp_path).read_bytes().partition(b"\n")[2])
     for data in junk, [content, junk, trees], [content, outline, dict.fromkeys(trees, junk)]:
-        payload = json.dumps(data).encode()
-        entry(tmp_path).write_bytes(cache._checksum(payload) + b"\n" + payload)
+        write_sealed(entry(tmp_path), cache._analyzer(), json.dumps(data).encode())
         assert run(tmp_path) == expected
 
 

@@ -1,0 +1,67 @@
+"""Files of the cache. One that is damaged, or that other code wrote, reads as missing."""
+
+import os
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+from edislint import __version__
+
+
+def digest(data: bytes) -> str:
+    return sha256(data).hexdigest()[:32]
+
+
+def digest_of_text(text: str) -> str:
+    return digest(text.encode("utf-8", "surrogatepass"))
+
+
+@cache
+def code_digest(folder: Path) -> str:
+    """Stands for this release and for our source files under the folder."""
+    files = sorted(
+        os.path.join(parent, name)
+        for parent, _, names in os.walk(folder)
+        for name in names
+        if name.endswith(".py")
+    )
+    return digest(b"".join([__version__.encode(), *map(_bytes_of, files)]))
+
+
+def read_sealed(file: Path, seal: str) -> bytes | None:
+    """What `write_sealed` stored under the same seal."""
+    try:
+        if not file.is_file():
+            return None
+        checksum, _, payload = file.read_bytes().partition(b"\n")
+    except OSError:
+        return None
+    return payload if checksum == _checksum(seal, payload) else None
+
+
+def write_sealed(file: Path, seal: str, payload: bytes) -> None:
+    """Readers see the old file or the new. What cannot be written is not kept."""
+    draft = file.with_suffix(f".{os.urandom(8).hex()}.tmp")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(b"%b\n%b" % (_checksum(seal, payload), payload))
+        draft.replace(file)
+    except OSError:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def keep_newest(folder: Path, suffix: str, count: int) -> None:
+    with suppress(OSError):
+        for file in sorted(folder.glob(f"*{suffix}"), key=os.path.getmtime)[:-count]:
+            file.unlink()
+
+
+def _checksum(seal: str, payload: bytes) -> bytes:
+    return digest_of_text(seal + digest(payload)).encode()
+
+
+def _bytes_of(path: str) -> bytes:
+    with open(path, "rb", buffering=0) as file:
+        return file.readall()
