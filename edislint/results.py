@@ -9,12 +9,22 @@ from edislint.location import Span
 Severity = Literal["error", "warning"]
 
 
+class Failure(NamedTuple):
+    """One of the failing commands that a finding stands for, as one caller reaches it."""
+
+    spans: tuple[Span, ...]  # the line to change, then the command; an ignore may be at any
+    # What the finding says instead, if the failures before this one are ignored.
+    message: str = ""
+    advice: str = ""
+
+
 class Related(NamedTuple):
     span: Span
     message: str
     # "cause" gave the key its type, "call" lies on the way to the "command" that fails, and
     # "also" is one more place with the same fault.
     role: Literal["cause", "call", "command", "also"] = "cause"
+    failures: tuple[Failure, ...] = ()  # those for which an "also" is listed, if not just itself
 
 
 class Finding(NamedTuple):
@@ -27,6 +37,7 @@ class Finding(NamedTuple):
     label: str = ""  # a few words to stand under the span
     advice: str = ""  # what to do
     related: tuple[Related, ...] = ()
+    call: Span | None = None  # the redis-py call that fails, which may lie in a wrapper
 
 
 class KeySite(NamedTuple):

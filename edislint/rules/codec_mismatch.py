@@ -97,7 +97,7 @@ def check_conflict(conflict: Conflict) -> Finding:
     words = _words(f"{wording.key_name(conflict.key, field)} is written as", held[:1], decode)
     if reader is not conflict.odd[0]:
         words = words._replace(label=describe(conflict.odd[0]))
-    finding = conflict_finding(conflict, RULE, words, describe)
+    finding = conflict_finding(conflict, RULE, lambda _: words, describe)
     return relate(finding, _decoding(decode, Spot.of(reader)))
 
 

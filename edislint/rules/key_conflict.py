@@ -11,6 +11,7 @@ from edislint.rules.sightings import (
     conflict_finding,
 )
 from edislint.typestate.conflicts import Conflict
+from edislint.typestate.facts import Use
 
 RULE = Rule(
     code="EDI004",
@@ -54,15 +55,18 @@ def token_of(user):
 
 
 def check_conflict(conflict: Conflict) -> Finding:
-    odd, best = conflict.odd[0], conflict.others[0]
+    return conflict_finding(conflict, RULE, lambda odd: _words(odd, conflict), wording.treatment)
+
+
+def _words(odd: Use, conflict: Conflict) -> Words:
+    best = conflict.others[0]
     name, key = wording.command_name(odd.command), wording.key_name(conflict.key)
     own, theirs = wording.types(wording.types_of(odd)), wording.types(wording.types_of(best))
     elsewhere = f"is {'written' if best.creates else 'used'} as {theirs} elsewhere"
-    words = Words(
+    return Words(
         f"{name} writes {key} as {own}, but it {elsewhere}"
         if odd.creates
         else f"{name} needs {own}, but {key} {elsewhere}",
         f"used as {own} here",
         advise(odd.command, wording.types_of(best), f"keep {own} under another key"),
     )
-    return conflict_finding(conflict, RULE, words, wording.treatment)

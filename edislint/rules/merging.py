@@ -28,7 +28,7 @@ class Cluster:
             # A caller that merely passes through a listed place is no further place to change.
             if listed.isdisjoint(caller.span for caller in spot.command.site.stack):
                 listed.add(finding.span)
-                places += spot.as_also(finding.message)
+                places += spot.as_also(finding.message, finding.message, finding.advice)
             if not explained.issuperset(lines := {cause.line for cause in sighting.causes}):
                 explained |= lines
                 places += (place for place in finding.related if place.role == "cause")

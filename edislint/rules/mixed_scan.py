@@ -57,21 +57,8 @@ def all_users():
 
 
 def check_conflict(conflict: Conflict) -> Finding:
-    odd, stray = conflict.odd[0], conflict.others[0]
-    scan = next(hole.scan for hole in keys.holes(odd.key.text) if hole.scan)
-    needed = wording.distinct(odd.accepts or ())
-    found = f"{wording.key_name(stray.key.text)}, {wording.types(wording.types_of(stray))}"
-    if len(needed) != 1:
-        advice = "check each key's `type()` first, or narrow the pattern"
-    else:
-        advice = f'use `scan_iter(..., _type="{needed[0].reply}")`, or narrow the pattern'
-    words = Words(
-        f"{wording.command_name(odd.command)} needs {wording.types(needed)}, "
-        f"but the pattern {wording.key_name(scan.pattern)} also matches {found}",
-        "fails with WRONGTYPE on some of the keys",
-        advice,
-    )
-
+    scan = next(hole.scan for hole in keys.holes(conflict.odd[0].key.text) if hole.scan)
+    stray = conflict.others[0]
     failing = {use.command for use in conflict.odd}
 
     def describe(use: Use) -> str:
@@ -80,4 +67,21 @@ def check_conflict(conflict: Conflict) -> Finding:
         return f"{wording.key_name(use.key.text)} matches, and {wording.treatment(use)}"
 
     source = Related(scan.span, "the keys come from here")
-    return conflict_finding(conflict, RULE, words, describe, [source])
+    return conflict_finding(
+        conflict, RULE, lambda odd: _words(odd, scan.pattern, stray), describe, [source]
+    )
+
+
+def _words(odd: Use, pattern: keys.Template, stray: Use) -> Words:
+    needed = wording.distinct(odd.accepts or ())
+    found = f"{wording.key_name(stray.key.text)}, {wording.types(wording.types_of(stray))}"
+    if len(needed) != 1:
+        advice = "check each key's `type()` first, or narrow the pattern"
+    else:
+        advice = f'use `scan_iter(..., _type="{needed[0].reply}")`, or narrow the pattern'
+    return Words(
+        f"{wording.command_name(odd.command)} needs {wording.types(needed)}, "
+        f"but the pattern {wording.key_name(pattern)} also matches {found}",
+        "fails with WRONGTYPE on some of the keys",
+        advice,
+    )

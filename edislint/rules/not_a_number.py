@@ -66,10 +66,11 @@ def check_conflict(conflict: Conflict) -> Finding:
     assert counter.counts, "the odd use of such a conflict does arithmetic"
     field, wanted = counter.counts
     held = [value for use in conflict.others for value in _offending(use, field, wanted)]
-    target = wording.key_name(conflict.key, field)
-    words = _words(counter.command, wanted, f"{target} is written elsewhere as", held[:1])
-
+    holder = f"{wording.key_name(conflict.key, field)} is written elsewhere as"
     counters = {use.command for use in conflict.odd}
+
+    def words(use: Use) -> Words:
+        return _words(use.command, use.counts.value if use.counts else wanted, holder, held[:1])
 
     def role(use: Use) -> str:
         if use.command in counters:

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 from edislint.location import Span
-from edislint.results import Finding, Related
+from edislint.results import Failure, Finding, Related
 from edislint.rules.wording import command_name
 from edislint.typestate import keys
 from edislint.typestate.facts import Use
@@ -71,8 +71,14 @@ class Spot(NamedTuple):
     def as_cause(self, message: str) -> Iterator[Related]:
         return (Related(span, text, "cause") for span, text in self._mentions(message))
 
-    def as_also(self, message: str) -> Iterator[Related]:
-        return (Related(span, text, "also") for span, text in self._mentions(message))
+    def as_also(self, label: str, message: str = "", advice: str = "") -> Iterator[Related]:
+        """`message` and `advice` are those of a finding that would point here."""
+        failures = (self.failure(message, advice),)
+        return (Related(span, text, "also", failures) for span, text in self._mentions(label))
+
+    def failure(self, message: str = "", advice: str = "") -> Failure:
+        spans = filter(None, (self.supplier.span, *self.line))
+        return Failure(tuple(dict.fromkeys(spans)), message, advice)
 
     def _mentions(self, message: str) -> Iterator[tuple[Span, str]]:
         site = self.command.site
@@ -85,9 +91,17 @@ class Spot(NamedTuple):
 
 def relate(finding: Finding, *groups: Iterable[Related]) -> Finding:
     """The finding with more related places. A place is listed once, as it first came."""
-    by_span = {place.span: place for place in finding.related}
+    by_span: dict[Span, list[Related]] = {place.span: [place] for place in finding.related}
     for group in groups:
         for place in group:
             if place.span != finding.span:
-                by_span.setdefault(place.span, place)
-    return finding._replace(related=tuple(by_span.values()))
+                by_span.setdefault(place.span, []).append(place)
+    return finding._replace(related=tuple(map(_as_one, by_span.values())))
+
+
+def _as_one(mentions: list[Related]) -> Related:
+    first = mentions[0]
+    if first.role != "also":
+        return first
+    failures = dict.fromkeys(failure for place in mentions for failure in place.failures)
+    return first._replace(failures=tuple(failures))

@@ -47,6 +47,7 @@ def finding_at(
         function=spot.supplier.function,
         label=words.label,
         advice=words.advice,
+        call=spot.command.site.span,
     )
 
 
@@ -99,16 +100,19 @@ def held_value(cause: Cause) -> str:
 def conflict_finding(
     conflict: Conflict,
     rule: Rule,
-    words: Words,
+    words: Callable[[Use], Words],
     describe: Callable[[Use], str],
     first: Iterable[Related] = (),
 ) -> Finding:
-    """Always a warning, since no path is known to join the uses."""
+    """Always a warning, since no path is known to join the uses. `words` takes an odd use."""
     main, *rest = conflict.odd
     return relate(
-        finding_at(Spot.of(main), rule, words, conflict.key, "warning"),
+        finding_at(Spot.of(main), rule, words(main), conflict.key, "warning"),
         first,
         *(Spot.of(use).as_cause(describe(use)) for use in conflict.others),
         Spot.of(main).trail(),
-        *(Spot.of(use).as_also(describe(use)) for use in rest),
+        *(
+            Spot.of(use).as_also(describe(use), words(use).message, words(use).advice)
+            for use in rest
+        ),
     )

@@ -117,5 +117,8 @@ def _finding(uses: list[Use]) -> Finding:
         "undeclared key",
         f"correct the name, or add it to the schema{entry}",
     )
-    also = (Related(Spot.of(use).supplier.span, "also used here", "also") for use in uses)
+    also = (
+        Related(spot.supplier.span, "also used here", "also", (spot.failure(),))
+        for spot in map(Spot.of, uses)
+    )
     return relate(finding_at(main, RULE, words, key), main.trail(), also)

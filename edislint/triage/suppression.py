@@ -5,7 +5,7 @@ from functools import cache
 
 from edislint.location import Span
 from edislint.project.settings import Settings
-from edislint.results import Comment, Finding
+from edislint.results import Comment, Failure, Finding, Related
 from edislint.triage.ignores import BAD_DIRECTIVE, Ignore, read_ignores
 
 # `check` cannot tell whether an ignore for these is needed: one takes a server, one is this rule.
@@ -45,25 +45,23 @@ class Suppressor:
     def _remainder(self, finding: Finding) -> Finding | None:
         """The finding without its suppressed places, or None if it has no other."""
         code = finding.code
-        related = tuple(
-            place
-            for place in finding.related
-            if place.role != "also" or not self._silences(code, place.span)
-        )
+        related = tuple(filter(None, (self._unsuppressed(code, each) for each in finding.related)))
         commands = [place.span for place in related if place.role == "command"]
-        if not self._silences(code, finding.span, *commands):
-            return finding._replace(related=related)
-        others = [place for place in related if place.role == "also"]
-        if not others:
-            return None
-        # The calls and the command were those of the suppressed place.
-        causes = [place for place in related if place.role == "cause"]
-        return finding._replace(
-            span=others[0].span,
-            label=others[0].message,
-            function="",
-            related=(*causes, *others[1:]),
+        if self._silences(code, finding.span, finding.call or finding.span, *commands):
+            return _at_next_place(finding._replace(related=related))
+        return finding._replace(related=related)
+
+    def _unsuppressed(self, code: str, place: Related) -> Related | None:
+        """A further place stays while one of the failures that it is listed for does."""
+        if place.role != "also":
+            return place
+        failures = tuple(
+            failure
+            for failure in place.failures or [Failure((place.span,))]
+            if not self._silences(code, *failure.spans)
         )
+        is_shown = failures and self._is_on(code, place.span)
+        return place._replace(failures=failures) if is_shown else None
 
     def _silences(self, code: str, span: Span, *commands: Span) -> bool:
         matching = [
@@ -78,6 +76,28 @@ class Suppressor:
 
     def _is_on(self, code: str, span: Span) -> bool:
         return code in self._enabled and code not in self._ignored_in(span.path)
+
+
+def _at_next_place(finding: Finding) -> Finding | None:
+    others = [place for place in finding.related if place.role == "also"]
+    if not others:
+        return None
+    failure = others[0].failures[0]
+    # The calls were those of the suppressed place, and so was the command unless both share it.
+    story = [
+        place
+        for place in finding.related
+        if place.role == "cause" or (place.role == "command" and place.span in failure.spans)
+    ]
+    return finding._replace(
+        message=failure.message or finding.message,
+        advice=failure.advice or finding.advice,
+        span=others[0].span,
+        label=others[0].message,
+        function="",  # as baselines record it
+        related=(*story, *others[1:]),
+        call=None,
+    )
 
 
 def _reaches(ignore: Ignore, code: str, span: Span) -> bool:
