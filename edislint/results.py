@@ -38,6 +38,7 @@ class Finding(NamedTuple):
     advice: str = ""  # what to do
     related: tuple[Related, ...] = ()
     call: Span | None = None  # the redis-py call that fails, which may lie in a wrapper
+    against: tuple[tuple[str, str], ...] = ()  # each template that it runs into, with its type
 
 
 class KeySite(NamedTuple):
@@ -61,6 +62,7 @@ class KeyFamily(NamedTuple):
     fields: tuple[tuple[str, tuple[str, ...]], ...]  # each hash field with its value types
     conflicted: bool
     sites: tuple[KeySite, ...]
+    overlaps: tuple[tuple[str, str], ...] = ()  # other templates in its conflict, with their types
 
 
 class UnresolvedCall(NamedTuple):

@@ -37,6 +37,51 @@ class _Call(NamedTuple):
     is_scanned: bool
 
 
+class _Clash(NamedTuple):
+    """What the calls of one family run into."""
+
+    types: set[KeyType]  # under its own template
+    overlaps: set[tuple[str, str]]  # other templates, with their types
+
+
+class _Clashes:
+    """The findings of a wrong type, by the calls that they blame."""
+
+    def __init__(self, findings: Iterable[Finding], alike: Iterable[list[_Call]]) -> None:
+        self._against: dict[tuple[Span, str | None], set[tuple[str, str]]] = {}
+        for finding in findings:
+            if finding.code in _CONFLICTS:
+                self._against.setdefault((finding.span, finding.key), set()).update(finding.against)
+        self._listed_as: dict[str, Template] = {}
+        for calls in alike if self._against else ():
+            spellings = (name for call in calls for name in _spellings(call))
+            self._listed_as |= dict.fromkeys(spellings, _usual_template(calls))
+
+    def of(self, calls: list[_Call]) -> _Clash | None:
+        places = {
+            (caller.span, name)
+            for call in (calls if self._against else ())
+            for name in _spellings(call)
+            for caller in call.command.site.stack
+        }
+        blamed = [self._against[place] for place in places if place in self._against]
+        if not blamed:
+            return None
+        clash = _Clash(set(), set())
+        for name, key_type in set().union(*blamed):
+            template = self._listed_as.get(name)
+            if template is None or shape(template) == shape(calls[0].key):
+                clash.types.add(KeyType(key_type))
+            else:
+                clash.overlaps.add((show(template), key_type))
+        return clash
+
+
+def _spellings(call: _Call) -> set[str]:
+    """A finding names a key as the code has it, without a default prefix or a scan's pattern."""
+    return {show(call.key), show(call.use.key.text)} if call.use else {show(call.key)}
+
+
 def describe_keys(
     runs: Sequence[Run],
     contexts: Contexts,
@@ -64,9 +109,9 @@ def describe_keys(
         if _site(call) not in resolved:
             by_shape[shape(call.key)].append(call._replace(use=None))
     resolved = {_site(call) for calls in by_shape.values() for call in calls}
-    blamed = {(finding.span, finding.key) for finding in findings if finding.code in _CONFLICTS}
+    clashes = _Clashes(findings, by_shape.values())
     families = [
-        _family(store, of_store, blamed)
+        _family(store, of_store, clashes.of(of_store))
         for calls in by_shape.values()
         for store, of_store in _by_store(calls)
     ]
@@ -128,40 +173,48 @@ def _by_store(calls: list[_Call]) -> list[tuple[Store, list[_Call]]]:
     return stores
 
 
-def _family(store: Store, calls: list[_Call], blamed: set[tuple[Span, str | None]]) -> KeyFamily:
-    own = [call for call in calls if not call.in_test] or calls
+def _family(store: Store, calls: list[_Call], clash: _Clash | None) -> KeyFamily:
+    own = _outside_tests(calls)
     uses = [call.use for call in own if call.use]
     written = {use.creates for use in uses if use.creates and use.survives}
     read = {kind for use in uses if not use.intended and (kind := main_type(use.accepts or ()))}
-    is_conflicted = any(
-        (caller.span, show(call.key)) in blamed
-        or (call.use and (caller.span, show(call.use.key.text)) in blamed)
-        for call in calls
-        for caller in call.command.site.stack
-    )
-    types = written | read if is_conflicted or not written else written
+    types = written | read if clash or not written else written
     types = types or {use.creates for use in uses if use.creates}
     if KeyType.HYPERLOGLOG in types and KeyType.STRING not in written:
         types.discard(KeyType.STRING)
+    if clash:
+        types |= clash.types
     values: dict[str | None, set[str]] = defaultdict(set)
     for use in uses:
         for field in use.reads_fields:
             values[field] |= set()
         for stored in use.stores:
             values[stored.field].add(stored.value.show())
-    names = Counter(show(call.key) for call in own if not call.is_scanned)
-    template = min(names or [show(own[0].key)], key=lambda t: (t.count("{value}"), -names[t], t))
-    also_fine = frozenset() if is_conflicted else frozenset(types)
+    also_fine = frozenset() if clash else frozenset(types)
     return KeyFamily(
-        template,
+        show(_usual_template(calls)),
         shape(own[0].key),
         store.show(),
         tuple(sorted(map(str, types))),
         tuple(sorted(values.pop(None, ()))),
         tuple(sorted((field, tuple(sorted(kinds))) for field, kinds in values.items() if field)),
-        is_conflicted,
+        clash is not None,
         _sites(calls, also_fine),
+        tuple(sorted(clash.overlaps)) if clash else (),
     )
+
+
+def _outside_tests(calls: list[_Call]) -> list[_Call]:
+    return [call for call in calls if not call.in_test] or calls
+
+
+def _usual_template(calls: list[_Call]) -> Template:
+    """Of the spellings of one shape, the one whose holes have the most telling names."""
+    own = _outside_tests(calls)
+    named = [(show(call.key), call.key) for call in own if not call.is_scanned]
+    counts = Counter(name for name, _ in named)
+    best = min(counts, key=lambda name: (name.count("{value}"), -counts[name], name), default="")
+    return dict(named).get(best, own[0].key)
 
 
 def _sites(calls: list[_Call], also_fine: frozenset[KeyType]) -> tuple[KeySite, ...]:

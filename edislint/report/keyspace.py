@@ -53,6 +53,11 @@ def sites_in_role(family: KeyFamily, role: str) -> list[KeySite]:
     return list(calls.values())
 
 
+def types_in_play(family: KeyFamily) -> list[str]:
+    """Its own types, and those of the templates that it overlaps in a conflict."""
+    return sorted({*family.types, *(key_type for _, key_type in family.overlaps)})
+
+
 def site_type(site: KeySite) -> str:
     """The type that a call takes its key for, or ""."""
     return site.creates or " or ".join(needed_types(site))
@@ -69,6 +74,7 @@ def render_json(keyspace: Keyspace) -> str:
                 "values": family.values,
                 "fields": dict(family.fields),
                 "conflict": family.conflicted,
+                "overlaps": [{"template": name, "type": held} for name, held in family.overlaps],
                 "sites": list(map(_site, family.sites)),
             }
             for family in keyspace.families

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from edislint.report.keyspace import Keyspace, site_type, sites_in_role
+from edislint.report.keyspace import Keyspace, site_type, sites_in_role, types_in_play
 from edislint.report.plain import printable
 from edislint.results import KeyFamily, KeySite, UnresolvedCall
 
@@ -28,13 +28,12 @@ def _table(columns: tuple[str, ...], rows: Iterable[list[str]]) -> Iterator[str]
 
 
 def _row(family: KeyFamily) -> list[str]:
-    types = " or ".join(family.types) or "any"
     fields = [
         f"{name}: {' or '.join(values)}" if values else name for name, values in family.fields
     ]
     return [
         _code(family.template),
-        f"**conflict: {', '.join(family.types)}**" if family.conflicted else types,
+        _types(family),
         "<br>".join(map(_code, [*family.values, *fields])),
         "" if family.store == "unknown" else _code(family.store),
         *(
@@ -44,8 +43,16 @@ def _row(family: KeyFamily) -> list[str]:
     ]
 
 
+def _types(family: KeyFamily) -> str:
+    if not family.conflicted:
+        return " or ".join(family.types) or "any"
+    overlaps = (f"overlaps {_code(name)} as {key_type}" for name, key_type in family.overlaps)
+    return "<br>".join([f"**conflict: {', '.join(types_in_play(family))}**", *overlaps])
+
+
 def _site(family: KeyFamily, site: KeySite) -> str:
-    taken_as = f" as {site_type(site)}" if len(family.types) > 1 and site_type(site) else ""
+    with_type = len(types_in_play(family)) > 1
+    taken_as = f" as {site_type(site)}" if with_type and site_type(site) else ""
     return _call(site) + taken_as + " (test)" * site.in_test
 
 

@@ -8,7 +8,7 @@ from itertools import groupby
 
 from click import style, unstyle
 
-from edislint.report.keyspace import Keyspace, site_type, sites_in_role
+from edislint.report.keyspace import Keyspace, site_type, sites_in_role, types_in_play
 from edislint.report.plain import printable
 from edislint.results import KeyFamily, KeySite
 
@@ -76,7 +76,7 @@ class _Tree:
     def _family(self, family: KeyFamily) -> Iterator[str]:
         types = style(" or ".join(family.types) or "any type", fg="green")
         if family.conflicted:
-            types = style(f"CONFLICT: {', '.join(family.types)}", fg="red", bold=True)
+            types = style(f"CONFLICT: {', '.join(types_in_play(family))}", fg="red", bold=True)
         heading = f"{style(printable(family.template), bold=True)}  {types}"
         if self._name_stores and family.store != "unknown":
             heading += style(f"  in {printable(family.store)}", dim=True)
@@ -88,6 +88,10 @@ class _Tree:
                 for name, values in family.fields
             ],
             **{role: self._sites(family, role) for role in ("writes", "reads", "manages")},
+            "overlaps": [
+                printable(template) + style(f"  as {key_type}", fg="yellow")
+                for template, key_type in family.overlaps
+            ],
         }
         for label, lines in rows.items():
             for index, line in enumerate(lines):
@@ -99,7 +103,8 @@ class _Tree:
         complete = self._every_site or family.conflicted or len(sites) <= _SITES_SHOWN + 1
         shown = sites if complete else sites[:_SITES_SHOWN]
         width = max(len(printable(site.method)) for site in family.sites)
-        lines = [_site(site, width, with_type=len(family.types) > 1) for site in shown]
+        with_type = len(types_in_play(family)) > 1
+        lines = [_site(site, width, with_type) for site in shown]
         if not complete:
             lines.append(style(f"and {len(sites) - len(shown)} more; --all lists them", dim=True))
         return lines

@@ -15,6 +15,7 @@ from edislint.typestate.conflicts import Conflict
 from edislint.typestate.declarations import show_type
 from edislint.typestate.facts import Cause, Use, Violation
 from edislint.typestate.program import Command, Declare, Decode
+from edislint.typestate.types import KeyType
 
 
 class Words(NamedTuple):
@@ -61,7 +62,9 @@ def sight(
     """`holding` words what a cause left in the key."""
     key = violation.key
     spot = Spot(command_of(violation), key)
+    held = wording.distinct(cause.key_type for cause in violation.causes)
     finding = finding_at(spot, rule, words, key.text, severity)
+    finding = finding._replace(against=_typed(key.text, held))
     finding = relate(finding, cause_places(violation, holding), spot.trail())
     causes = tuple(
         Spot.of_key(cause.origin, key.text)
@@ -106,8 +109,12 @@ def conflict_finding(
 ) -> Finding:
     """Always a warning, since no path is known to join the uses. `words` takes an odd use."""
     main, *rest = conflict.odd
+    finding = finding_at(Spot.of(main), rule, words(main), conflict.key, "warning")
+    against = {
+        pair for use in conflict.others for pair in _typed(use.key.text, wording.types_of(use))
+    }
     return relate(
-        finding_at(Spot.of(main), rule, words(main), conflict.key, "warning"),
+        finding._replace(against=tuple(sorted(against))),
         first,
         *(Spot.of(use).as_cause(describe(use)) for use in conflict.others),
         Spot.of(main).trail(),
@@ -116,3 +123,7 @@ def conflict_finding(
             for use in rest
         ),
     )
+
+
+def _typed(key: keys.Template, key_types: Iterable[KeyType]) -> tuple[tuple[str, str], ...]:
+    return tuple((keys.show(key), key_type.value) for key_type in key_types)

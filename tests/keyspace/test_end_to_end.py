@@ -67,6 +67,30 @@ def test_keys(run):
     assert [call["line"] for call in document["unresolved"]] == [27]
 
 
+@pytest.mark.parametrize(
+    ("body", "types", "overlaps"),
+    [
+        ('[r.llen(key) for key in r.scan_iter("car*")]', ["list"], {"cart:{user}": "hash"}),
+        ('r.llen("cart:42")', ["list"], {"cart:{user}": "hash"}),
+        ('r.set("tmp", 1); r.llen("tmp"); r.delete("tmp")', ["list", "string"], {}),
+    ],
+)
+def test_a_conflict_shows_both_sides(project, run, body, types, overlaps):
+    source = SHOP.replace('    r.set("cart:count", 1)\n', "")  # which a scan would meet too
+    (project / "app.py").write_text(f"{source}\n\ndef odd():\n    {body}\n")
+    keys = json.loads(run("keys", "--format", "json").stdout)["keys"]
+    [odd] = [key for key in keys if key["conflict"]]
+    assert odd["types"] == types
+    assert {each["template"]: each["type"] for each in odd["overlaps"]} == overlaps
+    both = ", ".join(sorted([*types, *overlaps.values()]))
+    tree, page = run("keys").stdout, run("keys", "--format", "markdown").stdout
+    assert f"{odd['template']}  CONFLICT: {both}\n" in tree
+    assert f"**conflict: {both}**" in page
+    for template, key_type in overlaps.items():
+        assert f"overlaps {template}  as {key_type}\n" in tree
+        assert f"overlaps `{template}` as {key_type}" in page
+
+
 def test_the_printed_schema_holds_and_then_guards(project, run):
     schema = run("keys", "--format", "toml").stdout
     assert tomllib.loads(schema)["tool"]["edislint"]["keys"]["orders"].startswith("List[json")
