@@ -11,7 +11,7 @@ from edislint.families import Shape, deployed, rejects, stored_types, stores_dif
 from edislint.project.errors import UserError, did_you_mean
 from edislint.project.paths import relative
 from edislint.project.text import read_text
-from edislint.quoting import spell, toml_string
+from edislint.quoting import spell, toml_string, without_hole_names
 from edislint.results import Analysis, Finding, KeyFamily, KeySite, Related
 from edislint.typestate.types import KeyType
 
@@ -113,8 +113,7 @@ def _validated(document: dict[str, object]) -> Lock:
                     hint = did_you_mean(key_type, _TYPES).removesuffix("?")
                     raise ValueError(f"unknown type {toml_string(key_type)}{hint}")
             # Someone who edits the file may well name a hole.
-            unnamed = re.sub(r"(\{\{|\}\})|\{[^{}]*\}", lambda found: found[1] or "{}", template)
-            lock.setdefault(unnamed, {})[store] = frozenset(types)
+            lock.setdefault(without_hole_names(template), {})[store] = frozenset(types)
     return lock
 
 

@@ -1,5 +1,7 @@
 """Key names as text that is safe to print and to store."""
 
+import re
+
 
 def show_key(key: bytes, longest: int = 120) -> str:
     """A raw key name on one line; `\\xNN` stands for a byte that does not print."""
@@ -12,6 +14,11 @@ def spell(text: str) -> str:
         character if character.isprintable() else _as_bytes(character)
         for character in text.replace("\\", "\\\\")
     )
+
+
+def without_hole_names(template: str) -> str:
+    """`cart:{}` for `cart:{user}`; doubled braces stay."""
+    return re.sub(r"(\{\{|\}\})|\{[^{}]*\}", lambda found: found[1] or "{}", template)
 
 
 def encode(text: str) -> bytes:

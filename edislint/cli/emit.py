@@ -11,7 +11,7 @@ from edislint.cli.session import Session
 from edislint.cli.terminal import CLEAN, FOUND, show, wants_color
 from edislint.project.atomic import write_atomically
 from edislint.project.errors import UserError
-from edislint.project.paths import is_repository, upward
+from edislint.project.paths import repository_of
 from edislint.report import github
 from edislint.report.formats import BY_SUFFIX, FOR_PEOPLE, render
 from edislint.report.model import Report
@@ -30,8 +30,7 @@ def emit(
     extra: Mapping[str, object] | None = None,
 ) -> NoReturn:
     """`summary` is the closing lines, by default a count; `extra` adds members to the JSON."""
-    top = upward(session.root)[-1]
-    repository = top if is_repository(top) else Path.cwd()
+    repository = repository_of(session.root) or Path.cwd()
     report = Report(findings, repository, session.faults, session.contents, extra or {})
     on_screen = None if options.output_file else options.format
     if options.statistics and on_screen not in (None, "json", *FOR_PEOPLE):

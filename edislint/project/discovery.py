@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edislint.project.errors import UserError
-from edislint.project.paths import absolute, is_repository, relative, upward
+from edislint.project.paths import absolute, is_repository, relative, repository_of
 from edislint.project.patterns import Patterns
 from edislint.project.root import holds_strangers
 from edislint.project.settings import Settings
@@ -120,8 +120,7 @@ class _Walker:
     def __init__(self, root: Path, settings: Settings) -> None:
         self.unreadable: list[Notice] = []
         self._root = root
-        top = upward(root)[-1]
-        self._top = top if is_repository(top) else root
+        self._top = repository_of(root) or root
         names = _NEVER_ENTERED | DEFAULT_EXCLUDES if settings.default_excludes else _NEVER_ENTERED
         self._filter = _Filter(names, settings.excludes)
         self._here = os.getcwd()

@@ -27,5 +27,11 @@ def upward(folder: Path) -> list[Path]:
     return folders
 
 
+def repository_of(folder: Path) -> Path | None:
+    """The top of the git repository that holds a folder."""
+    top = upward(folder)[-1]
+    return top if is_repository(top) else None
+
+
 def is_repository(folder: Path) -> bool:
     return os.path.exists(folder / ".git")

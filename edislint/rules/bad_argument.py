@@ -8,11 +8,7 @@ from edislint.rules import swaps, wording
 from edislint.rules.evidence import Evidence
 from edislint.rules.places import Spot, relate
 from edislint.rules.rule import Rule
-from edislint.rules.sightings import (
-    Sighting,
-    Words,
-    finding_at,
-)
+from edislint.rules.sightings import Sighting, Words, finding_at
 from edislint.typestate.facts import NumericArgument, Use
 from edislint.typestate.program import Command
 from edislint.typestate.types import CODECS, ValueType

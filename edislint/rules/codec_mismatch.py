@@ -9,12 +9,7 @@ from edislint.rules import wording
 from edislint.rules.evidence import Evidence
 from edislint.rules.places import Spot, relate
 from edislint.rules.rule import Rule
-from edislint.rules.sightings import (
-    Sighting,
-    Words,
-    conflict_finding,
-    sight,
-)
+from edislint.rules.sightings import Sighting, Words, conflict_finding, sight
 from edislint.typestate.conflicts import Conflict
 from edislint.typestate.facts import Fault, Use
 from edislint.typestate.program import Decode

@@ -8,13 +8,7 @@ from edislint.rules import wording
 from edislint.rules.counterparts import advise
 from edislint.rules.evidence import Evidence
 from edislint.rules.rule import Rule
-from edislint.rules.sightings import (
-    Sighting,
-    Words,
-    command_of,
-    held_type,
-    sight,
-)
+from edislint.rules.sightings import Sighting, Words, command_of, held_type, sight
 from edislint.typestate.declarations import show_type
 from edislint.typestate.facts import Fault, Use, Violation
 from edislint.typestate.program import Declare, Decode

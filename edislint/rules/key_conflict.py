@@ -6,10 +6,7 @@ from edislint.results import Finding
 from edislint.rules import wording
 from edislint.rules.counterparts import advise
 from edislint.rules.rule import Rule
-from edislint.rules.sightings import (
-    Words,
-    conflict_finding,
-)
+from edislint.rules.sightings import Words, conflict_finding
 from edislint.typestate.conflicts import Conflict
 from edislint.typestate.facts import Use
 

@@ -5,10 +5,7 @@ from __future__ import annotations
 from edislint.results import Finding, Related
 from edislint.rules import wording
 from edislint.rules.rule import Rule
-from edislint.rules.sightings import (
-    Words,
-    conflict_finding,
-)
+from edislint.rules.sightings import Words, conflict_finding
 from edislint.typestate import keys
 from edislint.typestate.conflicts import Conflict
 from edislint.typestate.facts import Use

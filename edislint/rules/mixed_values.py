@@ -8,12 +8,7 @@ from collections.abc import Iterator
 from edislint.rules import wording
 from edislint.rules.evidence import Evidence
 from edislint.rules.rule import Rule
-from edislint.rules.sightings import (
-    Sighting,
-    Words,
-    command_of,
-    sight,
-)
+from edislint.rules.sightings import Sighting, Words, command_of, sight
 from edislint.typestate.facts import Cause, Fault, Violation
 
 RULE = Rule(

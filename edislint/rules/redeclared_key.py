@@ -8,10 +8,7 @@ from edislint.rules import wording
 from edislint.rules.evidence import Evidence
 from edislint.rules.places import relate
 from edislint.rules.rule import Rule
-from edislint.rules.sightings import (
-    cause_places,
-    held_type,
-)
+from edislint.rules.sightings import cause_places, held_type
 from edislint.typestate import keys
 from edislint.typestate.facts import Fault, Violation
 from edislint.typestate.program import Declare

@@ -10,10 +10,7 @@ from edislint.rules import wording
 from edislint.rules.evidence import Evidence
 from edislint.rules.places import Spot, relate
 from edislint.rules.rule import Rule
-from edislint.rules.sightings import (
-    Words,
-    finding_at,
-)
+from edislint.rules.sightings import Words, finding_at
 from edislint.typestate import keys
 from edislint.typestate.declarations import show_type
 from edislint.typestate.facts import Use

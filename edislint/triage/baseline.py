@@ -9,7 +9,7 @@ from typing import Any
 
 from edislint.project.atomic import write_atomically
 from edislint.project.errors import UserError
-from edislint.project.paths import is_repository, relative, upward
+from edislint.project.paths import relative, repository_of, upward
 from edislint.project.text import read_text
 from edislint.results import Finding
 from edislint.triage.identity import Identity, identify
@@ -20,10 +20,8 @@ _VERSION = 1
 
 def locate_baseline(root: Path) -> Path:
     """The nearest baseline from the root to the top of its repository, or where one would go."""
-    folders = upward(root)
-    paths = (
-        folder / BASELINE_FILE for folder in (folders if is_repository(folders[-1]) else [root])
-    )
+    folders = upward(root) if repository_of(root) else [root]
+    paths = (folder / BASELINE_FILE for folder in folders)
     return next(filter(os.path.exists, paths), root / BASELINE_FILE)
 
 

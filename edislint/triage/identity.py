@@ -1,13 +1,11 @@
 """What makes a finding the same one after the code around it has changed."""
 
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 from edislint.project.paths import relative
+from edislint.quoting import without_hole_names
 from edislint.results import Finding
-
-_BRACES = re.compile(r"(\{\{|\}\})|\{[^{}]*\}")
 
 
 class Identity(NamedTuple):
@@ -18,5 +16,5 @@ class Identity(NamedTuple):
 
 
 def identify(finding: Finding, base: Path) -> Identity:
-    key = _BRACES.sub(lambda match: match[1] or "{}", finding.key or "")
+    key = without_hole_names(finding.key or "")
     return Identity(relative(finding.span.path, base), finding.function, finding.code, key)
