@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -10,12 +9,12 @@ from pathlib import Path
 from edislint.families import Shape, deployed, rejects, stored_types, stores_differ
 from edislint.project.errors import UserError, did_you_mean
 from edislint.project.paths import relative
+from edislint.project.root import LOCK_NAME
 from edislint.project.text import read_text
 from edislint.quoting import spell, toml_string, without_hole_names
 from edislint.results import Analysis, Finding, KeyFamily, KeySite, Related
 from edislint.typestate.types import KeyType
 
-LOCK_NAME = "edislint.lock"
 FORMAT_VERSION = 1
 
 Lock = dict[str, dict[str, frozenset[str]]]  # by template and then by store, the key's types
@@ -72,10 +71,7 @@ def read_lock(path: Path) -> Lock:
 
 def check_lock(analysis: Analysis, root: Path) -> list[Finding]:
     """EDI103 for the keys that the code can no longer read as the locked release left them."""
-    path = root / LOCK_NAME
-    if not os.path.lexists(path):
-        return []
-    return changed_types(read_lock(path), analysis.families)
+    return changed_types(read_lock(root / LOCK_NAME), analysis.families)
 
 
 def changed_types(lock: Lock, families: Iterable[KeyFamily]) -> list[Finding]:

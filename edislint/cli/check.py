@@ -10,6 +10,7 @@ from edislint.cli.emit import emit
 from edislint.cli.options import ReportOptions, report_options, selection_options
 from edislint.cli.session import ProjectOptions, Session, open_session, project_options
 from edislint.project.paths import absolute, relative
+from edislint.project.root import LOCK_NAME
 from edislint.report.plain import counted
 from edislint.report.summary import measure_coverage, verdict
 from edislint.results import Analysis, Finding
@@ -53,9 +54,11 @@ def command(
 
 def current_findings(session: Session, analysis: Analysis) -> list[Finding]:
     """What `check` reports where there is no baseline."""
-    from edislint.lockfile import check_lock
+    findings = list(analysis.findings)
+    if os.path.lexists(session.root / LOCK_NAME):
+        from edislint.lockfile import check_lock  # which a cached run is faster without
 
-    findings = [*analysis.findings, *check_lock(analysis, session.root)]
+        findings += check_lock(analysis, session.root)
     return session.select(findings, directives=True)
 
 

@@ -1,6 +1,7 @@
 """`edislint explain`."""
 
 import sys
+from collections.abc import Collection
 
 import click
 
@@ -9,7 +10,7 @@ from edislint.cli.terminal import show, wants_color
 from edislint.project.errors import UserError
 from edislint.project.selection import rule_code, unknown_rule
 from edislint.report.console import make_console
-from edislint.rules.catalog import RULES, explain
+from edislint.rules.rule import Rule
 
 
 @click.command("explain")
@@ -20,8 +21,11 @@ def command(rule: str | None) -> None:
 
     RULE is a code such as EDI001, or a name such as wrong-type.
     """
+    # Imported here because `edislint --help` loads this module.
+    from edislint.rules.catalog import RULES, explain
+
     if rule is None:
-        show(_listing())
+        show(_listing(RULES.values()))
         return
     code = rule_code(rule.upper()) or rule_code(rule.lower())
     if code is None:
@@ -37,10 +41,10 @@ def command(rule: str | None) -> None:
     console.print(page, width=min(console.width, 100), soft_wrap=False)
 
 
-def _listing() -> str:
-    width = max(len(rule.name) for rule in RULES.values())
+def _listing(rules: Collection[Rule]) -> str:
+    width = max(len(rule.name) for rule in rules)
     return "".join(
         f"{rule.code}  {rule.name:{width}}  {'strict' if rule.strict else rule.severity:7}  "
         f"{rule.summary}\n"
-        for rule in RULES.values()
+        for rule in rules
     )

@@ -11,7 +11,6 @@ from edislint.cli.unread import warn_of_unread
 from edislint.report.keyspace import Keyspace, render_json
 from edislint.report.keyspace_markdown import render_markdown
 from edislint.report.keyspace_text import render_text
-from edislint.report.keyspace_toml import render_toml
 
 
 @click.command("keys")
@@ -40,6 +39,8 @@ def command(options: ProjectOptions, format: str, every_site: bool) -> None:
     elif format == "markdown":
         _show_as_utf8(render_markdown(keyspace))
     elif format == "toml":
+        from edislint.report.keyspace_toml import render_toml  # and the parsers of declarations
+
         _show_as_utf8(render_toml(keyspace.families, analysis.families))
     else:
         color = wants_color(sys.stdout)

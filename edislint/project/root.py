@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 CONFIGURATION_FILES = (".edislint.toml", "edislint.toml", "pyproject.toml")  # the first wins
+LOCK_NAME = "edislint.lock"  # in the root
 _MARKERS = (*CONFIGURATION_FILES, ".git")
 
 

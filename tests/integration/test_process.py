@@ -64,7 +64,7 @@ def test_a_run_with_nothing_changed_imports_nothing_heavy(shop):
         return {line.rpartition("|")[2].strip() for line in lines}
 
     assert {"libcst", "edislint.resolve"} <= imported()
-    assert not {"libcst", "redis", "rich", "edislint.resolve"} & imported()
+    assert not {"libcst", "redis", "rich", "edislint.resolve", "edislint.typestate"} & imported()
 
 
 def test_help_lists_every_command(shop):

@@ -141,12 +141,9 @@ def test_a_bad_file_is_named_with_the_cause(project, content, cause):
         check_lock(Analysis(), project)
 
 
-def test_without_a_file_there_is_no_finding(project):
-    assert check_lock(Analysis(families=(family("k", "hset"),)), project) == []
-
-
 def test_lock_then_check_then_accept(given, run):
     given(family("k", "hset"))
+    assert run("check").exit_code == 0
     assert run("lock").stdout == "Recorded 1 key template in edislint.lock.\n"
     given(family("k", "rpush"))
     result = run("check", "--format", "json")
