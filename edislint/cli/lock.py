@@ -40,7 +40,9 @@ def command(options: ProjectOptions) -> None:
     # Keys that went missing from the file would lose their protection unnoticed.
     if warn_of_unread(session, analysis):
         raise UserError(f"{name} was not written; mend or exclude the files that were not read")
-    if session.faults or not session.files:
+    if not session.files:
+        raise UserError(f"{name} was not written, since there is no Python file to read")
+    if session.faults:
         raise UserError(f"{name} was not written, since the analysis is incomplete")
     accepted = changed_types(_earlier(path), analysis.families)
     lock = infer_lock(analysis.families)

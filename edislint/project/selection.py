@@ -37,6 +37,8 @@ def expand_all(selectors: Iterable[str]) -> frozenset[str]:
 
 def unknown_rule(word: str, *, prefixes: bool = True) -> str:
     """A message for a word that names no rule."""
+    if not prefixes and len(expand(word.upper())) > 1:
+        return f"`{word}` stands for several rules; name one by its whole code"
     choices = [*NAMES, *_BY_NAME]
     if prefixes and expand(word.upper()):
         choices = [word.upper()]

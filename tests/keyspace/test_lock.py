@@ -162,6 +162,14 @@ def test_lock_covers_the_project_from_any_folder(project, given, run, monkeypatc
     assert read_lock(project / "edislint.lock") == {"k": {"unknown": {"hash"}}}
 
 
+def test_lock_needs_a_python_file(project, run):
+    (project / "app.py").unlink()
+    result = run("lock")
+    assert result.exit_code == 2
+    assert result.stderr.endswith("was not written, since there is no Python file to read\n")
+    assert not (project / "edislint.lock").exists()
+
+
 def test_lock_replaces_a_damaged_file_but_not_a_newer_one(project, given, run):
     given(family("k", "hset"))
     path = project / "edislint.lock"
