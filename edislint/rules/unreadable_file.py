@@ -7,9 +7,9 @@ RULE = Rule(
     severity="error",
     summary="A file that had to be read could not be.",
     explanation="""\
-Nothing in the file was checked. The message names the cause, such as a syntax error, Python 2, a
-merge marker, an encoding, a permission or a limit on size or nesting. The other files are still
-checked, without what this one defines.
+The file, or one statement of it, was not checked. The message names the cause, such as a syntax
+error, Python 2, a merge marker, an encoding, a permission or a limit on size or nesting. The rest
+of the project is still checked, without what that part defines.
 
 Mend the file, or leave it out with the `exclude` setting.
 """,
