@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import edislint.analysis
-from edislint.resolve import focus
-from edislint.storage import code_digest, write_sealed
+from edislint.resolve import focus, skims
+from edislint.storage import write_sealed
 from tests.cli.harness import Project
 
 CLIENT = "import os, pathlib, redis\nr = redis.Redis()\n"
@@ -135,11 +135,11 @@ def test_only_an_edit_that_could_matter_is_analysed(large_project, text, is_anal
     assert (len(large_project.requests) > before) == is_analysed
 
 
-@pytest.mark.parametrize("junk", [b"", b"7", b"[[1]]\nx", b'[["a", "b", 1]]\nx'])
+@pytest.mark.parametrize("junk", [b"", b"7", b"[[1]]\nx", b'[["a", 1, [], 1]]\nx'])
 def test_damaged_skims_change_no_result(large_project, junk):
     settle(large_project)
     [file] = Path(".edislint_cache/skims").iterdir()
-    write_sealed(file, code_digest(Path(edislint.__file__).parent), junk)
+    write_sealed(file, skims._seal(), junk)
     large_project.write({"a.py": BYSTANDERS[7]})
     assert results(large_project, cache=True) == results(large_project, cache=False)
 

@@ -7,6 +7,7 @@ from edislint.resolve.focus import scale_of
 from edislint.resolve.sources import Sources
 from edislint.results import Footprint
 from edislint.storage import digest_of_text
+from edislint.workers import Workers
 
 
 def footprint_of(sources: Sources) -> Footprint:
@@ -15,7 +16,7 @@ def footprint_of(sources: Sources) -> Footprint:
 
 def fits(request: Request, footprint: Footprint) -> bool:
     """Whether an analysis of the files as they are now would see just the same."""
-    sources = Sources(request)
+    sources = Sources(request, Workers())
     sources.mentioning(footprint.searched)
     return _footprint(sources, frozenset(footprint.opened), footprint.searched) == footprint
 

@@ -7,7 +7,7 @@ import re
 from edislint.request import Request
 from edislint.resolve.project import Project
 from edislint.results import Comment, Finding
-from edislint.syntax.loader import Loader
+from edislint.syntax.loader import Loader, Module
 from edislint.typestate.declarations import (
     DeclarationError,
     parse_directive,
@@ -19,16 +19,13 @@ from edislint.typestate.program import Declare
 _DECLARATION = re.compile(r"(start|declare)\b")
 
 
-def read_in_full(project: Project) -> None:
-    """Parse the files whose syntax errors we answer for; of others, only what is needed is."""
+def answered_for(project: Project) -> list[Module]:
+    """The files whose syntax errors must surface; of others, only what is needed is parsed."""
     request, focus = project.request, project.focus
     unreadable = (path for path, skim in project.sources.skims.items() if not skim.marks.is_text)
     chosen = {*focus.seeds, *unreadable, *focus.declaring, *request.named}
-    paths = [path for path in request.files if focus.is_small or path in chosen]
-    project.loader.prepare(paths)
-    for path in paths:
-        if module := project.loader.load(path):
-            module.verify()
+    paths = (path for path in request.files if focus.is_small or path in chosen)
+    return list(filter(None, map(project.loader.load, paths)))
 
 
 def schema_of(request: Request) -> list[Declare]:

@@ -8,9 +8,8 @@ from typing import NamedTuple
 from edislint.analysis.families import describe_keys
 from edislint.analysis.faults import without_faulty_files
 from edislint.analysis.footprint import footprint_of
-from edislint.analysis.inputs import comments_of, read_in_full, schema_of, unreadable_files
+from edislint.analysis.inputs import answered_for, comments_of, schema_of, unreadable_files
 from edislint.analysis.signatures import signature_of
-from edislint.analysis.stack import with_deep_stack
 from edislint.request import Progress, Request
 from edislint.resolve.entries import Entry, Resolution
 from edislint.resolve.project import Project
@@ -20,6 +19,7 @@ from edislint.resolve.unreached import unreached_calls
 from edislint.results import Analysis, Notice
 from edislint.rules.checks import check_all
 from edislint.rules.evidence import Evidence
+from edislint.stack import with_deep_stack
 from edislint.syntax.loader import Loader
 from edislint.typestate.conflicts import Conflict
 from edislint.typestate.facts import Outcome
@@ -28,21 +28,27 @@ from edislint.typestate.program import Declare
 from edislint.typestate.trust import trusted
 from edislint.typestate.usage.judgement import find_conflicts
 from edislint.typestate.usage.rows import Contexts, Run, rows_of
+from edislint.workers import Workers
 
 MAX_CONFIRMATIONS = 3
 
 
 def analyze(request: Request, progress: Progress | None = None) -> Analysis:
-    return with_deep_stack(lambda: _analyze(request, progress))
+    with Workers(request.jobs) as workers:
+        return with_deep_stack(lambda: _analyze(request, workers, progress))
 
 
-def _analyze(request: Request, progress: Progress | None) -> Analysis:
+def _analyze(request: Request, workers: Workers, progress: Progress | None) -> Analysis:
     if progress:
         progress("Reading", 0, len(request.files))
-    sources = Sources(request)
-    loader = Loader(sources.read, request.cache_dir, request.jobs)
+    sources = Sources(request, workers)
+    loader = Loader(sources.read, request.cache_dir, workers)
     project = Project(request, sources, loader)
-    read_in_full(project)
+    checked = answered_for(project)
+    for module in checked:
+        module.expect_all()
+    if not project.focus.is_small:
+        workers.ensure_one()  # it imports the parser while we work on what is cached
     resolver = Resolver(project, progress)
     resolver.run()
     interpreter = _Interpreter(resolver, schema_of(request))
@@ -57,6 +63,8 @@ def _analyze(request: Request, progress: Progress | None) -> Analysis:
         return _conclusions(kept, interpreter.schema, resolver)
 
     analysis = without_faulty_files(conclude, table.resolutions, table.runs, resolver)
+    for module in checked:
+        module.verify()
     comments, malformed = comments_of(project)
     loader.save()
     faults = [Notice(path, 0, message) for path, message in loader.faults.items()]

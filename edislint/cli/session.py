@@ -4,7 +4,7 @@
 @project_options
 def command(options: ProjectOptions) -> None:
     session = open_session(options)
-    session.console().print(describe(session.analyze()))
+    click.echo(describe(session.analyze()))
     session.exit()
 
 A command that reports findings adds `selection_options` and `report_options`, and ends with
@@ -17,12 +17,12 @@ import os
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 import click
 
 from edislint.cli.options import ProjectOptions, project_options
-from edislint.cli.terminal import CLEAN, FAILED, progress_bar, tell, wants_color
+from edislint.cli.terminal import CLEAN, FAILED, progress_bar, tell
 from edislint.location import Span
 from edislint.project.cache import cached_analysis, prepare_cache
 from edislint.project.discovery import CACHE_FOLDER, Targets, discover, real_file, resolve_targets
@@ -31,13 +31,9 @@ from edislint.project.paths import absolute, relative
 from edislint.project.root import find_root, holds_strangers
 from edislint.project.selection import UNREADABLE
 from edislint.project.settings import check_schema, load_settings
-from edislint.report.console import make_console
 from edislint.request import Request
 from edislint.results import Analysis, Finding, Footprint, Notice
 from edislint.triage.suppression import Suppressor
-
-if TYPE_CHECKING:
-    from rich.console import Console
 
 __all__ = ["ProjectOptions", "Session", "open_session", "project_options"]
 
@@ -136,10 +132,6 @@ class Session:
             or any(self.covers(place.span.path) for place in finding.related)
         )
         return sorted(touching, key=lambda finding: (finding.span, finding.code, finding.message))
-
-    def console(self, *, stderr: bool = False) -> Console:
-        stream = sys.stderr if stderr else sys.stdout
-        return make_console(stream, color=wants_color(stream))
 
     def exit(self, status: int = CLEAN) -> NoReturn:
         """End the command, with 2 if the analysis had a fault."""

@@ -8,12 +8,12 @@ from edislint.resolve import inlining
 from edislint.resolve.annotations import refined
 from edislint.resolve.machine import RAISED, Frame, Machine
 from edislint.resolve.parameters import bind_arguments
-from edislint.resolve.profiles import Profile, Recording
+from edislint.resolve.profiles import Profile, Recording, is_text
 from edislint.resolve.replay import replay
 from edislint.resolve.slicing import Slice, Slicer
 from edislint.resolve.spelling import is_stub, last_name
 from edislint.resolve.trace import KeyCall
-from edislint.resolve.unknowns import combine, lineage, scanned_root, typed
+from edislint.resolve.unknowns import combine, lineage, renamed, scanned_root, typed
 from edislint.resolve.values import (
     NONE,
     Arguments,
@@ -38,7 +38,7 @@ from edislint.resolve.wire import calling_frames
 from edislint.results import Notice
 from edislint.syntax import tree
 from edislint.typestate import program
-from edislint.typestate.keys import holes
+from edislint.typestate.keys import Lifetime, holes
 
 MAX_REPLAYED = 24  # commands
 
@@ -138,6 +138,8 @@ def _as_before(
                     receiver.cells, name, _any_like(machine, value) or machine.unknown(name)
                 )
     unknown = _skipped(machine, function, arguments, may_use_store=profile.has_commands)
+    if profile.result and not arguments.values() and is_text(profile.result):
+        return renamed(profile.result, lambda hole: hole.lifetime is Lifetime.LOCAL, machine.hole())
     return (profile.result and _any_like(machine, profile.result)) or unknown
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from edislint.resolve.classes import extends_client
 from edislint.resolve.focus import PROMISING_NAME
 from edislint.resolve.machine import Frame, Machine
-from edislint.resolve.profiles import Profile, Subject, builds_text, form_of
+from edislint.resolve.profiles import Profile, Subject, builds_text, form_of, is_text
 from edislint.resolve.project import CHEAP_STEPS
 from edislint.resolve.stores import clients_among
 from edislint.resolve.unknowns import holes_in, lineage
@@ -113,7 +113,9 @@ def stand_in(machine: Machine, function: Function, arguments: Arguments) -> Stan
     cheap_steps = project.cheap_steps if machine.frame.depth < SHALLOW else min(CHEAP_STEPS)
     if profile is None or profile.cost <= cheap_steps:
         return None
-    if builds_text(profile.result) and profile.cost <= MAX_KEY_BUILDER_STEPS:
+    # Without arguments, a function builds the text that it built before.
+    is_new = arguments.values() or not is_text(profile.result)
+    if is_new and builds_text(profile.result) and profile.cost <= MAX_KEY_BUILDER_STEPS:
         return None
     given = _decisive_arguments(function, arguments, profile)
     keys = _replayable(machine, profile, given, first)

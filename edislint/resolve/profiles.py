@@ -102,3 +102,7 @@ def builds_text(value: Value | None) -> bool:
         if isinstance(each, Seq) and any(builds_text(item.value) for item in each.items[:4]):
             return True
     return False
+
+
+def is_text(value: Value | None) -> bool:
+    return value is not None and all(isinstance(each, Text) for each in alternatives(value))

@@ -55,17 +55,31 @@ class Project:
         loaded = self.loader.load(module.path) if module.path else None
         return loaded.chunks if loaded else ()
 
+    def body(self, owner: Module | Class) -> tuple[tree.Chunk, ...]:
+        return self.chunks(owner) if isinstance(owner, Module) else owner.node.members
+
     def binders(self, owner: Module | Class) -> dict[str, list[int]]:
         """For each name, the statements of a module's or a class's body that bind it."""
         found = self._memo.get(owner)
         if found is None:
-            body = self.chunks(owner) if isinstance(owner, Module) else owner.node.members
             table: dict[str, list[int]] = {}
-            for position, chunk in enumerate(body):
+            for position, chunk in enumerate(self.body(owner)):
                 for name in chunk.binds:
                     table.setdefault(name, []).append(position)
             found = self._memo[owner] = table
         return cast("dict[str, list[int]]", found)
+
+    def expect(self, function: Function) -> None:
+        """Have workers parse a function that is about to run, and what it names around it."""
+        if function.chunk is None or not self.loader.has_workers:
+            return
+        function.chunk.expect(surely=True)
+        words = self.focus.words(function.text)
+        owners: list[Module | Class] = [function.module, *filter(None, [function.home])]
+        for owner in owners:
+            body, binders = self.body(owner), self.binders(owner)
+            for name in binders.keys() & words:
+                body[binders[name][-1]].expect(surely=False)
 
     @property
     def is_idle(self) -> bool:

@@ -79,6 +79,7 @@ class Resolver:
             self._pending[entry] = None
             if entry.function is not None:
                 self.project.focus.chosen.add(entry.function.text)
+                self.project.expect(entry.function)
 
     def _settle(self) -> None:
         for _ in range(MAX_ROUNDS):

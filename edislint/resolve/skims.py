@@ -5,9 +5,14 @@ from __future__ import annotations
 import json
 import os
 import re
-from collections.abc import Callable
+import sys
+from array import array
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
-from typing import NamedTuple
+from typing import Final, NamedTuple
+from zlib import crc32
 
 from edislint.request import Request
 from edislint.resolve.libraries import CLIENT_PACKAGES, is_client_name
@@ -20,8 +25,11 @@ from edislint.storage import (
     read_sealed,
     write_sealed,
 )
+from edislint.workers import Errand, WorkerDied, Workers
 
 KEPT_PROJECTS = 4
+_SECONDS_PER_FILE = 0.0002
+_CODE: Final = "I"  # unsigned, of 32 bits
 _SUFFIX = ".skims"
 _PACKAGE = Path(__file__).parent.parent
 # Bytes of names stay, among them all of UTF-8's; the rest become spaces.
@@ -49,44 +57,74 @@ class Skim(NamedTuple):
     content: str = ""  # a digest of the bytes; none if they cannot be read
     size: int = 0
     marks: Marks = Marks()
-    words: bytes = b""  # with spaces between them, which takes a tenth of the memory of a set
+    words: bytes = b""  # their codes, packed: a set would take twenty times the memory
+
+    def codes_among(self, wanted: set[int]) -> set[int]:
+        return wanted.intersection(memoryview(self.words).cast(_CODE))
 
 
-def skim_all(request: Request, read: Callable[[str], bytes]) -> dict[str, Skim]:
+def code_of(word: str) -> int:
+    """Where two words share one, a file is opened for nothing."""
+    return crc32(word.encode("utf-8", "surrogatepass"))
+
+
+def skim_all(request: Request, read: Callable[[str], bytes], workers: Workers) -> dict[str, Skim]:
     """A file whose content the cache knows is not read."""
     name = digest_of_text(os.path.abspath(request.root)) + _SUFFIX
     file = request.cache_dir / "skims" / name if request.cache_dir else None
     stored = _load(file) if file else {}
-    skims = {}
-    for path in request.files:
+    known = {path: stored.get(request.digests.get(path, "")) for path in request.files}
+    # The workers start at the far end, and meet us on the way.
+    errands = {
+        path: workers.offer(Errand(f"{__name__}.skim_file", path, _SECONDS_PER_FILE))
+        for path in reversed(request.files if workers.are_allowed else ())
+        if known[path] is None and path not in request.contents
+    }
+
+    def skim_of(path: str) -> Skim:
+        with suppress(WorkerDied):
+            if path in errands and (done := workers.take(errands[path])):
+                return _from_plain(*done)
         try:
-            skims[path] = stored.get(request.digests.get(path, "")) or _skim(read(path))
+            return _skim(read(path))
         except OSError:
-            skims[path] = Skim()
+            return Skim()
+
+    skims = {path: known[path] or skim_of(path) for path in request.files}
     current = {skim.content: skim for skim in skims.values() if skim.content}
     if file and current.keys() != stored.keys():
         _save(file, list(current.values()))
     return skims
 
 
+def skim_file(path: str) -> tuple[str, int, tuple[bool, ...], bytes]:
+    """A worker's errand."""
+    content, size, marks, words = _skim(Path(path).read_bytes())
+    return content, size, tuple(marks), words
+
+
+def _from_plain(content: str, size: int, marks: Sequence[bool], words: bytes) -> Skim:
+    return Skim(content, int(size), Marks(*marks), words)
+
+
 def _skim(data: bytes) -> Skim:
     words = set(data.translate(_NAMES_ONLY).split())
-    joined = b" ".join(words)
     is_text, has_directives = b"\0" not in data[:4096], b"edislint" in words
     marks = Marks(
         is_text,
-        is_text and _shows_redis(data, words, joined),
+        is_text and _shows_redis(data, words),
         has_directives,
         has_directives and _DECLARES.search(data) is not None,
     )
-    return Skim(digest(data), len(data), marks, joined)
+    return Skim(digest(data), len(data), marks, array(_CODE, map(crc32, words)).tobytes())
 
 
-def _shows_redis(data: bytes, words: set[bytes], joined: bytes) -> bool:
+def _shows_redis(data: bytes, words: set[bytes]) -> bool:
     if any(b"." + word in data for word in words & _TELLING_WORDS):
         return True
     if not _PACKAGE_WORDS.isdisjoint(words) and _IMPORT.search(data):
         return True
+    joined = b" ".join(words)
     return any(
         method.decode() in COMMAND_LIKE and is_client_name("redis" + suffix.decode())
         for ending, pattern in zip(_ENDINGS, _NAMED_RECEIVERS, strict=True)
@@ -96,17 +134,22 @@ def _shows_redis(data: bytes, words: set[bytes], joined: bytes) -> bool:
 
 
 def _load(file: Path) -> dict[str, Skim]:
-    header, *lines = (read_sealed(file, code_digest(_PACKAGE)) or b"[]").split(b"\n")
+    header, _, packed = (read_sealed(file, _seal()) or b"[]").partition(b"\n")
+    skims, words = {}, BytesIO(packed)
     try:
-        return {
-            content: Skim(content, int(size), Marks(*marks), words)
-            for (content, size, marks), words in zip(json.loads(header), lines, strict=True)
-        }
+        for content, size, marks, length in json.loads(header):
+            skims[content] = skim = _from_plain(content, size, marks, words.read(length))
+            memoryview(skim.words).cast(_CODE)  # raises if a code is cut short
     except (ValueError, TypeError, OverflowError, RecursionError):
         return {}
+    return skims
 
 
 def _save(file: Path, skims: list[Skim]) -> None:
-    header = json.dumps([skim[:3] for skim in skims]).encode()
-    write_sealed(file, code_digest(_PACKAGE), b"\n".join([header, *(skim.words for skim in skims)]))
+    header = json.dumps([(*skim[:3], len(skim.words)) for skim in skims]).encode()
+    write_sealed(file, _seal(), b"".join([header, b"\n", *(skim.words for skim in skims)]))
     keep_newest(file.parent, _SUFFIX, KEPT_PROJECTS)
+
+
+def _seal() -> str:
+    return code_digest(_PACKAGE) + sys.byteorder

@@ -6,7 +6,7 @@ In a large project most callers are long functions that do one thing with Redis 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from typing import NamedTuple
 
 from edislint.resolve.focus import PROMISING_NAME
@@ -25,9 +25,10 @@ class Slice(NamedTuple):
 
 
 class _Facts(NamedTuple):
-    reads: frozenset[str]
+    reads: Set[str]
     leads_on: bool  # it has a call that may lead to a command, or it yields
     calls: bool
+    changes: Set[str]
 
 
 class Slicer:
@@ -48,16 +49,19 @@ class Slicer:
 
     def _of(self, node: tuple[object, ...] | None) -> _Facts:
         if node is None:
-            return _Facts(frozenset(), False, False)
-        if id(node) not in self._facts:
-            nodes = list(walk(node))
-            calls = [each for each in nodes if isinstance(each, tree.Call)]
-            self._facts[id(node)] = _Facts(
-                frozenset(each.name for each in nodes if isinstance(each, tree.Name)),
-                any(map(self._leads_on, calls)) or any(type(n) is tree.Yield for n in nodes),
-                bool(calls),
-            )
-        return self._facts[id(node)]
+            return _Facts(frozenset(), False, False, frozenset())
+        facts = self._facts.get(id(node))
+        if facts is None:
+            reads, leads_on, calls = set(), False, False
+            for each in walk(node):
+                if type(each) is tree.Name:
+                    reads.add(each.name)
+                elif type(each) is tree.Call:
+                    leads_on, calls = leads_on or self._leads_on(each), True
+                elif type(each) is tree.Yield:
+                    leads_on = True
+            facts = self._facts[id(node)] = _Facts(reads, leads_on, calls, _changed(node))
+        return facts
 
     def _use(self, *nodes: tuple[object, ...] | None) -> None:
         for node in nodes:
@@ -112,7 +116,7 @@ class Slicer:
             yield node, True
         elif isinstance(node, _EXITS):
             yield (tree.Return(tree.Opaque()) if isinstance(node, tree.Return) else node), False
-        elif not self._tested.isdisjoint(_changed(node)):
+        elif not self._tested.isdisjoint(self._of(node).changes):
             if isinstance(node, tree.Assign) and self._is_beside_the_point(node.value):
                 node = tree.Assign(node.targets, tree.Opaque(), None)
             self._tested |= self._of(node).reads
@@ -129,7 +133,7 @@ class Slicer:
         return self._changes_useful(node)
 
     def _changes_useful(self, node: tree.Statement) -> bool:
-        return not self._useful.isdisjoint(_changed(node))
+        return not self._useful.isdisjoint(self._of(node).changes)
 
     def _compound(
         self, node: tree.If | tree.For | tree.While | tree.Try | tree.With, is_followed: bool
@@ -177,7 +181,7 @@ def _is_attribute_of_self(target: tree.Expr) -> bool:
     return isinstance(target, tree.Attribute) and dotted(target.owner) in ("self", "cls")
 
 
-def _changed(node: tree.Statement) -> set[str]:
+def _changed(node: tuple[object, ...]) -> set[str]:
     """The variables that a simple statement binds or may change."""
     match node:
         case tree.Assign(targets):
@@ -192,5 +196,5 @@ def _changed(node: tree.Statement) -> set[str]:
         case tree.Function() | tree.Class():
             names = {node.name}
         case _:
-            names = set()
+            return set()
     return {name.partition(".")[0] for name in names} - {"self"}

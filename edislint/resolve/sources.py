@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from edislint.request import Request
-from edislint.resolve.skims import skim_all
+from edislint.resolve.skims import code_of, skim_all
+from edislint.workers import Workers
 
 MAX_SCRIPT_BYTES = 1 << 20
 
@@ -15,10 +16,10 @@ MAX_SCRIPT_BYTES = 1 << 20
 class Sources:
     """All that an analysis learns of the files goes through here, and is noted."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, workers: Workers) -> None:
         self._request = request
         self._tests: dict[str, bool] = {}
-        self.skims = skim_all(request, self._bytes_of)
+        self.skims = skim_all(request, self._bytes_of, workers)
         self.opened: set[str] = set()
         self.searched: set[str] = set()
         self.hits: dict[str, set[str]] = {}  # for each file, the searched words that it has
@@ -34,16 +35,18 @@ class Sources:
 
     def mentions(self, path: str, name: str) -> bool:
         self.opened.add(path)
-        return b" %b " % name.encode() in b" %b " % self.skims[path].words
+        return bool(self.skims[path].codes_among({code_of(name)}))
 
     def mentioning(self, names: Iterable[str]) -> dict[str, set[str]]:
         """For each file that has any of the names, those that it has."""
         self.searched.update(names := set(names))
-        wanted = {name.encode() for name in names}
-        places = {}
+        by_code: dict[int, list[str]] = {}
+        for name in names:
+            by_code.setdefault(code_of(name), []).append(name)
+        wanted, places = set(by_code), {}
         for path, skim in self.skims.items() if wanted else ():
-            if words := wanted.intersection(skim.words.split()):
-                places[path] = {word.decode() for word in words}
+            if codes := skim.codes_among(wanted):
+                places[path] = {name for code in codes for name in by_code[code]}
                 self.hits.setdefault(path, set()).update(places[path])
         return places
 

@@ -21,10 +21,18 @@ _IN = re.compile(r"\bin\b")
 _COLON = re.compile(":(?!=)")
 _SEMICOLON = re.compile(";")
 _ASSIGNMENT = re.compile(r"=(?<![=!<>:]=)(?!=)|=(?<=<<=|>>=)|:(?!=)")
+# Most statements: `name: ...`, or `name = ...` with no second sign.
+_PLAIN_BINDING = re.compile(
+    r"(?!(?:case|else|except|finally|lambda|try)\b)([A-Za-z_]\w*) *"
+    r"(?::(?!=)(?:[^;:]++|:(?!=))*+|=[^;=]*+)",
+    re.ASCII,
+)
 _TOKEN = re.compile(rf'{_NAME}|"+|\S')
 
 
 def bound_names(shape: str, start: int, end: int) -> tuple[str, ...]:
+    if plain := _PLAIN_BINDING.fullmatch(shape, start, end):
+        return (plain[1],)
     names: list[str] = []
     hidden: int | None = None  # the indentation of the definition whose body is being passed
     for first, last in logical_lines(shape, start, end):

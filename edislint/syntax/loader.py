@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from edislint.syntax.errors import SourceError
 from edislint.syntax.limits import check_size
 from edislint.syntax.module import Module
 from edislint.syntax.outline import outline
+from edislint.workers import Workers
 
 __all__ = ["Loader", "Module", "Problem"]
 
@@ -25,14 +26,21 @@ class Problem(NamedTuple):
 
 class Loader:
     def __init__(
-        self, read: Callable[[str], bytes], cache_dir: Path | None = None, jobs: int = 1
+        self,
+        read: Callable[[str], bytes],
+        cache_dir: Path | None = None,
+        workers: Workers | None = None,
     ) -> None:
         self.problems: dict[str, Problem] = {}  # the first in each file
         self.faults: dict[str, str] = {}  # our own failures
         self._read = read
         self._cache = None if cache_dir is None else TreeCache(cache_dir / "trees")
-        self._jobs = jobs
+        self._workers = workers or Workers()
         self._modules: dict[str, Module | None] = {}
+
+    @property
+    def has_workers(self) -> bool:
+        return self._workers.are_allowed
 
     def load(self, path: str) -> Module | None:
         """None if the file cannot be read; `problems` or `faults` then says why."""
@@ -45,14 +53,6 @@ class Loader:
             except Exception as error:
                 self.fault(path, f"{type(error).__name__}: {error}")
         return self._modules[path]
-
-    def prepare(self, paths: Iterable[str]) -> None:
-        """Parse files that will be needed in full, if several processes would gain by it."""
-        if self._jobs > 1:
-            from edislint.syntax.workers import parse_in_parallel
-
-            modules = [module for path in dict.fromkeys(paths) if (module := self.load(path))]
-            parse_in_parallel(modules, self._jobs, self)
 
     def save(self) -> None:
         if self._cache is None:
@@ -84,6 +84,6 @@ class Loader:
         content = digest(data)
         stored = self._cache.read(path) if self._cache else None
         if stored is not None and stored.content == content:
-            return Module(path, stored, True, self)
+            return Module(path, stored, True, self, self._workers)
         entry = Entry(content, outline(decode(data)), stored.trees if stored else {})
-        return Module(path, entry, False, self)
+        return Module(path, entry, False, self, self._workers)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from edislint.storage import digest_of_text
 from edislint.syntax.cache import Entry
@@ -14,6 +14,10 @@ from edislint.syntax.errors import SourceError
 from edislint.syntax.outline import Kind, Piece
 from edislint.syntax.serial import dump_body, load_body
 from edislint.syntax.tree import Body, Chunk, Class, Directive
+from edislint.workers import Errand, WorkerDied, Workers
+
+_PARSE = "edislint.syntax.remote.dumped_tree"
+_SECONDS_PER_CHARACTER = 2.5e-6
 
 
 class Failures(Protocol):
@@ -22,15 +26,10 @@ class Failures(Protocol):
     def fault(self, path: str, description: str) -> None: ...
 
 
-class Task(NamedTuple):
-    """A fragment that has not been parsed."""
-
-    key: str
-    fragment: Fragment
-
-
 class Module:
-    def __init__(self, path: str, entry: Entry, is_stored: bool, failures: Failures) -> None:
+    def __init__(
+        self, path: str, entry: Entry, is_stored: bool, failures: Failures, workers: Workers
+    ) -> None:
         self.path = path
         self.directives: tuple[Directive, ...] = tuple(
             directive(note, path) for note in entry.outline.notes
@@ -38,27 +37,22 @@ class Module:
         self._entry = entry
         self._is_stored = is_stored
         self._failures = failures
-        self._abandoned = False
+        self._workers = workers
         self._rejected = False
         self._chunks = tuple([_LazyChunk(self, piece) for piece in entry.outline.pieces])
         self.chunks: tuple[Chunk, ...] = self._chunks
 
+    def expect_all(self) -> None:
+        """Have all of it parsed when the workers have nothing more pressing."""
+        for chunk in self._unparsed() if self._workers.are_allowed else ():
+            self._offer(chunk, soon=False)
+
     def verify(self) -> None:
         """Parse all that is not parsed yet, so that syntax errors surface."""
         for chunk in self._unparsed():
-            chunk.parse()
-
-    def tasks(self) -> list[Task]:
-        return [Task(chunk.key, chunk.fragment) for chunk in self._unparsed()]
-
-    def adopt(self, trees: dict[str, str]) -> None:
-        """Take trees that were parsed elsewhere."""
-        self._entry.trees.update(trees)
-        self._is_stored = False
-
-    def abandon(self) -> None:
-        """Parse no more of a file that may have killed a process."""
-        self._abandoned = True
+            self._collect(chunk)
+            if not self._is_dumped(chunk):
+                chunk.parse()
 
     def unsaved(self) -> Entry | None:
         """The entry to store, if it has changed; it keeps no tree of text that is gone."""
@@ -76,21 +70,46 @@ class Module:
         return self._entry._replace(trees=trees)
 
     def _unparsed(self) -> Iterator[_LazyChunk]:
-        stored = self._entry.trees
-        for chunk in _in_order(self._chunks):
-            if chunk.body is None and chunk.has_code and not (stored and chunk.key in stored):
-                yield chunk
+        return filter(self._is_unparsed, _in_order(self._chunks))
+
+    def _is_unparsed(self, chunk: _LazyChunk) -> bool:
+        return chunk.body is None and chunk.has_code and not self._is_dumped(chunk)
+
+    def _is_dumped(self, chunk: _LazyChunk) -> bool:
+        return bool(self._entry.trees) and chunk.key in self._entry.trees
+
+    def _offer(self, chunk: _LazyChunk, *, soon: bool) -> None:
+        if chunk.errand is not None:
+            if soon:
+                self._workers.hurry(chunk.errand)
+        elif self._workers.are_allowed and self._is_unparsed(chunk):
+            text, notes = chunk.fragment
+            argument = text, [tuple(note) for note in notes]
+            errand = Errand(_PARSE, argument, len(text) * _SECONDS_PER_CHARACTER)
+            chunk.errand = self._workers.offer(errand, soon=soon)
+
+    def _collect(self, chunk: _LazyChunk) -> None:
+        """Take its tree from the workers, if they have made it."""
+        errand, chunk.errand = chunk.errand, None
+        try:
+            if errand is not None and (dumped := self._workers.take(errand)):
+                self._entry.trees[chunk.key] = dumped
+                self._is_stored = False
+        except WorkerDied as status:
+            self._failures.fault(self.path, f"the process parsing it died with status {status}")
+            chunk.body = ()
 
     def _body(self, chunk: _LazyChunk) -> Body:
         path, piece, stored = self.path, chunk.piece, self._entry.trees
         if not chunk.has_code:
             return tuple(directive(note, path) for note in piece.notes)
-        if stored and chunk.key in stored:
+        self._collect(chunk)
+        if chunk.body is not None:
+            return chunk.body
+        if self._is_dumped(chunk):
             with suppress(ValueError):
                 return load_body(stored[chunk.key], path, piece.line)
             del stored[chunk.key]
-        if self._abandoned:
-            return ()
         # Importing libcst takes as long as parsing 3,000 lines.
         from edislint.syntax.statements import lower
 
@@ -129,7 +148,8 @@ class _LazyChunk:
         self.binds = frozenset(piece.binds)
         self.members = tuple([_LazyChunk(module, member) for member in piece.members])
         self.body: Body | None = None  # of the fragment, which leaves a class's members out
-        self.is_fresh = False  # parsed in this run, and without error
+        self.is_fresh = False  # parsed in this process, and without error
+        self.errand: Errand | None = None
 
     @cached_property
     def text(self) -> str:
@@ -163,6 +183,9 @@ class _LazyChunk:
             text, notes = self.fragment
             self._key = digest_of_text(f"{notes}{text}")
         return self._key
+
+    def expect(self, *, surely: bool) -> None:
+        self._module._offer(self, soon=surely)
 
     def parse(self) -> Body:
         if self.body is None:

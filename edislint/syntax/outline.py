@@ -63,7 +63,8 @@ def describe(shape: str, start: int, end: int) -> tuple[Kind, tuple[str, ...]]:
     first = header(shape, start, end)[0] if shape[start] == "@" else start
     if definition := DEFINITION.match(shape, first, end):
         return "def" if definition[1] == "def" else "class", (identifier(definition[2]),)
-    imports = all(IMPORT.match(part) for part in shape[start:end].rstrip(";").split(";"))
+    parts = shape[start:end].rstrip(";").split(";") if IMPORT.match(shape, start, end) else [""]
+    imports = all(map(IMPORT.match, parts))
     return "import" if imports else "other", bound_names(shape, start, end)
 
 

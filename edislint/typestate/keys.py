@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from edislint.location import Span
 from edislint.quoting import encode
 
+_ALPHANUMERIC = re.compile(r"[^\W_]")
 SEPARATORS = ":/|.#"
 # Hole.birth of what outlives every entry point, and of the attributes of "any instance".
 BORN_GLOBAL, BORN_GENERIC = 0, 1
@@ -96,7 +98,7 @@ def holes(template: Template) -> list[Hole]:
 
 def has_fixed_text(template: Template) -> bool:
     """Whether the template says more than where its separators are."""
-    return any(isinstance(part, str) and any(map(str.isalnum, part)) for part in template)
+    return any(map(_ALPHANUMERIC.search, [part for part in template if type(part) is str]))
 
 
 def shape(template: Template) -> tuple[str | None, ...]:

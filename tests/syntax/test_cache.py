@@ -60,8 +60,8 @@ def test_a_second_run_does_not_import_libcst(tmp_path):
     program = f"""
 import pathlib, sys
 from edislint.syntax.loader import Loader
-loader = Loader(lambda path: {SOURCE.encode()!r}, pathlib.Path(sys.argv[1]), jobs=2)
-loader.prepare([{PATH!r}])
+loader = Loader(lambda path: {SOURCE.encode()!r}, pathlib.Path(sys.argv[1]))
+loader.load({PATH!r}).verify()
 module = loader.load({PATH!r})
 module.verify()
 print(module.chunks[0].statements[0].module, "libcst" in sys.modules)
