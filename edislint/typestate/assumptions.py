@@ -23,40 +23,50 @@ def both(first: Fact, second: Fact) -> Fact:
     return Fact(first.subject, first.values | second.values, False)
 
 
-def any_of(facts: Iterable[Fact | None]) -> Fact | None:
+def either(first: Fact, second: Fact) -> Fact | None:
     """What is known if one of the facts holds. None stands for knowing nothing."""
-    result = None
+    if first.holds and second.holds:
+        return Fact(first.subject, first.values | second.values, True)
+    if first.holds:
+        excluded = second.values - first.values
+    elif second.holds:
+        excluded = first.values - second.values
+    else:
+        excluded = first.values & second.values
+    return Fact(first.subject, excluded, False) if excluded else None
+
+
+def any_of(facts: Sequence[Fact | None]) -> Fact | None:
+    result = facts[0]
     for fact in facts:
-        if fact is None:
+        if result is None or fact is None:
             return None
-        if result is None:
-            result = fact
-        elif fact is not result:
-            result = both(result.negated(), fact.negated()).negated()
-    return result if result is None or result.holds or result.values else None
+        result = either(result, fact)
+    return result
 
 
 def assume(assumptions: Assumptions, facts: Iterable[Fact]) -> Assumptions | None:
     """The assumptions with these facts too, or None if they cannot all hold."""
     result = dict(assumptions)
     for fact in facts:
-        known = result.get(fact.subject.identity)
+        subject = fact.subject.identity
+        known = result.get(subject)
         stronger = fact if known is None else both(known, fact)
         if stronger.holds and not stronger.values:
             return None
-        result[fact.subject.identity] = known if known == stronger and known else stronger
+        if stronger != known:
+            result[subject] = stronger
     return result
 
 
-def common(alternatives: Sequence[Assumptions]) -> Assumptions:
-    first = alternatives[0]
-    if all(other is first for other in alternatives):
-        return first
+def common(first: Assumptions, second: Assumptions) -> Assumptions:
     shared = {}
-    for subject in first:
-        fact = any_of([other.get(subject) for other in alternatives])
-        if fact is not None:
+    for subject, fact in first.items():
+        other = second.get(subject)
+        if other is fact:
             shared[subject] = fact
+        elif other is not None and (weaker := either(fact, other)) is not None:
+            shared[subject] = weaker
     return shared
 
 

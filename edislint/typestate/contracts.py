@@ -8,12 +8,12 @@ from functools import reduce
 from edislint.typestate import checks
 from edislint.typestate.commands.rows import Reply
 from edislint.typestate.declarations import show_type
-from edislint.typestate.dictionary import State
 from edislint.typestate.execution import Executor
 from edislint.typestate.facts import Contract, Stored
 from edislint.typestate.keys import literal_text, shape, show
 from edislint.typestate.ledger import Entry
 from edislint.typestate.possibilities import AT_ENTRY, Possibility
+from edislint.typestate.states import State
 from edislint.typestate.types import DeclaredType, KeyType, ValueType
 from edislint.typestate.values import either
 

@@ -1,97 +1,22 @@
-"""The dictionary from keys to what they may hold, at one point of a program.
-
-States are immutable and share their unchanged parts, so a join costs only what differs.
-"""
+"""The dictionary from keys to what they may hold: reading it, changing it and joining states."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
-from itertools import zip_longest
-from operator import and_, or_
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
-from edislint.location import Span
 from edislint.typestate import assumptions as assumed
 from edislint.typestate import possibilities as lattice
 from edislint.typestate.aliasing import KeyIndex, bits
 from edislint.typestate.assumptions import Assumptions
 from edislint.typestate.conditions import Fact
-from edislint.typestate.keys import Hole, Store, holes
+from edislint.typestate.keys import Store
 from edislint.typestate.possibilities import AT_ENTRY, UNKNOWN, Possibilities, Possibility
 from edislint.typestate.program import Command
+from edislint.typestate.states import Cells, Emptied, History, State, differing
 
 MAX_ALIASES = 32  # keys that one write weakens with care; any more become unknown
 MAX_SWEEP = 48
 _JOINED_AT_ONCE = 8
-_CHUNK = 32
-
-
-class Cell(NamedTuple):
-    """One key. Its history is three sets of uses, as numbered by the ledger."""
-
-    options: Possibilities = ()  # none if it is as its store was at entry, or was emptied
-    writers: int = 0  # whose writes may still be there
-    users: int = 0
-    cleared: int = 0  # the users that a deletion has followed
-
-
-class Emptied(NamedTuple):
-    """The stores whose address starts with `scope` have no keys but those listed."""
-
-    scope: tuple[str | Hole, ...]
-    origin: Command | Span
-
-
-_NO_CELL = Cell()
-_NO_CELLS = (_NO_CELL,) * _CHUNK
-
-
-class State(NamedTuple):
-    chunks: tuple[tuple[Cell, ...], ...] = ()
-    listed: int = 0  # the keys touched since their store was last emptied
-    known: int = 0  # those of which something is known that a write can undo
-    mortal: int = 0  # those that time can remove
-    assumptions: Assumptions = assumed.NONE
-    emptied: tuple[Emptied, ...] = ()
-    declared: int = 0  # the declarations in force, as numbered by their checker
-    claimed: int = 0  # those whose key has not been deleted since
-
-    def cell(self, key: int) -> Cell:
-        chunk, place = divmod(key, _CHUNK)
-        return self.chunks[chunk][place] if chunk < len(self.chunks) else _NO_CELL
-
-    def put(self, key: int, cell: Cell) -> State:
-        chunks, listed, known, mortal, *rest = self
-        chunk, place = divmod(key, _CHUNK)
-        chunks += (_NO_CELLS,) * (chunk + 1 - len(chunks))
-        cells = chunks[chunk]
-        bit = 1 << key
-        if cell.options is not cells[place].options:
-            known, mortal = known & ~bit, mortal & ~bit
-            for one in cell.options:
-                if one.key_type is not None or one.origin is not None or one.content.least:
-                    known |= bit
-                if one.mortal and one.content.least:
-                    mortal |= bit
-        cells = (*cells[:place], cell, *cells[place + 1 :])
-        chunks = (*chunks[:chunk], cells, *chunks[chunk + 1 :])
-        return State._make((chunks, listed | bit, known, mortal, *rest))
-
-    def holding(self, key: int, options: Possibilities) -> State:
-        return self.put(key, Cell(options, *self.cell(key)[1:]))
-
-
-def differing(states: Sequence[State]) -> Iterator[int]:
-    """The keys whose cells are not one and the same in all the states."""
-    columns = zip_longest(*(state.chunks for state in states), fillvalue=_NO_CELLS)
-    for chunk, (first, *others) in enumerate(columns):
-        places: set[int] = set()
-        for other in others:
-            if other is not first:
-                places.update(at for at in range(_CHUNK) if other[at] is not first[at])
-        if places:
-            yield from (chunk * _CHUNK + place for place in sorted(places))
 
 
 class Dictionary:
@@ -104,10 +29,17 @@ class Dictionary:
         self._swept = 0
         self._abandoned = 0
 
+    def abandon(self, keys: int) -> None:
+        """From now on these keys are unknown in every state, and cost nothing."""
+        self._abandoned |= keys
+
+    def followed(self, keys: int) -> int:
+        return keys & ~self._abandoned
+
     def stored(self, state: State, key: int) -> Possibilities:
-        if self._abandoned and self._abandoned >> key & 1:
+        if self._abandoned >> key & 1:
             return (UNKNOWN,)
-        options = state.cell(key).options
+        options = state.cells.get(key)
         if options:
             return lattice.feasible(options, state.assumptions)
         store = self.index.keys[key][0]
@@ -126,7 +58,7 @@ class Dictionary:
             bool(others & self._abandoned)
             or others.bit_count() > MAX_ALIASES
             or any(
-                not all(one.is_missing for one in state.cell(other).options)
+                not all(one.is_missing for one in state.cells.get(other))
                 and not self.index.are_apart(key, other)
                 for other in bits(others)
             )
@@ -149,21 +81,21 @@ class Dictionary:
             subject = assumed.least_needed(assumptions, self.retested)
             self.forgotten.add(subject)
             assumptions = {other: fact for other, fact in assumptions.items() if other != subject}
-        return state._replace(assumptions=assumptions)
+        return state.assuming(assumptions)
 
     def update(
         self, state: State, keys: int, change: Callable[[Possibility], Possibility]
     ) -> State:
         for key in bits(self._sweep(keys)):
             options = lattice.normalized(map(change, self.options(state, key)))
-            if options != state.cell(key).options:
+            if options != state.cells.get(key):
                 state = state.holding(key, options)
         return state
 
     def weaken_aliases(
         self, state: State, key: int, change: Callable[[Possibility], Possibility]
     ) -> State:
-        others = self.index.candidates(key, state.known & ~self._abandoned)
+        others = self.index.candidates(key, self.followed(state.cells.known))
         if others.bit_count() > MAX_ALIASES:
             return self.update(state, others, lattice.obscured)
         for other in bits(others):
@@ -173,7 +105,9 @@ class Dictionary:
 
     def forget(self, state: State, store: Store | None = None) -> State:
         """After unseen writes to the store, or to any."""
-        keys = state.known
+        keys = self.followed(state.cells.known)
+        if not keys and not state.emptied:
+            return state
         emptied: tuple[Emptied, ...] = ()
         if store is not None:
             keys = self.within(keys, lambda other: not other.differs_from(store))
@@ -196,24 +130,23 @@ class Dictionary:
         Changing many keys on one branch, again and again, would take quadratic time. So keys that
         are changed in bulk a second time are unknown from then on.
         """
-        keys &= ~self._abandoned
+        keys = self.followed(keys)
         if keys.bit_count() > MAX_SWEEP:
             if (keys & self._swept).bit_count() > MAX_SWEEP:
-                self._abandoned |= keys & self._swept
+                self.abandon(keys & self._swept)
             self._swept |= keys
-        return keys & ~self._abandoned
+        return self.followed(keys)
 
     def empty(self, state: State, emptied: Emptied) -> State:
         """After deleting every key of the stores in the scope."""
         size = len(emptied.scope)
         inside = self._sweep(self.within(state.listed, lambda store: store[:size] == emptied.scope))
         for key in bits(inside):
-            users = state.cell(key).users
-            state = state.put(key, Cell((), 0, users, users))
+            state = state.holding(key, ())
         if isinstance(emptied.origin, Command):
             own = emptied.origin.store
             nearby = self.within(
-                state.known & ~inside,
+                state.cells.known & ~inside,
                 lambda store: not Store(*own[:size], *store[size:]).differs_from(store),
             )
             state = self.update(state, nearby, lambda o: o if o.is_missing else lattice.obscured(o))
@@ -228,83 +161,54 @@ class Dictionary:
         first = states[0]
         if len(states) == 1:
             return first
-        shared = assumed.common([state.assumptions for state in states])
-        guards = [
-            [
-                fact
-                for subject, fact in state.assumptions.items()
-                if subject in self.retested and shared.get(subject) != fact
-            ]
-            for state in states
+        shared, cells, history, listed, emptied, declared, claimed = first
+        has_other_cells = False
+        for state in states[1:]:
+            if state.assumptions is not shared:
+                shared = assumed.common(shared, state.assumptions)
+            if state.history is not history:
+                history = _either_history(history, state.history)
+            if state.emptied is not first.emptied and emptied is first.emptied:
+                emptied = _emptied_in_all(states)
+            has_other_cells |= state.cells is not cells
+            listed |= state.listed
+            declared &= state.declared
+            claimed |= state.claimed
+        if has_other_cells and (keys := self.followed(differing(states))):
+            cells = self._join_cells(states, shared, keys)
+        return State(shared, cells, history, listed, emptied, declared, claimed)
+
+    def _join_cells(self, states: Sequence[State], shared: Assumptions, keys: int) -> Cells:
+        cells = states[0].cells
+        guards: list[list[Fact]] = []
+        for key in bits(keys):
+            held = [state.cells.get(key) for state in states]
+            if held.count(held[0]) == len(held):
+                continue
+            guards = guards or [self._particular(state, shared) for state in states]
+            sides = [self.stored(state, key) for state in states]
+            cells = cells.put(key, lattice.joined(sides, guards))
+        return cells
+
+    def _particular(self, state: State, shared: Assumptions) -> list[Fact]:
+        """What tells the paths of this state from those that it is joined with."""
+        return [
+            fact
+            for subject, fact in state.assumptions.items()
+            if subject in self.retested and shared.get(subject) != fact
         ]
-        joined = first
-        for key in differing(states):
-            joined = joined.put(key, self._join_cells(states, guards, key))
-        return joined._replace(
-            listed=reduce(or_, [state.listed for state in states], joined.listed),
-            assumptions=shared,
-            emptied=_emptied_in_all(states),
-            declared=reduce(and_, [state.declared for state in states]),
-            claimed=reduce(or_, [state.claimed for state in states]),
-        )
 
-    def _join_cells(self, states: Sequence[State], guards: list[list[Fact]], key: int) -> Cell:
-        options, *history = zip(*(state.cell(key) for state in states), strict=True)
-        masks = [reduce(or_, each) for each in history]
-        if all(other == options[0] for other in options):
-            return Cell(options[0], *masks)
-        sides = [self.stored(state, key) for state in states]
-        joined = lattice.normalized(
-            lattice.guarded(one, guard)
-            if guard and not all(one in other for other in sides)
-            else one
-            for side, guard in zip(sides, guards, strict=True)
-            for one in side
-        )
-        return Cell(joined, *masks)
 
-    def next_turn(self, head: State, end: State, started: int) -> tuple[State, int]:
-        """A loop's head once a turn has come back to it, and the writers that it lost sight of."""
-        lost = 0
-        for key in differing((head, end)):
-            store, template = self.index.keys[key]
-            cell = end.cell(key)
-            if any(hole.birth > started for hole in holes((*store, *template))):
-                lost |= cell.writers
-                if not all(one.is_missing for one in cell.options):
-                    end = end._replace(emptied=())
-                end = end.put(key, head.cell(key))
-            elif cell.options != head.cell(key).options and cell.options:
-                options = self.options(end, key)
-                end = end.holding(key, tuple(lattice.aged(one, started) for one in options))
-        older = {s: fact for s, fact in end.assumptions.items() if fact.subject.birth <= started}
-        joined = self.join((head, end._replace(assumptions=older)))
-        for key in differing((head, joined)):
-            before, after = head.cell(key).options, joined.cell(key).options
-            if before != after:
-                joined = joined.holding(key, lattice.widened(before, after))
-        return joined, lost
+def _either_history(first: History, second: History) -> History:
+    return History(
+        first.writers | second.writers, first.users | second.users, first.cleared | second.cleared
+    )
 
 
 def _emptied_in_all(states: Sequence[State]) -> tuple[Emptied, ...]:
-    if all(state.emptied is states[0].emptied for state in states):
-        return states[0].emptied
     by_scope = {each.scope: each for state in reversed(states) for each in state.emptied}
     return tuple(
         each
         for scope, each in by_scope.items()
         if all(any(scope[: len(its)] == its for its, _ in state.emptied) for state in states)
     )
-
-
-def is_settled(before: State, after: State) -> bool:
-    """Whether another turn of a loop would see nothing new."""
-    if before[4:] != after[4:]:
-        return False
-    for key in differing((before, after)):
-        old, new = before.cell(key), after.cell(key)
-        if old[1:] != new[1:] or len(old.options) != len(new.options):
-            return False
-        if not all(one in old.options for one in new.options):
-            return False
-    return True

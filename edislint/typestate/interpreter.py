@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 from edislint.typestate import keyspace
 from edislint.typestate import possibilities as lattice
 from edislint.typestate.aliasing import bits
 from edislint.typestate.conditions import Guard
-from edislint.typestate.dictionary import Emptied, State, differing, is_settled
 from edislint.typestate.execution import Executor
 from edislint.typestate.facts import Outcome
+from edislint.typestate.liveness import Liveness
 from edislint.typestate.program import (
     Block,
     Branch,
@@ -31,12 +30,15 @@ from edislint.typestate.program import (
     Start,
     Try,
 )
-from edislint.typestate.survey import Survey, survey
+from edislint.typestate.states import Emptied, State, differing
+from edislint.typestate.survey import Survey
+from edislint.typestate.turns import is_settled, next_turn, touched
 
 MAX_TURNS = 5  # after which a loop that has not settled forgets what is known
 MAX_REPEATS = 12  # how often loops and `finally` bodies may make one node within them run in full
 MAX_DEPTH = 6
 
+_T = TypeVar("_T")
 Exits = dict[int, list[State]]
 
 
@@ -48,19 +50,20 @@ def interpret(
     contracts: bool = False,
 ) -> Outcome:
     """`runs_once` says that the program is a module's body, and not a function."""
-    found = survey(program)
-    walk = _Walk(found, schema, runs_once=runs_once, is_alone=True)
-    end = walk.entry_point(program, State())
+    found = Survey(program)
+    walk = _Walk(Executor(found, schema, runs_once=runs_once), is_alone=True, keeps_all=contracts)
+    ends = walk.entry_point(program, State())
     outcome = walk.outcome()
     if walk.awaits_others:
         # Code that runs only if another client has written still uses its keys.
-        shared = _Walk(found, schema, runs_once=runs_once, is_alone=False)
+        shared = _Walk(Executor(found, schema, runs_once=runs_once), is_alone=False)
         shared.entry_point(program, State())
         outcome = _supplemented(outcome, shared.outcome())
     if not contracts:
         return outcome
     from edislint.typestate.contracts import contracts_of
 
+    end = walk.dictionary.join(ends) if ends else None
     return outcome._replace(contracts=tuple(contracts_of(walk.executor, end)))
 
 
@@ -75,22 +78,26 @@ def _supplemented(outcome: Outcome, wider: Outcome) -> Outcome:
 
 
 class _Walk:
-    def __init__(
-        self, found: Survey, schema: Sequence[Declare], *, runs_once: bool, is_alone: bool
-    ) -> None:
-        self.executor = Executor(found, schema, runs_once=runs_once)
-        self.dictionary = self.executor.dictionary
+    def __init__(self, executor: Executor, *, is_alone: bool, keeps_all: bool = False) -> None:
+        """`keeps_all` asks for what each key holds at the end."""
+        self.executor = executor
+        self.survey = executor.survey
+        self.dictionary = executor.dictionary
+        self.examiner = executor.examiner
+        self.ledger = executor.ledger
+        keeps_all |= self.survey.reads_unnamed_keys
+        self.liveness = None if keeps_all else Liveness(self.survey, self.dictionary.index)
         self.is_alone = is_alone  # no other client writes
         self.awaits_others = False  # some branch is dead only because of that
         self.exits: Exits = {}
         self.interruptions: list[State] | None = None  # where an exception may leave a `try`
-        self.repeats: Counter[int] = Counter()
+        self.repeats: dict[int, int] = {}
         self.depth = 0  # of loops and `finally` bodies
         self.dead_checks: dict[DeadTypeCheck, None] = {}
         self.starts_empty = False
 
     def outcome(self) -> Outcome:
-        ledger = self.executor.ledger
+        ledger = self.ledger
         return Outcome(
             tuple(ledger.violations()),
             tuple(ledger.uses()),
@@ -101,14 +108,13 @@ class _Walk:
             self.starts_empty,
         )
 
-    def entry_point(self, program: Program, state: State) -> State | None:
-        ends, exits = self._apart(lambda: self.run(program, state))
+    def entry_point(self, program: Program, state: State) -> list[State]:
+        """The states in which it leaves the store."""
+        ends, exits = self._apart(self.run, program, state)
         ends = [*(state for states in exits.values() for state in states), *ends]
-        if not ends:
-            return None
-        end = self.dictionary.join(ends)
-        self.executor.keep_writes(end)
-        return end
+        for end in ends:
+            self.ledger.keep(end.history.writers)
+        return ends
 
     def run(self, program: Program, state: State) -> list[State]:
         """The states in which the program ends normally, joined as late as can be."""
@@ -119,8 +125,8 @@ class _Walk:
             node = program[position]
             position += 1
             state = self.dictionary.join(states) if len(states) > 1 else states[0]
-            if not isinstance(node, Branch):
-                states = self._node(node, state)
+            if type(node) is not Branch:
+                states = _STEPS[type(node)](self, node, state)
                 continue
             taken = self._assuming(state, node.condition.when_true)
             states = self.run(node.then, taken) if taken else []
@@ -135,7 +141,7 @@ class _Walk:
 
     def _assuming(self, state: State, facts: Guard) -> State | None:
         assumed = self.dictionary.assume(state, facts)
-        replies = self.executor.survey.replies
+        replies = self.survey.replies
         if assumed is not None or not any(fact.subject.identity in replies for fact in facts):
             return assumed
         if self.is_alone:
@@ -144,55 +150,55 @@ class _Walk:
         kept = {
             subject: fact for subject, fact in state.assumptions.items() if subject not in replies
         }
-        return self.dictionary.assume(
-            self.dictionary.forget(state)._replace(assumptions=kept), facts
-        )
+        return self.dictionary.assume(self.dictionary.forget(state).assuming(kept), facts)
 
-    def _node(self, node: Node, state: State) -> list[State]:
-        match node:
-            case Command():
-                return self._changed(self.executor.command(node, state))
-            case Block():
-                return self._block(node, state)
-            case Exit():
-                self.exits.setdefault(node.label, []).append(state)
-                return []
-            case Raise():
-                return []
-            case Loop():
-                self._repeating(lambda: self._loop(node, state))
-                return []
-            case Try():
-                return self._try(node, state)
-            case Detached():
-                return self._changed(self._detached(node, state))
-            case Forget():
-                self.executor.unsettled = True
-                return self._changed(self.dictionary.forget(state, node.store))
-            case Pause():
-                return self._changed(keyspace.pause(self.dictionary, state))
-            case Start():
-                self.starts_empty = True
-                emptied = Emptied((), node.span)
-                state = keyspace.empty(self.dictionary, self.executor.ledger, state, emptied)
-                return self._changed(state._replace(declared=0))
-            case Declare():
-                return [self.executor.declare(node, state)]
-            case Decode():
-                self.executor.decode(node, state)
-            case DeadTypeCheck():
-                self.dead_checks[node] = None
+    def command(self, node: Command, state: State) -> list[State]:
+        state = self.executor.command(node, state)
+        self._finish(node)
+        return self._changed(state)
+
+    def exit(self, node: Exit, state: State) -> list[State]:
+        self.exits.setdefault(node.label, []).append(state)
+        return []
+
+    def forget(self, node: Forget, state: State) -> list[State]:
+        self.executor.unsettled = True
+        return self._changed(self.dictionary.forget(state, node.store))
+
+    def pause(self, _: Pause, state: State) -> list[State]:
+        return self._changed(keyspace.pause(self.dictionary, state))
+
+    def start(self, node: Start, state: State) -> list[State]:
+        self.starts_empty = True
+        state = keyspace.empty(self.dictionary, self.ledger, state, Emptied((), node.span))
+        return self._changed(state._replace(declared=0))
+
+    def declare(self, node: Declare, state: State) -> list[State]:
+        return [self.examiner.declare(node, state)]
+
+    def decode(self, node: Decode, state: State) -> list[State]:
+        self.examiner.decode(node, state)
         return [state]
+
+    def dead_check(self, node: DeadTypeCheck, state: State) -> list[State]:
+        self.dead_checks[node] = None
+        return [state]
+
+    def _finish(self, node: Node) -> None:
+        if self.liveness is not None and not self.depth:
+            self.dictionary.abandon(self.liveness.finished_by(node))
 
     def _changed(self, state: State) -> list[State]:
         if self.interruptions is not None:
             self.interruptions.append(state)
         return [state]
 
-    def _apart(self, run: Callable[[], list[State]]) -> tuple[list[State], Exits]:
+    def _apart(
+        self, run: Callable[[_T, State], list[State]], part: _T, state: State
+    ) -> tuple[list[State], Exits]:
         """Runs, and keeps the exits that it takes from going to their blocks."""
         outer, self.exits = self.exits, {}
-        ends = run()
+        ends = run(part, state)
         exits, self.exits = self.exits, outer
         return ends, exits
 
@@ -200,7 +206,7 @@ class _Walk:
         for label, states in exits.items():
             self.exits.setdefault(label, []).extend(states)
 
-    def _block(self, block: Block, state: State) -> list[State]:
+    def block(self, block: Block, state: State) -> list[State]:
         outer = self.exits.pop(block.label, None)
         ends = self.run(block.body, state)
         left = self.exits.pop(block.label, [])
@@ -208,45 +214,46 @@ class _Walk:
             self.exits[block.label] = outer
         return left + ends
 
-    def _repeating(self, run: Callable[[], None]) -> None:
-        self.depth += 1
-        run()
+    def _end_repetition(self, node: Loop | Try) -> None:
         self.depth -= 1
         if not self.depth:
             self.repeats.clear()
+        self._finish(node)
 
     def _has_repeats_left(self, node: Node) -> bool:
         """Nesting multiplies repetition, so past a limit each node runs once, knowing less."""
-        self.repeats[id(node)] += 1
-        return self.repeats[id(node)] <= MAX_REPEATS and self.depth <= MAX_DEPTH
+        repeats = self.repeats[id(node)] = self.repeats.get(id(node), 0) + 1
+        return repeats <= MAX_REPEATS and self.depth <= MAX_DEPTH
 
-    def _loop(self, loop: Loop, head: State) -> None:
+    def loop(self, loop: Loop, head: State) -> list[State]:
         """Every turn is judged: the first is a real path, and the last covers them all."""
+        self.depth += 1
         turns_left = MAX_TURNS if self._has_repeats_left(loop) else 0
         while True:
             if not turns_left:
                 head = self.dictionary.forget(head)
-            ends, exits = self._apart(partial(self.run, loop.body, head))
+            ends, exits = self._apart(self.run, loop.body, head)
             if not ends:
                 break
             end = self.dictionary.join(ends)
             if not exits:
-                self.executor.keep_writes(end)
-            following, lost = self.dictionary.next_turn(head, end, loop.started)
-            self.executor.ledger.survivors |= lost
+                self.ledger.keep(end.history.writers)
             if not turns_left:
                 # What the last turn wrote has not come round to the exits.
-                for key in differing((head, end)):
-                    self.executor.ledger.survivors |= end.cell(key).writers
+                uses = self.ledger.uses_of(touched(self.ledger, head, end))
+                self.ledger.keep(end.history.writers & uses)
                 break
+            following = next_turn(self.dictionary, self.ledger, head, end, loop.started)
             if is_settled(head, following):
                 break
             head, turns_left = following, turns_left - 1
         self._leave(exits)
+        self._end_repetition(loop)
+        return []
 
-    def _try(self, node: Try, state: State) -> list[State]:
+    def attempt(self, node: Try, state: State) -> list[State]:
         outer, self.interruptions = self.interruptions, [state]
-        ends, exits = self._apart(lambda: self._try_and_handle(node, state))
+        ends, exits = self._apart(self._try_and_handle, node, state)
         interruptions, self.interruptions = self.interruptions, outer
         if node.final:
             ends = self._finally(node, ends, exits, self.dictionary.join(interruptions))
@@ -270,18 +277,18 @@ class _Walk:
         return ends
 
     def _expecting(self, expects_error: bool, program: Program, state: State) -> list[State]:
-        outer = self.executor.intended
-        self.executor.intended |= expects_error
+        outer = self.examiner.intended
+        self.examiner.intended |= expects_error
         ends = self.run(program, state)
-        self.executor.intended = outer
+        self.examiner.intended = outer
         return ends
 
     def _refused(self, before: State, interrupted: State) -> State:
         """The server refused some command of the body, and we do not know which."""
         changed = sum(
             1 << key
-            for key in differing((before, interrupted))
-            if before.cell(key).options != interrupted.cell(key).options
+            for key in bits(differing((before, interrupted)))
+            if before.cells.get(key) != interrupted.cells.get(key)
         )
         return self.dictionary.update(
             interrupted,
@@ -292,20 +299,17 @@ class _Walk:
     def _finally(self, node: Try, ends: list[State], exits: Exits, raised: State) -> list[State]:
         """Runs the final body for each way of leaving, and replaces `exits` with the results."""
         ways = [ends, *exits.values(), [raised]]
-        results: list[list[State]] = []
-
-        def run() -> None:
-            if self._has_repeats_left(node):
-                starts = [self.dictionary.join(way) if way else None for way in ways]
-                results.extend(self.run(node.final, start) if start else [] for start in starts)
-            else:
-                start = self.dictionary.join([state for way in ways for state in way])
-                shared = self.run(node.final, start)
-                shared = [self.dictionary.join(shared)] if shared else []
-                results.extend(list(shared) if way else [] for way in ways)
-
         outer, self.interruptions = self.interruptions, None
-        self._repeating(run)
+        self.depth += 1
+        if self._has_repeats_left(node):
+            starts = [self.dictionary.join(way) if way else None for way in ways]
+            results = [self.run(node.final, start) if start else [] for start in starts]
+        else:
+            start = self.dictionary.join([state for way in ways for state in way])
+            shared = self.run(node.final, start)
+            shared = [self.dictionary.join(shared)] if shared else []
+            results = [list(shared) if way else [] for way in ways]
+        self._end_repetition(node)
         self.interruptions = outer
         ends, *left, _ = results
         exits.update(zip(list(exits), left, strict=True))
@@ -313,7 +317,9 @@ class _Walk:
             outer.extend(state for result in results for state in result)
         return ends
 
-    def _detached(self, node: Detached, state: State) -> State:
+    def detached(self, node: Detached, state: State) -> list[State]:
+        if id(node) in self.survey.idle:
+            return self._changed(state)
         executor = self.executor
         outer = (self.interruptions, executor.written, executor.unsettled)
         self.interruptions, executor.written, executor.unsettled = None, 0, False
@@ -326,4 +332,22 @@ class _Walk:
         self.interruptions = outer[0]
         executor.written |= outer[1]
         executor.unsettled |= outer[2]
-        return state
+        return self._changed(state)
+
+
+# Each gives the states in which its node ends normally. `run` itself follows a Branch.
+_STEPS: Mapping[type[Node], Callable[[_Walk, Any, State], list[State]]] = {
+    Command: _Walk.command,
+    Block: _Walk.block,
+    Exit: _Walk.exit,
+    Raise: lambda *_: [],
+    Loop: _Walk.loop,
+    Try: _Walk.attempt,
+    Detached: _Walk.detached,
+    Forget: _Walk.forget,
+    Pause: _Walk.pause,
+    Start: _Walk.start,
+    Declare: _Walk.declare,
+    Decode: _Walk.decode,
+    DeadTypeCheck: _Walk.dead_check,
+}

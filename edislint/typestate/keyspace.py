@@ -6,14 +6,17 @@ from edislint.typestate import possibilities as lattice
 from edislint.typestate.aliasing import bits
 from edislint.typestate.calls import Call
 from edislint.typestate.commands.rows import Effect
-from edislint.typestate.dictionary import Dictionary, Emptied, State
+from edislint.typestate.dictionary import Dictionary
 from edislint.typestate.ledger import Ledger
 from edislint.typestate.possibilities import Possibility
+from edislint.typestate.states import Emptied, State
 from edislint.typestate.values import integer_of
+
+_FLUSHED_PARTS = {Effect.FLUSH_DATABASE: 3, Effect.FLUSH_SERVER: 2}  # of a store's address
 
 
 def pause(dictionary: Dictionary, state: State) -> State:
-    return dictionary.update(state, state.mortal, _expired)
+    return dictionary.update(state, state.cells.mortal, _expired)
 
 
 def _expired(one: Possibility) -> Possibility:
@@ -24,17 +27,17 @@ def _expired(one: Possibility) -> Possibility:
 
 def empty(dictionary: Dictionary, ledger: Ledger, state: State, emptied: Emptied) -> State:
     after = dictionary.empty(state, emptied)
-    for key in bits(state.listed & ~after.listed):
-        ledger.undo(state.cell(key).writers)
-    return after
+    return after._replace(history=ledger.after_flush(state.listed & ~after.listed, state.history))
 
 
-def change_keyspace(call: Call, dictionary: Dictionary, ledger: Ledger, state: State) -> State:
+def change_keyspace(
+    call: Call, dictionary: Dictionary, ledger: Ledger, state: State
+) -> State | None:
+    """The state after a command that changes keys which it does not name; None for any other."""
     command = call.command
-    if call.effect is Effect.FLUSH_DATABASE:
-        return empty(dictionary, ledger, state, Emptied(command.store, command))
-    if call.effect is Effect.FLUSH_SERVER:
-        return empty(dictionary, ledger, state, Emptied(command.store[:2], command))
+    if call.effect in _FLUSHED_PARTS:
+        scope = command.store[: _FLUSHED_PARTS[call.effect]]
+        return empty(dictionary, ledger, state, Emptied(scope, command))
     if call.effect is Effect.SWAP_DATABASES:
         return _swap(call, dictionary, state)
     if call.effect is Effect.UNSETTLE:
@@ -42,7 +45,7 @@ def change_keyspace(call: Call, dictionary: Dictionary, ledger: Ledger, state: S
     # Where it is not clear which words are keys, any key may have been written.
     if call.words.unclear and call.effect is Effect.SCRIPT:
         return dictionary.forget(state, command.store)
-    return state
+    return None
 
 
 def _swap(call: Call, dictionary: Dictionary, state: State) -> State:

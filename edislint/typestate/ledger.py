@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import reduce
-from operator import or_
 
 from edislint.typestate import assumptions as assumed
+from edislint.typestate.aliasing import bits
 from edislint.typestate.assumptions import Assumptions
 from edislint.typestate.calls import Call
 from edislint.typestate.commands.rows import Effect
-from edislint.typestate.dictionary import Cell
 from edislint.typestate.facts import Fault, NumericArgument, Use, Violation
 from edislint.typestate.plans import Step
 from edislint.typestate.possibilities import Possibilities
 from edislint.typestate.program import Command, Decode
+from edislint.typestate.states import History
 from edislint.typestate.types import KeyType
 
 
@@ -64,60 +63,83 @@ class Entry:
 class Ledger:
     def __init__(self, *, runs_once: bool) -> None:
         self.entries: dict[tuple[Command, int], Entry] = {}
-        self.elsewhere: dict[object, Verdicts] = {}  # at decoders and directives
+        self._elsewhere: dict[object, Verdicts] = {}  # at decoders and directives
         self._runs_once = runs_once
+        self._keys: list[int] = []  # of each entry
         # Sets of entries, a bit for each.
+        self._on_key: dict[int, int] = {}
         self._accepting: dict[frozenset[KeyType], int] = {}
         self._creating: dict[KeyType | None, int] = {}
         self._wrote = 0
         self._undone = 0  # on some path
         self._converted = 0
-        self.survivors = 0
+        self._survivors = 0
 
     def visit(self, call: Call, step: Step, key: int, guard: Assumptions, intended: bool) -> Entry:
         entry = self.entries.get((call.command, step.position))
         if entry is None:
             entry = Entry(call, step, key, 1 << len(self.entries), guard)
             self.entries[call.command, step.position] = entry
+            self._keys.append(key)
+            self._on_key[key] = self._on_key.get(key, 0) | entry.bit
             if step.accepts is not None:
                 self._accepting[step.accepts] = self._accepting.get(step.accepts, 0) | entry.bit
         else:
-            entry.guard = assumed.common((entry.guard, guard))
+            entry.guard = assumed.common(entry.guard, guard)
             entry.creates = entry.creates or step.creates
         entry.intended &= intended
         return entry
 
     def verdicts_at(self, node: object) -> Verdicts:
-        return self.elsewhere.setdefault(node, Verdicts())
+        return self._elsewhere.setdefault(node, Verdicts())
 
-    def after_write(self, entry: Entry, step: Step, cell: Cell, counts: bool) -> Cell:
-        """The key's history once the step has left `cell.options` in it."""
-        options, writers, users, cleared = cell
-        command = entry.call.command
-        types = {one.key_type for one in options}
-        if None not in types:
-            lasting = reduce(or_, [self._creating.get(key_type, 0) for key_type in types], 0)
-            writers = self.undo(writers, writers & lasting)
-        is_deleted = any(one.is_missing and one.origin is command for one in options)
-        if is_deleted or entry.call.effect is Effect.RENAME:
-            cleared |= users
+    def uses_of(self, keys: int) -> int:
+        return sum(self._on_key.get(key, 0) for key in bits(keys))
+
+    def keys_of(self, uses: int) -> int:
+        return sum({1 << self._keys[use] for use in bits(uses)})
+
+    def keep(self, writers: int) -> None:
+        """These writes are still there when the entry point leaves the store."""
+        self._survivors |= writers
+
+    def after_write(
+        self, entry: Entry, step: Step, left: Possibilities, history: History, conforms: bool
+    ) -> History:
+        """The history once the step has left these possibilities in its key."""
+        writers, users, cleared = history
+        call, on_key = entry.call, self._on_key[entry.key]
+        types = {one.key_type for one in left}
+        if writers & on_key and None not in types:
+            undone = writers & on_key
+            for key_type in types:
+                undone &= ~self._creating.get(key_type, 0)
+            self._undone |= undone
+            writers &= ~undone
+        is_deleted = KeyType.MISSING in types and any(
+            one.is_missing and one.origin is call.command for one in left
+        )
+        if is_deleted or call.effect is Effect.RENAME:
+            cleared |= users & on_key
         made = step.creates
-        if made is None or not counts or types.isdisjoint((made, None)):
-            return Cell(options, writers, users, cleared)
-        first_steps = users if self._runs_once else cleared | (users & self._wrote)
+        if made is None or not conforms or types.isdisjoint((made, None)):
+            return History(writers, users, cleared)
+        first_steps = on_key & (users if self._runs_once else cleared | (users & self._wrote))
         for accepts, accepting in self._accepting.items():
             if made not in accepts:
                 self._converted |= first_steps & accepting
         self._creating[made] = self._creating.get(made, 0) | entry.bit
         self._wrote |= entry.bit
-        return Cell(options, writers | entry.bit, users, cleared)
+        return History(writers | entry.bit, users, cleared)
 
-    def undo(self, writers: int, lasting: int = 0) -> int:
-        self._undone |= writers & ~lasting
-        return lasting
+    def after_flush(self, keys: int, history: History) -> History:
+        writers, users, cleared = history
+        uses = self.uses_of(keys)
+        self._undone |= writers & uses
+        return History(writers & ~uses, users, cleared | (users & uses))
 
     def uses(self) -> Iterator[Use]:
-        survivors = self.survivors | (self._wrote & ~self._undone)
+        survivors = self._survivors | (self._wrote & ~self._undone)
         for entry in self.entries.values():
             call, step = entry.call, entry.step
             if step.position >= len(call.words.keys):
@@ -143,14 +165,10 @@ class Ledger:
     def violations(self) -> Iterator[Violation]:
         for entry in self.entries.values():
             yield from entry.verdicts.violations()
-        for verdicts in self.elsewhere.values():
+        for verdicts in self._elsewhere.values():
             yield from verdicts.violations()
 
     def numbers(self) -> Iterator[NumericArgument]:
         calls = {entry.call: None for entry in self.entries.values() if not entry.intended}
         for call in calls:
             yield from call.numbers()
-
-
-def meets_entry_state(options: Possibilities) -> bool:
-    return any(one.inherited and not one.is_concrete for one in options)

@@ -45,6 +45,10 @@ class Step(NamedTuple):
 _CREATING = (Effect.ADD, Effect.APPEND, Effect.EDIT, Effect.COUNT, Effect.REPLACE)
 
 
+def is_surely_checked(step: Step) -> bool:
+    return step.reached is True and not step.key.repeated
+
+
 def plan(transfers: Transfers, look: Look) -> list[Step]:
     steps = _PLANS.get(transfers.words.row.effect, _each_alone)(transfers, look)
     if len(steps) < 2:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from edislint.location import Span
 from edislint.typestate import contents
-from edislint.typestate.assumptions import Assumptions, any_of, both
+from edislint.typestate.assumptions import Assumptions, both, either
 from edislint.typestate.conditions import Fact
 from edislint.typestate.contents import ANYTHING, MANY, NOTHING, SOMETHING, Content
 from edislint.typestate.keys import Hole
@@ -32,6 +32,10 @@ class Possibility(NamedTuple):
     guard: frozenset[Fact] = frozenset()
     inherited: bool = False  # never deleted, replaced or tested since the entry point began
     mortal: bool = False  # it, or some of its members, was given a lifetime
+
+    def under(self, guard: frozenset[Fact]) -> Possibility:
+        key_type, origin, content, _, inherited, mortal = self
+        return Possibility(key_type, origin, content, guard, inherited, mortal)
 
     @property
     def is_missing(self) -> bool:
@@ -84,15 +88,13 @@ def guarded(one: Possibility, facts: Iterable[Fact]) -> Possibility:
     if len(kept) > MAX_GUARD:
         kept.sort(key=lambda fact: fact.subject.identity)
         kept = [UNPROVEN, *kept[1 - MAX_GUARD :]]
-    return one._replace(guard=frozenset(kept))
+    return one.under(frozenset(kept))
 
 
 def feasible(options: Possibilities, assumptions: Assumptions) -> Possibilities:
     """Those that the assumptions allow."""
-    if not assumptions:
-        return options
-    allowed = tuple(one for one in options if not one.guard or allows(assumptions, one.guard))
-    return allowed or (UNKNOWN,)
+    allowed = [one for one in options if not one.guard or allows(assumptions, one.guard)]
+    return tuple(allowed) if allowed or not assumptions else (UNKNOWN,)
 
 
 def allows(assumptions: Assumptions, guard: frozenset[Fact]) -> bool:
@@ -105,9 +107,10 @@ def allows(assumptions: Assumptions, guard: frozenset[Fact]) -> bool:
 
 def revealed(options: Possibilities, assumptions: Assumptions) -> Possibilities:
     """With each unknown replaced by the types that a test of its TYPE has left."""
-    if all(one.key_type is not None or one.origin is None for one in options):
-        return options
-    return tuple(shown for one in options for shown in _revealed(one, assumptions))
+    for one in options:
+        if one.key_type is None and one.origin is not None:
+            return tuple(shown for each in options for shown in _revealed(each, assumptions))
+    return options
 
 
 def _revealed(one: Possibility, assumptions: Assumptions) -> Iterable[Possibility]:
@@ -138,7 +141,21 @@ def blend(outcomes: Sequence[Possibility]) -> Possibility:
         blended = _merged(blended, other)
     if len(present) < len(outcomes):
         blended = doubted(blended)
-    return blended._replace(guard=outcomes[0].guard)
+    return blended.under(outcomes[0].guard)
+
+
+def joined(sides: Sequence[Possibilities], guards: Sequence[Sequence[Fact]]) -> Possibilities:
+    """Those of all the sides. One that some side lacks remembers the guard of its own."""
+    everywhere = sides[0]
+    for side in sides[1:]:
+        everywhere = tuple(filter(side.__contains__, everywhere))
+    return normalized(
+        [
+            guarded(one, guard) if guard and one not in everywhere else one
+            for side, guard in zip(sides, guards, strict=True)
+            for one in side
+        ]
+    )
 
 
 def normalized(options: Iterable[Possibility]) -> Possibilities:
@@ -157,14 +174,14 @@ def normalized(options: Iterable[Possibility]) -> Possibilities:
 
 def _include(kept: list[Possibility], one: Possibility) -> None:
     for index, other in enumerate(kept):
-        if other[:3] != one[:3] or other[4:] != one[4:]:
+        if other.origin != one.origin or other[:3] != one[:3] or other[4:] != one[4:]:
             continue
         guard = _either_guard(other.guard, one.guard)
         if guard is other.guard:
             return
         if guard is not None:
             del kept[index]
-            _include(kept, one._replace(guard=guard))
+            _include(kept, one.under(guard))
             return
     kept.append(one)
 
@@ -181,7 +198,7 @@ def _either_guard(first: frozenset[Fact], second: frozenset[Fact]) -> frozenset[
     (a,), (b,) = mine, theirs
     if a.subject != b.subject:
         return None
-    fact = any_of((a, b))
+    fact = either(a, b)
     return first if fact == a else first & second | ({fact} if fact else frozenset())
 
 

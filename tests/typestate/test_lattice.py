@@ -11,12 +11,13 @@ from hypothesis import strategies as st
 
 from edislint.typestate import possibilities as lattice
 from edislint.typestate.conditions import truthy
-from edislint.typestate.dictionary import State, is_settled
 from edislint.typestate.execution import Executor
 from edislint.typestate.keys import literal_text
+from edislint.typestate.states import State
 from edislint.typestate.survey import Survey
+from edislint.typestate.turns import is_settled, next_turn
 from edislint.typestate.types import KeyType
-from tests.typestate.programs import STORE, command, hole
+from tests.typestate.programs import STORE, hole, program
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 FLAGS = [truthy(hole("c")), truthy(hole("d"))]
@@ -33,9 +34,8 @@ LINES = """
 DEL k; SET k 1; SET k a; SETNX k 2; SET k a XX; INCR k; SADD k a; SADD k a b; SREM k a; SPOP k
 RPUSH k a; RPUSH k b; LPUSHX k a; LPOP k; LTRIM k 0 0; LREM k 1 a; EXPIRE k 0; DEL {key}; GET k
 """
-COMMANDS = st.sampled_from(
-    [command(line) for line in LINES.replace("\n", ";").split(";") if line.strip()]
-)
+PROGRAM = program(LINES.replace("\n", ";"))
+COMMANDS = st.sampled_from(PROGRAM)
 # How to reach a state: what the path assumes, and the commands on it.
 ROUTES = st.tuples(
     st.tuples(*(st.sampled_from([(), *flag]) for flag in FLAGS)), st.lists(COMMANDS, max_size=4)
@@ -44,8 +44,9 @@ ROUTES = st.tuples(
 
 class World:
     def __init__(self):
-        retested = {flag.when_true[0].subject.identity for flag in FLAGS}
-        self.executor = Executor(Survey(retested, set(), set()), (), runs_once=False)
+        found = Survey(PROGRAM)
+        found.retested.update(flag.when_true[0].subject.identity for flag in FLAGS)
+        self.executor = Executor(found, (), runs_once=False)
         self.dictionary = self.executor.dictionary
         self.key = self.dictionary.index.number(STORE, ("k",))
 
@@ -142,7 +143,7 @@ def test_the_cap_loses_nothing_that_is_possible(routes):
     world = World()
     states = [world.reach(route) for route in routes]
     joined = world.join(*states)
-    assert len(joined.cell(world.key).options) <= lattice.MAX_POSSIBILITIES
+    assert len(joined.cells.get(world.key)) <= lattice.MAX_POSSIBILITIES
     assert all(world.allowed(state) <= world.allowed(joined) for state in states)
 
 
@@ -158,7 +159,7 @@ def test_widening_settles_above_every_turn(route, body):
 
     head = exact = world.reach(route)
     for _ in range(8):
-        before, head = head, world.dictionary.next_turn(head, turn(head), 0)[0]
+        before, head = head, next_turn(world.dictionary, world.executor.ledger, head, turn(head), 0)
         assert world.allowed(before) <= world.allowed(head)
     assert is_settled(before, head)
     for _ in range(5):

@@ -9,10 +9,10 @@ from edislint.resolve.redispy.methods import CURRENT
 from edislint.typestate.commands import is_known, key_arguments
 from edislint.typestate.commands.table import TABLE
 from edislint.typestate.conditions import Fact
-from edislint.typestate.dictionary import Emptied, State
 from edislint.typestate.execution import Executor
 from edislint.typestate.facts import Fault
 from edislint.typestate.keys import literal_text
+from edislint.typestate.states import Emptied, State
 from edislint.typestate.survey import Survey
 from tests.server import running_server
 from tests.typestate.oracle import (
@@ -50,7 +50,9 @@ def available(server):
 
 def predict(setup, sent):
     """The certain faults, the types that each watched key may be left with, and the replies."""
-    executor = Executor(Survey({sent.reply.identity}, set(), set()), (), runs_once=False)
+    found = Survey((*setup, sent))
+    found.retested.add(sent.reply.identity)
+    executor = Executor(found, (), runs_once=False)
     state = State(emptied=(Emptied((), SPAN),))
     for each in (*setup, sent):
         state = executor.command(each, state)
