@@ -8,7 +8,7 @@ An index by place finds them all without comparing pairs.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from edislint.typestate.keys import SEPARATORS, Store, Template, concatenate, shape
@@ -17,6 +17,7 @@ _HOLE = "\0"
 _SEPARATOR = re.compile(f"([{re.escape(SEPARATORS)}])")
 _REACH = 48  # characters compared at each end of a segment
 
+Shape = tuple[str | None, ...]
 Place = tuple[int, int] | int  # a segment and an offset in it, or a part of the store's address
 
 
@@ -32,11 +33,10 @@ class KeyIndex:
         self.keys: list[tuple[Store, Template]] = []
         self._numbers: dict[tuple[Store, Template], int] = {}
         self.by_store: dict[Store, int] = {}
-        self._indexed = 0
+        self._symbols: list[Sequence[tuple[Place, str]]] = []  # of the keys indexed so far
         self._fixed: dict[Place, int] = {}  # the keys that have any symbol there
         self._having: dict[tuple[Place, str], int] = {}
         self._disagreeing: dict[int, tuple[int, int]] = {}  # valid for the first so many keys
-        self._apart: dict[tuple[int, int], bool] = {}
 
     def number(self, store: Store, template: Template) -> int:
         number = self._numbers.setdefault((store, template), len(self.keys))
@@ -54,33 +54,34 @@ class KeyIndex:
         if among >> known:
             self._index()
             disagreeing = 0
-            for place, symbol in self._symbols(key):
-                disagreeing |= self._fixed[place] ^ self._having[place, symbol]
+            for entry in self._symbols[key]:
+                disagreeing |= self._fixed[entry[0]] ^ self._having[entry]
             self._disagreeing[key] = (len(self.keys), disagreeing)
         return among & ~disagreeing
 
     def are_apart(self, first: int, second: int) -> bool:
         """Whether holes that two candidates share keep them different, as `{k}` and `{k}:lock`."""
-        if (first, second) not in self._apart:
-            self._apart[first, second] = _differ(self.keys[first][1], self.keys[second][1])
-        return self._apart[first, second]
+        return _differ(self.keys[first][1], self.keys[second][1])
 
     def _index(self) -> None:
-        for key in range(self._indexed, len(self.keys)):
-            bit = 1 << key
-            for entry in self._symbols(key):
-                self._fixed[entry[0]] = self._fixed.get(entry[0], 0) | bit
-                self._having[entry] = self._having.get(entry, 0) | bit
-        self._indexed = len(self.keys)
-
-    def _symbols(self, key: int) -> list[tuple[Place, str]]:
-        store, template = self.keys[key]
-        address = [(place, part) for place, part in enumerate(store.address) if part is not None]
-        return [*address, *_symbols(shape(template), True).items()]
+        fixed, having = self._fixed, self._having
+        for store, template in self.keys[len(self._symbols) :]:
+            bit = 1 << len(self._symbols)
+            symbols = _key_symbols(store.address, shape(template))
+            self._symbols.append(symbols)
+            for entry in symbols:
+                fixed[entry[0]] = fixed.get(entry[0], 0) | bit
+                having[entry] = having.get(entry, 0) | bit
 
 
 @lru_cache(maxsize=4096)
-def _symbols(parts: tuple[str | None, ...], is_start: bool) -> Mapping[Place, str]:
+def _key_symbols(address: Shape, parts: Shape) -> Sequence[tuple[Place, str]]:
+    known = [(place, part) for place, part in enumerate(address) if part is not None]
+    return (*known, *_symbols(parts, True).items())
+
+
+@lru_cache(maxsize=4096)
+def _symbols(parts: Shape, is_start: bool) -> Mapping[Place, str]:
     """Segments count from the end, since only a hole at the very start can hold a separator."""
     text = "".join(_HOLE if part is None else part.replace(_HOLE, " ") for part in parts)
     pieces = ["", *_SEPARATOR.split(text)]
@@ -101,6 +102,7 @@ def _symbols(parts: tuple[str | None, ...], is_start: bool) -> Mapping[Place, st
     return symbols
 
 
+@lru_cache(maxsize=4096)
 def _differ(first: Template, second: Template) -> bool:
     a, b = _atoms(first), _atoms(second)
     start = 0

@@ -51,7 +51,7 @@ def assume(assumptions: Assumptions, facts: Iterable[Fact]) -> Assumptions | Non
     for fact in facts:
         subject = fact.subject.identity
         known = result.get(subject)
-        stronger = fact if known is None else both(known, fact)
+        stronger = fact if known is None or known is fact else both(known, fact)
         if stronger.holds and not stronger.values:
             return None
         if stronger != known:

@@ -25,19 +25,22 @@ def field_name(field: Argument | None) -> str | None:
 class Call:
     """A command with its words understood."""
 
-    __slots__ = ("command", "effect", "reply", "transfers", "words")
+    __slots__ = ("command", "effect", "transfers", "words")
 
     def __init__(self, command: Command, words: Words, *, is_heard: bool) -> None:
         self.command = command
         self.words = words
         self.effect = words.row.effect
-        self.reply = reply_of(words)
         self.transfers = Transfers(command, words, is_heard=is_heard)
+
+    @property
+    def reply(self) -> Reply:
+        return reply_of(self.words)
 
     def stores(self, step: Step) -> tuple[Stored, ...]:
         words = self.words
         if self.effect is Effect.SET:
-            given = words.all("value") if len(words.all("value")) == len(words.keys) else ()
+            given = words.values_of_keys()
             return (Stored(None, sent_value(given[step.position]) if given else UNKNOWN_VALUE),)
         if self.effect is Effect.APPEND:
             added = map(sent_value, words.all("value"))
@@ -87,6 +90,8 @@ class Call:
         return self.words.first("timeout") is not None or self.words.flag("BLOCK") is not False
 
     def numbers(self) -> list[NumericArgument]:
+        if not self.words.numbers:
+            return []
         # Under BYSCORE or BYLEX the ends of a range are not indexes.
         has_indexes = self.words.flag("BY") is False
         return [

@@ -70,7 +70,7 @@ def rejects(accepts: frozenset[KeyType] | None, one: Possibility) -> bool:
 def failures(call: Call, step: Step, options: Possibilities) -> Iterator[Objection]:
     """What the server refuses."""
     accepts = step.accepts
-    if accepts is None or not any(one.is_concrete for one in options):
+    if accepts is None:
         return
     yield from _objection(
         Fault.WRONG_TYPE, options, lambda one: held(one) if rejects(accepts, one) else None

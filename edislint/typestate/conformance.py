@@ -7,13 +7,11 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from edislint.typestate import values
-from edislint.typestate.aliasing import bits
+from edislint.typestate.aliasing import Shape, bits
 from edislint.typestate.facts import Stored
 from edislint.typestate.keys import SEPARATORS, Template, has_fixed_text, shape
 from edislint.typestate.program import Declare
 from edislint.typestate.types import CODECS, DeclaredType, KeyType, ValueType
-
-Shape = tuple[str | None, ...]
 
 _HOLE = "\U0010ffff"  # a noncharacter, so in no key
 _SCALARS = frozenset({"int", "float", "str", "bool"})
@@ -108,9 +106,10 @@ class Declarations:
 
 
 def declared_value(declared: DeclaredType, field: str | None) -> ValueType | None:
-    value = dict(declared.fields).get(field, declared.value) if field is not None else None
-    if field is None and not declared.fields:
-        value = declared.value
+    if field is None:
+        value = None if declared.fields else declared.value
+    else:
+        value = dict(declared.fields).get(field, declared.value)
     return None if value is None or value.kind == "unknown" else value
 
 

@@ -120,7 +120,7 @@ def with_values(content: Content, values: Iterable[Written]) -> Content:
             kinds[written.value[:2]] = known._replace(value=either(known.value, written.value))
         elif len(kinds) < MAX_VALUES:
             kinds[written.value[:2]] = written
-    return content._replace(values=tuple(kinds.values()))
+    return Content(*content[:4], tuple(kinds.values()))
 
 
 def merge(first: Content, second: Content, *, is_string: bool) -> Content:

@@ -10,6 +10,7 @@ from edislint.location import Span
 from edislint.typestate.keys import Hole, Lifetime, Template, concatenate
 from edislint.typestate.program import Declare, Start
 from edislint.typestate.types import CODECS, UNKNOWN_VALUE, DeclaredType, KeyType, ValueType
+from edislint.typestate.values import BYTES, FLOAT, INTEGER
 
 _T = TypeVar("_T")
 
@@ -45,10 +46,10 @@ _WITH_VALUES = _WITH_FIELDS | {
     KeyType.ARRAY,
 }
 _VALUE_TYPES: Mapping[str, ValueType] = {
-    "int": ValueType("int", is_integer=True, is_number=True),
-    "float": ValueType("float", is_number=True),
+    "int": INTEGER,
+    "float": FLOAT,
     "str": ValueType("str"),
-    "bytes": ValueType("bytes"),
+    "bytes": BYTES,
     "any": UNKNOWN_VALUE,
     **{codec: ValueType(codec) for codec in sorted(CODECS)},
 }
@@ -67,12 +68,13 @@ _SYNONYMS = {
     "text": "str",
 }
 
-_WORD = re.compile(r"[^\W\d][\w.]*")
+# Left for `re` to compile on first use, since most projects declare nothing.
+_WORD = r"[^\W\d][\w.]*"
 _QUOTED = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'"""
-_TOKEN = re.compile(rf"(?P<word>{_WORD.pattern})|(?P<quoted>{_QUOTED})|(?P<mark>\S)", re.DOTALL)
-_ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|.)", re.DOTALL)
+_TOKEN = rf"(?s)(?P<word>{_WORD})|(?P<quoted>{_QUOTED})|(?P<mark>\S)"
+_ESCAPE = r"(?s)\\(x[0-9a-fA-F]{2}|.)"
+_TEMPLATE_PART = r"(?P<brace>\{\{|\}\})|\{(?P<hole>[^{}]*)\}|(?P<text>[^{}]+)|[{}]"
 _CONTROLS = {"n": "\n", "r": "\r", "t": "\t"}
-_TEMPLATE_PART = re.compile(r"(?P<brace>\{\{|\}\})|\{(?P<hole>[^{}]*)\}|(?P<text>[^{}]+)|[{}]")
 
 
 class DeclarationError(ValueError):
@@ -97,7 +99,7 @@ def parse_type(text: str) -> DeclaredType:
 def parse_template(text: str) -> Template:
     """Read `str.format` syntax. Holes of one name are equal, in every template."""
     parts: list[str | Hole] = []
-    for match in _TEMPLATE_PART.finditer(text):
+    for match in re.finditer(_TEMPLATE_PART, text):
         if match["hole"] is not None:
             name = re.split("[!:]", match["hole"])[0].strip()
             parts.append(_hole(name, name or f"{match.start()}:{text}"))
@@ -138,7 +140,7 @@ def show_type(declared: DeclaredType) -> str:
 
 
 def _show_field(name: str) -> str:
-    if _WORD.fullmatch(name):
+    if re.fullmatch(_WORD, name):
         return name
     return '"{}"'.format(re.sub(r'["\\\x00-\x1f\x7f\udc80-\udcff]', _escape, name))
 
@@ -169,7 +171,7 @@ class _Tokens:
     def __init__(self, text: str, remarks: bool = False) -> None:
         self._ahead = []
         end = len(text.rstrip())
-        for match in _TOKEN.finditer(text):
+        for match in re.finditer(_TOKEN, text):
             if remarks and match[0] == "#":
                 end = match.start()
                 break
@@ -275,13 +277,13 @@ def _quoted_template(token: _Token) -> Template:
     except DeclarationError as error:
         offset = 1
         for _ in range(error.offset):
-            escape = _ESCAPE.match(token.text, offset)
+            escape = re.compile(_ESCAPE).match(token.text, offset)
             offset = escape.end() if escape else offset + 1
         raise DeclarationError(error.message, token.offset + offset) from None
 
 
 def _unquote(token: _Token) -> str:
-    return _ESCAPE.sub(_unescape, token.text[1:-1]) if token.kind == "quoted" else token.text
+    return re.sub(_ESCAPE, _unescape, token.text[1:-1]) if token.kind == "quoted" else token.text
 
 
 def _unescape(match: re.Match[str]) -> str:

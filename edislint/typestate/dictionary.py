@@ -42,9 +42,8 @@ class Dictionary:
         options = state.cells.get(key)
         if options:
             return lattice.feasible(options, state.assumptions)
-        store = self.index.keys[key][0]
         for scope, origin in state.emptied:
-            if store[: len(scope)] == scope:
+            if self.index.keys[key][0][: len(scope)] == scope:
                 return (UNKNOWN if self._may_be_listed(state, key) else lattice.missing(origin),)
         return (AT_ENTRY,)
 
@@ -87,7 +86,7 @@ class Dictionary:
         self, state: State, keys: int, change: Callable[[Possibility], Possibility]
     ) -> State:
         for key in bits(self._sweep(keys)):
-            options = lattice.normalized(map(change, self.options(state, key)))
+            options = lattice.normalized(list(map(change, self.options(state, key))))
             if options != state.cells.get(key):
                 state = state.holding(key, options)
         return state

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from edislint.typestate import checks, conformance
 from edislint.typestate import possibilities as lattice
+from edislint.typestate.aliasing import Shape
 from edislint.typestate.calls import Call
 from edislint.typestate.checks import Objection
 from edislint.typestate.conditions import Fact
@@ -28,7 +29,7 @@ class Examiner:
         self.ledger = ledger
         self.intended = False  # a handler expects errors
         self.read: dict[tuple[Command, int], Possibilities] = {}  # for decoders
-        self._by_shape: dict[tuple[str | None, ...], list[int]] = {}
+        self._by_shape: dict[Shape, list[int]] = {}
         self._shapes_known = 0
 
     def judge(
@@ -68,7 +69,8 @@ class Examiner:
                 objections += checks.absences(call, options)
         if declaration is not None:
             objections = [each for each in objections if not _is_settled_by(declaration, each)]
-        entry.verdicts.visit(self._violations(objections, call.command, step, options))
+        violations = self._violations(objections, call.command, step, options) if objections else ()
+        entry.verdicts.visit(violations)
         return failing, True
 
     def decode(self, decode: Decode, state: State) -> None:

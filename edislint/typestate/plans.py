@@ -11,7 +11,8 @@ from edislint.typestate.commands.rows import Effect
 from edislint.typestate.commands.table import STRING
 from edislint.typestate.commands.words import Words
 from edislint.typestate.contents import SOMETHING, Written
-from edislint.typestate.keys import Store, Template, literal_text
+from edislint.typestate.expiry import Expiry, expiry_of
+from edislint.typestate.keys import Store, Template, holes, literal_text
 from edislint.typestate.possibilities import (
     Possibilities,
     Possibility,
@@ -22,7 +23,7 @@ from edislint.typestate.possibilities import (
 )
 from edislint.typestate.program import Argument
 from edislint.typestate.replies import EMPTY, NIL, NOT_EMPTY, NOT_NIL, ONE, ZERO
-from edislint.typestate.transfers import SIMPLE, Expiry, Transfer, Transfers, expiry_of
+from edislint.typestate.transfers import SIMPLE, Transfer, Transfers
 from edislint.typestate.types import KeyType
 from edislint.typestate.values import BYTES, integer_of
 
@@ -54,7 +55,7 @@ def plan(transfers: Transfers, look: Look) -> list[Step]:
     if len(steps) < 2:
         return steps
     # Each plan keeps the order of the keys, except that a result which is sent first comes last.
-    shift = steps[-1].is_result and next(iter(transfers.words.keys)) is not steps[0].key
+    shift = steps[-1].is_result and transfers.words.keys[0] is not steps[0].key
     return [step._replace(position=(at + shift) % len(steps)) for at, step in enumerate(steps)]
 
 
@@ -106,7 +107,7 @@ def _set(transfers: Transfers, look: Look) -> list[Step]:
     if words.first("lifetime") is not None and expiry_of(words) is Expiry.NOW:
         if_missing = if_present = False  # the server refuses such a lifetime here
     accepts = STRING if words.flag("GET") or words.flag("IF") else None
-    given = words.all("value") if len(words.all("value")) == len(words.keys) else ()
+    given = words.values_of_keys()
     steps = []
     for position, key in enumerate(words.keys):
         write = partial(transfers.set_string, word=given[position] if given else None)
@@ -218,11 +219,11 @@ def _other_database(words: Words, store: Store) -> Store:
     word = words.first("db")
     if word is None:
         return store
-    holes = [part for part in word.text if not isinstance(part, str)]
+    unknowns = holes(word.text)
     number = integer_of(word)
-    if number is not None or not holes:
+    if number is not None or not unknowns:
         return store._replace(db=literal_text(word.text) or str(number))
-    return store._replace(db=holes[0])
+    return store._replace(db=unknowns[0])
 
 
 def _relocate(transfers: Transfers, look: Look) -> list[Step]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import repeat
+from operator import contains
 from typing import NamedTuple
 
 from edislint.location import Span
@@ -83,7 +85,7 @@ def guarded(one: Possibility, facts: Iterable[Fact]) -> Possibility:
     guard = {fact.subject.identity: fact for fact in one.guard}
     for fact in facts:
         known = guard.get(fact.subject.identity)
-        guard[fact.subject.identity] = fact if known is None else both(known, fact)
+        guard[fact.subject.identity] = fact if known is None or known is fact else both(known, fact)
     kept = list(guard.values())
     if len(kept) > MAX_GUARD:
         kept.sort(key=lambda fact: fact.subject.identity)
@@ -93,8 +95,10 @@ def guarded(one: Possibility, facts: Iterable[Fact]) -> Possibility:
 
 def feasible(options: Possibilities, assumptions: Assumptions) -> Possibilities:
     """Those that the assumptions allow."""
-    allowed = [one for one in options if not one.guard or allows(assumptions, one.guard)]
-    return tuple(allowed) if allowed or not assumptions else (UNKNOWN,)
+    for one in options:
+        if one.guard and not allows(assumptions, one.guard):
+            return tuple(each for each in options if allows(assumptions, each.guard)) or (UNKNOWN,)
+    return options
 
 
 def allows(assumptions: Assumptions, guard: frozenset[Fact]) -> bool:
@@ -146,20 +150,18 @@ def blend(outcomes: Sequence[Possibility]) -> Possibility:
 
 def joined(sides: Sequence[Possibilities], guards: Sequence[Sequence[Fact]]) -> Possibilities:
     """Those of all the sides. One that some side lacks remembers the guard of its own."""
-    everywhere = sides[0]
-    for side in sides[1:]:
-        everywhere = tuple(filter(side.__contains__, everywhere))
-    return normalized(
-        [
-            guarded(one, guard) if guard and one not in everywhere else one
-            for side, guard in zip(sides, guards, strict=True)
-            for one in side
-        ]
-    )
+    options = []
+    for side, guard in zip(sides, guards, strict=True):
+        for one in side:
+            is_particular = guard and not all(map(contains, sides, repeat(one)))
+            options.append(guarded(one, guard) if is_particular else one)
+    return normalized(options)
 
 
-def normalized(options: Iterable[Possibility]) -> Possibilities:
+def normalized(options: Sequence[Possibility]) -> Possibilities:
     """Without repetition, and within the cap."""
+    if len(options) == 1:
+        return tuple(options)
     kept: list[Possibility] = []
     for one in options:
         _include(kept, one)
@@ -241,7 +243,7 @@ def widened(before: Possibilities, joined: Possibilities) -> Possibilities:
             )
             one = one._replace(content=content)
         kept[place] = one
-    return normalized(kept.values())
+    return normalized(list(kept.values()))
 
 
 def aged(one: Possibility, started: int) -> Possibility:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from enum import Enum, auto
 
 from edislint.typestate import contents, values
 from edislint.typestate.commands.rows import Effect
 from edislint.typestate.commands.words import Words
 from edislint.typestate.contents import ANYTHING, MANY, NOTHING, SOMETHING, Content, Written
+from edislint.typestate.expiry import Expiry, expiry_of
 from edislint.typestate.keys import literal_text
 from edislint.typestate.possibilities import UNKNOWN, Possibility, blend, doubted, missing
 from edislint.typestate.program import Argument, Command
@@ -20,28 +20,6 @@ Transfer = Callable[[Possibility], Sequence[Possibility]]
 
 _WITH_MEMBERS = (KeyType.LIST, KeyType.SET, KeyType.ZSET, KeyType.HASH)
 _HYPERLOGLOG_VALUE = ValueType("bytes", is_integer=False, is_number=False)
-# Deadlines in seconds: one before the first has passed, and one before the second may have.
-_PAST, _FAR_FUTURE = 1_700_000_000, 4_000_000_000
-
-
-class Expiry(Enum):
-    NEVER = auto()
-    LATER = auto()
-    PERHAPS_NOW = auto()
-    NOW = auto()
-
-
-def expiry_of(words: Words) -> Expiry:
-    if (lifetime := words.first("lifetime")) is not None:
-        number = integer_of(lifetime)
-        return Expiry.NOW if number is not None and number <= 0 else Expiry.LATER
-    for role, per_second in (("deadline", 1), ("deadline_ms", 1000)):
-        if (deadline := words.first(role)) is not None:
-            number = integer_of(deadline)
-            if number is None or number > _FAR_FUTURE * per_second:
-                return Expiry.LATER
-            return Expiry.NOW if number < _PAST * per_second else Expiry.PERHAPS_NOW
-    return Expiry.LATER if words.flag("EX") is None else Expiry.NEVER
 
 
 def created_type(words: Words) -> KeyType | None:
@@ -104,7 +82,7 @@ class Transfers:
         return [self._expiring_members(added)]
 
     def _are_all_new(self, one: Possibility) -> bool:
-        names = self.words.all("field") or self.words.all("member")
+        names = self.words.elements()
         return all(contents.has(one.content, name) is False for name in names)
 
     def _added(self, one: Possibility) -> Possibility:
@@ -154,7 +132,7 @@ class Transfers:
         each = 1
         if self.key_type is KeyType.LIST:
             each = abs(integer_of(self.words.first("count")) or MANY)
-        names = self.words.all("field") or self.words.all("member")
+        names = self.words.elements()
         content = one.content
         if self.key_type is not KeyType.LIST and content.complete:
             content = content._replace(most=min(content.most, len(content.members)))
@@ -320,7 +298,7 @@ class Transfers:
         return [made]
 
     def obscure(self, one: Possibility) -> list[Possibility]:
-        return [UNKNOWN._replace(guard=one.guard)]
+        return [UNKNOWN.under(one.guard)]
 
 
 # The effects that treat each of a command's keys alike and alone.

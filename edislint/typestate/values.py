@@ -16,8 +16,6 @@ BYTES = ValueType("bytes")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _OTHER_FLOAT = re.compile(r"[+-]?(inf|infinity|0x[0-9a-f.p+-]+)", re.IGNORECASE)
-_NEVER_IN_INTEGER = re.compile(r"[^0-9-]")
-_NEVER_IN_FLOAT = re.compile(r"[^0-9a-finptxy.+-]", re.IGNORECASE)
 _NUMBER_KINDS = ("int", "float")
 _TEXT_KINDS = ("str", "bytes")
 _WRITABLE_KINDS = frozenset({*_NUMBER_KINDS, *_TEXT_KINDS, *CODECS})
@@ -71,8 +69,8 @@ def appended(old: ValueType, suffix: ValueType) -> ValueType:
             return text_value(text, "int" if _INTEGER.fullmatch(text) else "str")
     known = (old.literal or "") + (suffix.literal or "")
     return ValueType(
-        is_integer=False if _NEVER_IN_INTEGER.search(known) else None,
-        is_number=False if _NEVER_IN_FLOAT.search(known) else None,
+        is_integer=False if re.search("[^0-9-]", known) else None,
+        is_number=False if re.search("(?i)[^0-9a-finptxy.+-]", known) else None,
     )
 
 

@@ -19,7 +19,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import NamedTuple
 
 from edislint.typestate.commands.rows import Row
 from edislint.typestate.keys import literal_text
@@ -49,32 +48,27 @@ NUMBERS: Mapping[str, tuple[str, bool]] = {
 _PARTNERS = ("member", "value", "field")
 
 
-class _Options(NamedTuple):
-    by_name: Mapping[str, tuple[str, tuple[str, ...]]]  # the flag and the roles of its words
+class _Options:
+    def __init__(self, by_name: Mapping[str, tuple[str, tuple[str, ...]]]) -> None:
+        self.by_name = by_name  # the flag and the roles of its words
 
 
-class _Group(NamedTuple):
-    roles: tuple[str, ...]
-
-
-class Number(NamedTuple):
-    argument: Argument
-    role: str
-    partner: Argument | None
+class _Group:
+    def __init__(self, roles: tuple[str, ...]) -> None:
+        self.roles = roles
 
 
 class Words:
     """The words of one command."""
 
-    __slots__ = ("flags", "keys", "numbers", "roles", "row", "surplus", "unclear")
+    __slots__ = ("flags", "keys", "numbers", "roles", "row", "unclear")
 
     def __init__(self, row: Row) -> None:
         self.row = row
         self.keys: list[Argument] = []
         self.roles: dict[str, list[Argument]] = {}
         self.flags: dict[str, bool | None] = {row.implies: True} if row.implies else {}
-        self.numbers: list[Number] = []
-        self.surplus = False  # there are more words than the command takes
+        self.numbers: list[tuple[Argument, str, Argument | None]] = []  # with role and partner
         self.unclear = False  # some words could not be told apart
 
     def all(self, role: str) -> Sequence[Argument]:
@@ -84,6 +78,15 @@ class Words:
         found = self.roles.get(role)
         return found[0] if found else None
 
+    def values_of_keys(self) -> Sequence[Argument]:
+        """A value for each key, or none at all if they cannot be paired."""
+        given = self.all("value")
+        return given if len(given) == len(self.keys) else ()
+
+    def elements(self) -> Sequence[Argument]:
+        """The fields that it names, or else the members."""
+        return self.all("field") or self.all("member")
+
     def flag(self, name: str) -> bool | None:
         """Whether the option is given; None if it may be."""
         return self.flags.get(name, False)
@@ -91,6 +94,18 @@ class Words:
 
 def read_words(row: Row, arguments: Sequence[Argument]) -> Words:
     return _Reader(row, arguments).read()
+
+
+def read_keys(row: Row, arguments: Sequence[Argument]) -> tuple[Argument, ...]:
+    if arguments and not arguments[0].repeated and _has_one_key_first(row.words):
+        return (arguments[0],)
+    return tuple(read_words(row, arguments).keys)
+
+
+@cache
+def _has_one_key_first(words: str) -> bool:
+    first, _, rest = words.partition(" ")
+    return first == "key" and "key" not in rest and "dest" not in rest
 
 
 @cache
@@ -147,7 +162,6 @@ class _Reader:
                     self._note(role, word)
                     singles.append((role, word))
         self._note_numbers(singles)
-        self.words.surplus = any(not word.repeated for word in self.arguments[self.at :])
         return self.words
 
     def _guess(self, element: str | _Options | _Group, splat: Argument) -> None:
@@ -207,7 +221,7 @@ class _Reader:
         self.at += len(words)
         for start in range(0, len(words), len(roles)):
             turn = words[start : start + len(roles)]
-            if len(turn) < len(roles) or any(word.repeated != turn[0].repeated for word in turn):
+            if len(turn) < len(roles) or (len(turn) > 1 and len({w.repeated for w in turn}) > 1):
                 for word in words[start:]:
                     self._guess(_Group(roles), word)
                 return
@@ -229,6 +243,8 @@ class _Reader:
             self.words.unclear = True
             if following and isinstance(following[0], _Group):
                 return self.at + width
+        if not following:
+            return max(end, self.at + width)
         for element in following:
             if isinstance(element, _Options):
                 for index in range(self.at + width, end, width):
@@ -258,4 +274,4 @@ class _Reader:
             if role in NUMBERS:
                 neighbours = words[index + 1 : index + 2] + words[max(index - 1, 0) : index]
                 partner = next((other for its, other in neighbours if its in _PARTNERS), None)
-                self.words.numbers.append(Number(word, role, partner))
+                self.words.numbers.append((word, role, partner))

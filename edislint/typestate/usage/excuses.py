@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 from edislint.typestate.conditions import FALSY, Fact
@@ -14,8 +14,8 @@ from edislint.typestate.types import KeyType
 from edislint.typestate.usage.groups import Group, surely_meet
 from edislint.typestate.usage.rows import Row
 
-_KEY_NAME = re.compile(r"k|(\w*_)?(key|name)")
-_ASYNC = re.compile(r"^_*(async_|a(?=[a-z]))?|_async$")
+_KEY_NAME = r"k|(\w*_)?(key|name)"
+_ASYNC = r"^_*(async_|a(?=[a-z]))?|_async$"
 GENERIC_TYPE_COUNT = 3
 MAX_WRITERS = 20
 
@@ -33,7 +33,7 @@ def never_meet(first: Row, second: Row) -> bool:
             return True
     return any(
         mine.subject.lifetime is Lifetime.LASTING or _is_about_key(mine, first)
-        for mine, _ in _opposites(first, second, by_name=False)
+        for mine in _opposites(first, second, by_name=False)
     )
 
 
@@ -55,11 +55,12 @@ def _are_side_by_side(first: Row, second: Row) -> bool:
     )
 
 
-def _opposites(first: Row, second: Row, *, by_name: bool) -> Iterator[tuple[Fact, Fact]]:
+def _opposites(first: Row, second: Row, *, by_name: bool) -> Iterator[Fact]:
+    """The facts of the first that the second contradicts."""
     for mine in first.use.guard:
         for theirs in second.use.guard:
             if _same_subject(mine.subject, theirs.subject, by_name) and mine.excludes(theirs):
-                yield mine, theirs
+                yield mine
 
 
 def _same_subject(first: Hole, second: Hole, by_name: bool) -> bool:
@@ -83,7 +84,7 @@ class Judge:
     """Decides for the rows of one group, knowing all of them."""
 
     def __init__(self, group: Group) -> None:
-        rows = [*group.members, *group.instances]
+        rows = group.rows
         # Constants of several types in one place show a namespace, not the members of a family.
         self._is_namespace = len({_own_type(row) for row in group.instances} - {None}) > 1
         self._type_count = len({_own_type(row) for row in rows} - {None})
@@ -142,7 +143,7 @@ class Judge:
             return True  # each reads what its own writers wrote, and those are two families
         is_switched = any(
             mine.subject.lifetime is not Lifetime.LOCAL
-            for mine, _ in _opposites(first, second, by_name=True)
+            for mine in _opposites(first, second, by_name=True)
         )
         return is_switched and bool(ours and theirs)
 
@@ -243,13 +244,13 @@ def _is_open(row: Row) -> bool:
     last = row.key[-1] if row.key else ""
     if not isinstance(last, Hole) or last.lifetime is Lifetime.LASTING:
         return False
-    return _KEY_NAME.fullmatch(last.name) is not None
+    return re.fullmatch(_KEY_NAME, last.name) is not None
 
 
 def _mirrors(row: Row) -> bool:
     site = row.use.command.site
     name = site.stack[0].function.rpartition(".")[2]
-    spellings: set[Hashable] = {name, _ASYNC.sub("", name)}
+    spellings: set[str] = {name, re.sub(_ASYNC, "", name)}
     if _is_open(row):
         spellings.update(name.split("_"))
     commands = {site.method, row.use.command.name.lower(), site.method.removesuffix("by")}

@@ -21,7 +21,7 @@ from edislint.typestate.keys import (
 from edislint.typestate.usage.rows import Row
 
 _SEGMENTS = re.compile(f"([{re.escape(SEPARATORS)}_-])")
-_ANY_STORE = re.compile(r"(redis_?)?(value|server|host|url|uri|db|client|conn\w*)?", re.IGNORECASE)
+_ANY_STORE = r"(?i)(redis_?)?(value|server|host|url|uri|db|client|conn\w*)?"
 MAX_FILLED = 4
 
 
@@ -32,12 +32,16 @@ class Group(NamedTuple):
     # Writers whose keys go on from this one's last hole with nothing but more holes.
     longer: list[Row]
 
+    @property
+    def rows(self) -> list[Row]:
+        return [*self.members, *self.instances]
 
-def groups_of(rows: Iterable[Row]) -> dict[Hashable, Group]:
+
+def groups_of(rows: Iterable[Row]) -> list[Group]:
     groups: dict[Hashable, Group] = defaultdict(lambda: Group([], [], []))
     for row in rows:
         groups[row.family].members.append(row)
-    for group in list(groups.values()):
+    for group in groups.values():
         known: dict[Hashable, list[Hashable]] = {}
         for row in group.members:
             how = row.fillers, shape(row.use.key.text)
@@ -47,7 +51,7 @@ def groups_of(rows: Iterable[Row]) -> dict[Hashable, Group]:
                 groups[family].instances.append(row)
             if row.use.creates and (shorter := _without_last_hole(row)) in groups:
                 groups[shorter].longer.append(row)
-    return dict(groups)
+    return list(groups.values())
 
 
 def _without_last_hole(row: Row) -> Hashable:
@@ -101,7 +105,9 @@ def _setting_of(store: Store) -> str | None:
         hole is not None and hole.lifetime is Lifetime.LASTING and hole.birth == BORN_GLOBAL
     )
     return (
-        hole.name.lower() if hole and is_setting and not _ANY_STORE.fullmatch(hole.name) else None
+        hole.name.lower()
+        if hole and is_setting and not re.fullmatch(_ANY_STORE, hole.name)
+        else None
     )
 
 
@@ -116,7 +122,7 @@ def surely_meet(first: Row, second: Row) -> bool:
             return len(set(prefixes)) == 1
         if len(holes(first.key)) == len(holes(second.key)):
             return False
-        named = max(first, second, key=lambda row: -len(holes(row.key)))
+        named = min(first, second, key=lambda row: len(holes(row.key)))
         fillers = [text for text, fills in _pieces(named) if fills and text]
         return (
             bool(fillers) and all(map(str.isdecimal, fillers)) and named.fillers.issuperset(fillers)

@@ -19,7 +19,7 @@ from edislint.typestate.usage.stored_values import value_conflicts
 def find_conflicts(rows: Sequence[Row]) -> list[Conflict]:
     rows = _distinct(rows)
     conflicts: list[Conflict] = []
-    for group in groups_of(rows).values():
+    for group in groups_of(rows):
         conflicts += _type_conflicts(group)
         conflicts += value_conflicts(group)
     return conflicts + list(scan_conflicts(rows))
@@ -30,10 +30,11 @@ def _distinct(rows: Iterable[Row]) -> list[Row]:
     kept: dict[Hashable, Row] = {}
     for row in sorted(rows, key=place_of):
         use, site = row.use, row.use.command.site
+        is_variable = not has_fixed_text(row.key)
         guard = frozenset(
             (fact.subject.origin, fact.values, fact.holds)
             for fact in use.guard
-            if fact.subject.lifetime is not Lifetime.LOCAL or not has_fixed_text(row.key)
+            if is_variable or fact.subject.lifetime is not Lifetime.LOCAL
         )
         lead = row.key[0].origin if row.key and isinstance(row.key[0], Hole) else None
         scan = scan_of(row)
@@ -60,7 +61,7 @@ def _disagree(demand: Row, other: Row) -> bool:
 
 
 def _type_conflicts(group: Group) -> Iterator[Conflict]:
-    rows = [*group.members, *group.instances]
+    rows = group.rows
     by_kind: dict[KeyType | None, list[Row]] = defaultdict(list)
     for row in sorted(rows, key=lambda row: row.leaves is None):
         if row.leaves or row.demands:

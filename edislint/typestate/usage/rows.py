@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 from edislint.typestate.facts import Outcome, Use
@@ -20,6 +20,7 @@ from edislint.typestate.program import Argument, Caller, Command
 from edislint.typestate.types import KeyType
 
 MAX_COMPARED = 100  # uses of each other kind that one use is held against
+SETTING_LIFETIME = ("EXPIRE", "PEXPIRE")
 
 
 class Run(NamedTuple):
@@ -33,14 +34,20 @@ class Run(NamedTuple):
     is_placeholder: bool = False  # a base class's method, whose keys every subclass changes
 
 
-@dataclass(frozen=True, slots=True, eq=False)
 class Row:
-    use: Use
-    key: Template
-    family: Hashable
-    run: int
-    # Its entry point lost track of the key, and never cleared it: other entry points may decide.
-    is_adrift: bool = False
+    """Equal only to itself."""
+
+    __slots__ = ("demands", "family", "key", "leaves", "run", "use")
+
+    def __init__(self, use: Use, key: Template, run: int, is_adrift: bool) -> None:
+        """An entry point is adrift if it lost track of the key, and never cleared it."""
+        self.use = use
+        self.key = key
+        self.run = run
+        self.family = family_of(key, run)
+        # The types that it needs the rest of the project to leave the key in.
+        self.demands = use.accepts if (use.exposed or is_adrift) and not use.intended else None
+        self.leaves = use.creates if use.survives else None
 
     @property
     def fillers(self) -> frozenset[str]:
@@ -50,22 +57,11 @@ class Row:
     def supplier(self) -> Caller:
         return self.use.command.site.stack[-1 - self.use.key.passed_down]
 
-    @property
-    def demands(self) -> frozenset[KeyType] | None:
-        """The types that it needs the rest of the project to leave the key in."""
-        return (
-            self.use.accepts
-            if (self.use.exposed or self.is_adrift) and not self.use.intended
-            else None
-        )
-
-    @property
-    def leaves(self) -> KeyType | None:
-        return self.use.creates if self.use.survives else None
-
 
 def with_default_prefix(key: Template) -> Template:
     """A configurable prefix, or a configurable key, is taken to have its default."""
+    if all(isinstance(part, str) or part.default is None for part in key):
+        return key
     parts = list(key)
     for position, part in enumerate(parts):
         if isinstance(part, Hole) and part.default is not None:
@@ -90,20 +86,26 @@ class Contexts:
 
     def __init__(self, runs: Iterable[Run]) -> None:
         self._seen: set[Hashable] = set()
+        self._stacks: dict[Command, Hashable] = {}
         for run in runs:
             for command, keys in () if run.in_test else run.calls:
-                unnamed = [family_of(key.text, -1) for key in keys if not has_fixed_text(key.text)]
-                for tail in _tails(command)[:-1]:
-                    self._seen.add(tail)
-                    self._seen.update((tail, family) for family in unnamed)
+                *tails, self._stacks[command] = _tails(command)
+                self._seen.update(tails)
+                for key in keys if tails else ():
+                    if not has_fixed_text(key.text):
+                        self._seen.update(product(tails, [family_of(key.text, -1)]))
 
     def cover(self, command: Command, key: Template) -> bool:
-        whole = _tails(command)[-1]
         # A key that is only a variable can be compared with nothing that a caller makes of it.
-        return (whole if has_fixed_text(key) else (whole, family_of(key, -1))) in self._seen
+        return self.is_called(command) and (
+            has_fixed_text(key) or (self._stack(command), family_of(key, -1)) in self._seen
+        )
 
     def is_called(self, command: Command) -> bool:
-        return _tails(command)[-1] in self._seen
+        return self._stack(command) in self._seen
+
+    def _stack(self, command: Command) -> Hashable:
+        return self._stacks.get(command) or _tails(command)[-1]
 
 
 def _tails(command: Command) -> list[Hashable]:
@@ -122,27 +124,41 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
     for number, run in enumerate(runs):
         if run.in_test or run.is_placeholder:
             continue
-        cleared = {_shape_or_none(use.key.text) for use in run.outcome.uses if _may_clear(use)}
-        if any(command.name.startswith("FLUSH") for command, _ in run.calls):
-            cleared.add(None)  # any key
+        cleared = _cleared(run)
+        replies = {command.reply.identity for command, _ in run.calls}
         for use in _with_renames(run.outcome.uses):
             key = with_default_prefix(use.key.text)
             if contexts.cover(use.command, key):
                 continue
-            if not has_fixed_text(key) and len({c.owner for c in use.command.site.stack}) > 1:
+            is_named = has_fixed_text(key)
+            if not is_named and len({caller.owner for caller in use.command.site.stack}) > 1:
                 continue  # which object another class calls is too often a guess
-            if run.has_callers and has_fixed_text(key) and _depends_on_parameter(use):
+            if is_named and run.has_callers and _depends_on_parameter(use):
                 continue  # on a branch that none of its callers takes
-            is_adrift = not (
+            is_adrift = is_named and not (
                 use.exposed
                 or run.outcome.starts_empty
                 or use.command.site.stack[0].function == "<module>"
                 or not cleared.isdisjoint((None, _shape_or_none(use.key.text)))
-                or not has_fixed_text(key)
-                or any(fact.holds and fact.subject.name == "reply" for fact in use.guard)
+                or any(fact.holds and _is_from(replies, fact.subject) for fact in use.guard)
             )
-            rows.append(Row(use, key, family_of(key, number), number, is_adrift))
+            rows.append(Row(use, key, number, is_adrift))
     return rows
+
+
+def _cleared(run: Run) -> set[Hashable]:
+    """The shapes of the keys that the entry point may clear; None stands for any key."""
+    cleared = {_shape_or_none(use.key.text) for use in run.outcome.uses if _may_clear(use)}
+    if any(command.name.startswith("FLUSH") for command, _ in run.calls):
+        cleared.add(None)
+    return cleared
+
+
+def _is_from(replies: set[int], subject: Hole) -> bool:
+    """Whether the unknown is one of the replies, or was computed from one."""
+    while subject.identity not in replies and subject.derivation is not None:
+        subject = subject.derivation.parent
+    return subject.identity in replies
 
 
 def _shape_or_none(key: Template) -> Hashable:
@@ -151,7 +167,7 @@ def _shape_or_none(key: Template) -> Hashable:
 
 def _may_clear(use: Use) -> bool:
     """Whether the command may delete, empty or replace its key, or looks at its type."""
-    if use.command.name in ("EXPIRE", "PEXPIRE"):
+    if use.command.name in SETTING_LIFETIME:
         return False
     return use.command.name == "TYPE" or (use.modifies and None in (use.accepts, use.creates))
 

@@ -19,6 +19,8 @@ def scan_of(row: Row) -> Scan | None:
 
 def scan_conflicts(rows: Sequence[Row]) -> Iterator[Conflict]:
     scanning = [(row, scan) for row in rows if (scan := scan_of(row))]
+    if not scanning:
+        return
     # A TYPE whose reply we lost track of, as through a pipeline, is still a guard.
     inspected = {(row.run, scan.span) for row, scan in scanning if row.use.command.name == "TYPE"}
     writers = sorted(

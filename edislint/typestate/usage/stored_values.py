@@ -5,21 +5,21 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
-from functools import partial
+from functools import cache, partial
 
 from edislint.typestate.conflicts import Clash, Conflict
 from edislint.typestate.trust import tests_a_class
 from edislint.typestate.types import KeyType, ValueType
 from edislint.typestate.usage.excuses import Judge
 from edislint.typestate.usage.groups import Group, surely_meet
-from edislint.typestate.usage.rows import MAX_COMPARED, Row, uses_of
+from edislint.typestate.usage.rows import MAX_COMPARED, SETTING_LIFETIME, Row, uses_of
 from edislint.typestate.values import cannot_count, cannot_decode
 
 Written = list[tuple[Row, ValueType]]
 
 
 def value_conflicts(group: Group) -> Iterator[Conflict]:
-    rows = [*group.members, *group.instances]
+    rows = group.rows
     by_run: dict[int, list[Row]] = defaultdict(list)
     for row in rows:
         by_run[row.run].append(row)
@@ -27,36 +27,42 @@ def value_conflicts(group: Group) -> Iterator[Conflict]:
     writers = [row for row in rows if row.use.stores and row.use.survives][:MAX_COMPARED]
     if not readers or not writers:
         return
-    judge, family = Judge(group), group.members[0].family
+    judge, family = cache(lambda: Judge(group)), group.members[0].family
     has_named_fields = any(stored.field for row in writers for stored in row.use.stores)
     codecs: dict[Hashable, set[str]] = defaultdict(set)
     for reader in readers:
         for decode in reader.use.decodes:
             codecs[_line(reader), decode.field].add(decode.codec)
 
-    def written(reader: Row, field: str | None) -> Written:
+    def written(reader: Row, field: str | None, fails: Callable[[ValueType], bool]) -> Written:
+        """The values that it may meet; none if all would do, which spares asking for excuses."""
         if _is_any_field(reader, field) and (has_named_fields or reader.use.counts):
             return []
-        return [
+        values = [
             (writer, _left_by(writer, stored.value))
             for writer in writers
             if family in (reader.family, writer.family)
             and writer.use.creates in (reader.use.accepts or (KeyType.STRING,))
             for stored in writer.use.stores
             if stored.field == field
-            and surely_meet(reader, writer)
-            and not judge.excuses_value(reader, writer)
+        ]
+        if not any(fails(value) for _, value in values):
+            return []
+        return [
+            (writer, value)
+            for writer, value in values
+            if surely_meet(reader, writer) and not judge().excuses_value(reader, writer)
         ]
 
     for reader in readers:
         if counts := reader.use.counts:
             fails = partial(_fails_arithmetic, counts.value.kind == "int")
-            if culprits := _culprits(written(reader, counts.field), fails):
+            if culprits := _culprits(written(reader, counts.field, fails), fails):
                 yield Conflict(Clash.NUMBER, reader.key, (reader.use,), uses_of(culprits))
         for decode in reader.use.decodes:
             # A read that goes to several decoders has a serializer that can be configured.
             fails = partial(_fails_decoders, codecs[_line(reader), decode.field])
-            values = written(reader, decode.field)
+            values = written(reader, decode.field, fails)
             culprits = _culprits(values, fails)
             # Fields whose names we do not know may each have a codec of their own.
             if culprits and not (
@@ -76,7 +82,7 @@ def _reads_others_value(row: Row, neighbours: list[Row]) -> bool:
         and not any(
             other.accepts is None or any(stored.field in fields for stored in other.stores)
             for other in (each.use for each in neighbours[:MAX_COMPARED] if each is not row)
-            if other.modifies and other.command.name not in ("EXPIRE", "PEXPIRE")
+            if other.modifies and other.command.name not in SETTING_LIFETIME
         )
     )
 
