@@ -72,6 +72,9 @@ def common(first: Assumptions, second: Assumptions) -> Assumptions:
 
 def least_needed(assumptions: Assumptions, retested: set[int]) -> int:
     """The subject to forget when there are too many: the oldest of those that matter least."""
+    for subject, fact in assumptions.items():
+        if subject not in retested and not _spans_entries(fact.subject):
+            return subject
     return min(assumptions, key=lambda s: (s in retested, _spans_entries(assumptions[s].subject)))
 
 

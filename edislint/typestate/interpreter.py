@@ -12,6 +12,7 @@ from edislint.typestate.conditions import Guard
 from edislint.typestate.execution import Executor
 from edislint.typestate.facts import Outcome
 from edislint.typestate.liveness import Liveness
+from edislint.typestate.nesting import Nesting
 from edislint.typestate.program import (
     Block,
     Branch,
@@ -35,8 +36,6 @@ from edislint.typestate.survey import Survey
 from edislint.typestate.turns import is_settled, next_turn, touched
 
 MAX_TURNS = 5  # after which a loop that has not settled forgets what is known
-MAX_REPEATS = 12  # how often loops and `finally` bodies may make one node within them run in full
-MAX_DEPTH = 6
 
 _T = TypeVar("_T")
 Exits = dict[int, list[State]]
@@ -91,8 +90,7 @@ class _Walk:
         self.awaits_others = False  # some branch is dead only because of that
         self.exits: Exits = {}
         self.interruptions: list[State] | None = None  # where an exception may leave a `try`
-        self.repeats: dict[int, int] = {}
-        self.depth = 0  # of loops and `finally` bodies
+        self.nesting = Nesting()
         self.dead_checks: dict[DeadTypeCheck, None] = {}
         self.starts_empty = False
 
@@ -185,7 +183,7 @@ class _Walk:
         return [state]
 
     def _finish(self, node: Node) -> None:
-        if self.liveness is not None and not self.depth:
+        if self.liveness is not None and not self.nesting.depth:
             self.dictionary.abandon(self.liveness.finished_by(node))
 
     def _changed(self, state: State) -> list[State]:
@@ -214,21 +212,9 @@ class _Walk:
             self.exits[block.label] = outer
         return left + ends
 
-    def _end_repetition(self, node: Loop | Try) -> None:
-        self.depth -= 1
-        if not self.depth:
-            self.repeats.clear()
-        self._finish(node)
-
-    def _has_repeats_left(self, node: Node) -> bool:
-        """Nesting multiplies repetition, so past a limit each node runs once, knowing less."""
-        repeats = self.repeats[id(node)] = self.repeats.get(id(node), 0) + 1
-        return repeats <= MAX_REPEATS and self.depth <= MAX_DEPTH
-
     def loop(self, loop: Loop, head: State) -> list[State]:
         """Every turn is judged: the first is a real path, and the last covers them all."""
-        self.depth += 1
-        turns_left = MAX_TURNS if self._has_repeats_left(loop) else 0
+        turns_left = MAX_TURNS if self.nesting.enter(loop) else 0
         while True:
             if not turns_left:
                 head = self.dictionary.forget(head)
@@ -246,9 +232,10 @@ class _Walk:
             following = next_turn(self.dictionary, self.ledger, head, end, loop.started)
             if is_settled(head, following):
                 break
-            head, turns_left = following, turns_left - 1
+            head, turns_left = following, 0 if self.nesting.is_too_deep else turns_left - 1
         self._leave(exits)
-        self._end_repetition(loop)
+        self.nesting.leave()
+        self._finish(loop)
         return []
 
     def attempt(self, node: Try, state: State) -> list[State]:
@@ -300,8 +287,7 @@ class _Walk:
         """Runs the final body for each way of leaving, and replaces `exits` with the results."""
         ways = [ends, *exits.values(), [raised]]
         outer, self.interruptions = self.interruptions, None
-        self.depth += 1
-        if self._has_repeats_left(node):
+        if self.nesting.enter(node):
             starts = [self.dictionary.join(way) if way else None for way in ways]
             results = [self.run(node.final, start) if start else [] for start in starts]
         else:
@@ -309,7 +295,8 @@ class _Walk:
             shared = self.run(node.final, start)
             shared = [self.dictionary.join(shared)] if shared else []
             results = [list(shared) if way else [] for way in ways]
-        self._end_repetition(node)
+        self.nesting.leave()
+        self._finish(node)
         self.interruptions = outer
         ends, *left, _ = results
         exits.update(zip(list(exits), left, strict=True))

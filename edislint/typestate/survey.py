@@ -43,6 +43,7 @@ class Survey:
         self.retested |= self._tested & self.replies
 
     def _visit(self, program: Program, loop_started: int | None, is_repeated: bool) -> None:
+        """In the order of the interpreter, on which `Liveness` relies."""
         pending = list(reversed(program))
         while pending:
             node = pending.pop()

@@ -64,6 +64,18 @@ def test_three_times_the_size_is_not_nine_times_the_work(name):
     assert large < 5 * small
 
 
+def test_a_very_deep_nest_costs_little_more_than_its_levels_in_a_row():
+    in_a_row = program([nested(1, repeat) for _ in range(20)])
+    assert calls_made(nested(20, repeat)) < 2 * calls_made(in_a_row)
+
+
+def test_the_first_turn_around_a_very_deep_nest_is_still_checked():
+    assert findings("SET k a", repeat("LLEN k; SET j a; LLEN j", nested(10, repeat))) == [
+        "WRONG_TYPE? LLEN k",
+        "WRONG_TYPE LLEN j",
+    ]
+
+
 def test_long_programs_are_still_checked():
     assert findings("SET k a", chain(1500), "LLEN k") == ["WRONG_TYPE LLEN k"]
     assert findings(nested(10, repeat), "SET k a; LLEN k") == ["WRONG_TYPE LLEN k"]
