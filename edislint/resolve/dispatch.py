@@ -12,7 +12,7 @@ from edislint.resolve.files import path_attribute, path_method
 from edislint.resolve.instances import CLIENT, become_client, construct
 from edislint.resolve.machine import Machine
 from edislint.resolve.names import module_attribute
-from edislint.resolve.overrides import configured, has_overrides
+from edislint.resolve.overrides import configured
 from edislint.resolve.parameters import anyones_arguments
 from edislint.resolve.serializers import MODEL_DECODERS, MODEL_ENCODERS, encoded, note_decoding
 from edislint.resolve.stores import clients_among, from_library, from_sentinel
@@ -130,7 +130,7 @@ def call(machine: Machine, callee: Value, arguments: Arguments) -> Value:
             return call(machine, callee.function, whole)
         case Function():
             result = call_function(machine, callee, arguments)
-            if has_overrides(machine):
+            if machine.project.has_overrides:
                 return configured(machine, result, f"{callee.module.name}.{callee.qualified_name}")
             return result
         case Method(receiver, name):

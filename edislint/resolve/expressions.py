@@ -14,7 +14,7 @@ from edislint.resolve.loops import for_each
 from edislint.resolve.machine import Machine, nothing
 from edislint.resolve.names import bind
 from edislint.resolve.operators import binary, call_item_method, get_item, get_slice, item_receiver
-from edislint.resolve.overrides import configured, has_overrides
+from edislint.resolve.overrides import configured
 from edislint.resolve.predicates import as_value, compare, negated, test
 from edislint.resolve.records import replace
 from edislint.resolve.scans import filtered
@@ -138,7 +138,7 @@ def _call(machine: Machine, node: tree.Call) -> Value:
     if machine.left_by is not None:
         return NONE
     if isinstance(callee, tree.Attribute):
-        if has_overrides(machine) and name in COMMAND_LIKE:
+        if machine.project.has_overrides and name in COMMAND_LIKE:
             target = configured(machine, target, *_spellings(machine, callee.owner, target))
         if type(target) is Choice:
             invoke = partial(_call_method, machine, node, callee, arguments)

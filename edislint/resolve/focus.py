@@ -38,9 +38,10 @@ _DICT_METHODS = frozenset({"append", "copy", "get", "keys", "sort"})
 _UNLIKE_DICTS = COMMAND_LIKE - _DICT_METHODS
 _GETS_KEY = re.compile(r"""\.get\(\s*(?!["']\w*["']\s*[,)])(?![\w.]+,)|\.keys\(\s*[^)\s]""")
 _WORD = re.compile(r"\w+")
+_ONLY_WORDS = {code: code if _WORD.match(chr(code)) else ord(" ") for code in range(128)}
 _ATTRIBUTE = re.compile(r"\.\s*(\w+)")
 _METHOD_CALL = re.compile(r"\.(\w+)\(")
-_RECEIVER = re.compile(r"\b(\w+)(?:\([^()]*\))?\s*$")
+_RECEIVER_BACKWARDS = re.compile(r"\s*(?:\)[^()]*\()?(\w+)")  # `name` or `name(...)`
 _USUAL_RECEIVER = re.compile(r"_*(r|rc|rds|db|kv|(\w+_)?(client|conn|connection|pipe|pipeline))")
 _CLIENT_WORD = re.compile(
     r"(?:[Rr]edis|[Vv]alkey)(?:Cluster|_connection)?(?:\.\w|[(\],:)]| *[|=]|$)", re.MULTILINE
@@ -98,7 +99,8 @@ class Focus:
     def words(self, text: str) -> frozenset[str]:
         found = self._words.get(text)
         if found is None:
-            found = self._words[text] = frozenset(_WORD.findall(text))
+            words = text.translate(_ONLY_WORDS).split() if text.isascii() else _WORD.findall(text)
+            found = self._words[text] = frozenset(words)
         return found
 
     def has_commands(self, text: str, path: str, *, any_receiver: bool = False) -> bool:
@@ -113,10 +115,9 @@ class Focus:
             return True
         if text not in self._receivers:
             calls = (call for call in _METHOD_CALL.finditer(text) if call[1] in COMMAND_LIKE)
-            ends = (
-                _RECEIVER.search(text[max(0, call.start() - 80) : call.start()]) for call in calls
-            )
-            self._receivers[text] = {found[1] for found in ends if found}
+            before = (text[max(0, call.start() - 80) : call.start()] for call in calls)
+            ends = (_RECEIVER_BACKWARDS.match(each[::-1]) for each in before)
+            self._receivers[text] = {found[1][::-1] for found in ends if found}
         return any(map(self._is_usual, self._receivers[text]))
 
     def is_sliced(self, path: str) -> bool:

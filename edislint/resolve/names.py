@@ -45,6 +45,7 @@ from edislint.typestate.keys import BORN_GLOBAL
 _BUILTINS = {name: named(f"builtins.{name}") for name in dir(builtins) if name[0] != "_"}
 _KNOWN: dict[str, Value] = {"TYPE_CHECKING": FALSE}
 _GLOBAL = re.compile(r"global ([\w, ]+)")
+_STAR_IMPORT = re.compile(r"from\s+(\.*)([\w.]*)\s+import\s*\*")
 MAX_ASSIGNERS = 3
 
 
@@ -241,7 +242,8 @@ def _bound_by(machine: Machine, module: Module, position: int) -> Cells:
 
 
 def _starred(machine: Machine, module: Module, chunk: tree.Chunk, name: str) -> Value | None:
-    for dots, dotted in re.findall(r"from\s+(\.*)([\w.]*)\s+import\s*\*", chunk.text):
+    imports = machine.project.once(("starred", chunk), lambda: _STAR_IMPORT.findall(chunk.text))
+    for dots, dotted in imports or ():
         source = machine.project.index.find(module, dotted, len(dots))
         if source is None:
             if library_role(f"{dotted}.{name}"):

@@ -19,14 +19,10 @@ from edislint.resolve.values import (
 )
 
 
-def has_overrides(machine: Machine) -> bool:
-    return bool(machine.project.request.clients or machine.project.request.not_clients)
-
-
 def configured(machine: Machine, value: Value, *names: str) -> Value:
     """The value, unless a setting says otherwise of one of its names."""
     request = machine.project.request
-    if not has_overrides(machine) or isinstance(value, (Class, Function, Imported, Module)):
+    if not machine.project.has_overrides or isinstance(value, (Class, Function, Imported, Module)):
         return value
     if found := _matching(names, request.not_clients):
         return replace(named(found), path="", foreign=True)

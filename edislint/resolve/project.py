@@ -29,6 +29,7 @@ MAX_PENDING = 150  # definitions that wait for one another
 class Project:
     def __init__(self, request: Request, sources: Sources, loader: Loader) -> None:
         self.request = request
+        self.has_overrides = bool(request.clients or request.not_clients)
         self.sources = sources
         self.loader = loader
         self.index = ModuleIndex(request.root, request.files, request.source_roots)

@@ -7,7 +7,7 @@ import os
 import re
 import sys
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
@@ -59,8 +59,8 @@ class Skim(NamedTuple):
     marks: Marks = Marks()
     words: bytes = b""  # their codes, packed: a set would take twenty times the memory
 
-    def codes_among(self, wanted: set[int]) -> set[int]:
-        return wanted.intersection(memoryview(self.words).cast(_CODE))
+    def codes(self) -> Iterable[int]:
+        return memoryview(self.words).cast(_CODE)
 
 
 def code_of(word: str) -> int:
@@ -139,7 +139,7 @@ def _load(file: Path) -> dict[str, Skim]:
     try:
         for content, size, marks, length in json.loads(header):
             skims[content] = skim = _from_plain(content, size, marks, words.read(length))
-            memoryview(skim.words).cast(_CODE)  # raises if a code is cut short
+            skim.codes()  # raises if one is cut short
     except (ValueError, TypeError, OverflowError, RecursionError):
         return {}
     return skims

@@ -19,6 +19,7 @@ class Sources:
     def __init__(self, request: Request, workers: Workers) -> None:
         self._request = request
         self._tests: dict[str, bool] = {}
+        self._codes: dict[str, frozenset[int]] = {}
         self.skims = skim_all(request, self._bytes_of, workers)
         self.opened: set[str] = set()
         self.searched: set[str] = set()
@@ -35,7 +36,9 @@ class Sources:
 
     def mentions(self, path: str, name: str) -> bool:
         self.opened.add(path)
-        return bool(self.skims[path].codes_among({code_of(name)}))
+        if path not in self._codes:
+            self._codes[path] = frozenset(self.skims[path].codes())
+        return code_of(name) in self._codes[path]
 
     def mentioning(self, names: Iterable[str]) -> dict[str, set[str]]:
         """For each file that has any of the names, those that it has."""
@@ -45,7 +48,7 @@ class Sources:
             by_code.setdefault(code_of(name), []).append(name)
         wanted, places = set(by_code), {}
         for path, skim in self.skims.items() if wanted else ():
-            if codes := skim.codes_among(wanted):
+            if codes := wanted.intersection(skim.codes()):
                 places[path] = {name for code in codes for name in by_code[code]}
                 self.hits.setdefault(path, set()).update(places[path])
         return places
