@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 
+from edislint.resolve.classes import extends_client
 from edislint.resolve.entries import Entry, Resolution
 from edislint.resolve.project import Project
 from edislint.resolve.spelling import ASSIGNED_ATTRIBUTE
@@ -14,10 +15,14 @@ _SHAPE_EVERYTHING = frozenset({"__init__", "__post_init__", "__getattr__", "__cl
 
 
 def parents_entry(entry: Entry) -> Entry | None:
+    """The same method, for the base class that it is inherited through."""
     if entry.cls is None or entry.function is None or entry.function.home is entry.cls:
         return None
-    parents = [base for base in entry.cls.bases if isinstance(base, Class)]
-    return entry._replace(cls=parents[0]) if len(entry.cls.bases) == len(parents) == 1 else None
+    for base in entry.cls.bases:
+        if isinstance(base, Class) and entry.function.home in base.ancestors:
+            is_alike = extends_client(base) == extends_client(entry.cls)
+            return entry._replace(cls=base) if is_alike else None
+    return None
 
 
 def adds_nothing(project: Project, cls: Class, of_parent: Resolution) -> bool:
@@ -31,7 +36,9 @@ def adds_nothing(project: Project, cls: Class, of_parent: Resolution) -> bool:
         near = (
             each
             for each in added
-            if project.focus.is_small or each.module.path in project.focus.seed_set
+            if project.focus.is_small
+            or each.module.path in project.focus.seed_set
+            or parent not in each.ancestors  # what a mixin is mixed with
         )
         # A constructor may pass the client that the parent could only suspect.
         asked = trace.looked_up | ({"__init__"} if trace.doubts & trace.blanks else set())

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterator, Mapping, Set
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from edislint.resolve.classes import extends_client
@@ -57,8 +58,8 @@ class Search:
 
     def start(self) -> None:
         files = self._project.request.files if self._everything else self._focus.seeds
-        for path in (*files, *sorted(self._focus.declaring)):
-            self._choose_in(path, frozenset(self._focus.hot))
+        paths = (*files, *sorted(self._focus.declaring))
+        self._choose_in(dict.fromkeys(paths, frozenset(self._focus.hot)))
 
     def learn_from(self, resolution: Resolution) -> None:
         entry, calls = resolution.entry, resolution.trace.calls
@@ -111,11 +112,11 @@ class Search:
         rare = {name for name in contexts if spread[name] <= MAX_MENTIONS} - COMMAND_LIKE
         self._focus.hot |= rare
         self._focus.sought.update(contexts)
-        for path, words in places.items():
-            if names := {
-                n for n in words if n in rare or not words.isdisjoint(contexts.get(n, ()))
-            }:
-                self._choose_in(path, frozenset(names))
+        meant = {
+            path: frozenset(n for n in words if n in rare or words & contexts.get(n, set()))
+            for path, words in places.items()
+        }
+        self._choose_in({path: names for path, names in meant.items() if names})
         return True
 
     def _seek(self, name: str, module: Module, cls: Class | None = None) -> None:
@@ -166,15 +167,32 @@ class Search:
         present = focus.words(text) & names if len(names) > 8 else [n for n in names if n in text]
         return any(_uses(text, name) for name in present)
 
-    def _choose_in(self, path: str, names: frozenset[str]) -> None:
-        """Take what a file has that shows Redis or uses one of the names."""
-        module = self._project.index.of_file(path)
+    def _choose_in(self, files: Mapping[str, frozenset[str]]) -> None:
+        """Take what each file has that shows Redis or uses one of its names."""
+        # All are listed first, so that workers parse the early ones meanwhile.
+        wanted: list[tuple[Module, tree.Chunk, frozenset[str]]] = []
+        for path, names in files.items():
+            module = self._project.index.of_file(path)
+            with self._guarding(module):
+                wanted += self._wanted_in(module, names)
+        for module, chunk, names in wanted:
+            with self._guarding(module):
+                self._choose(module, chunk, names)
+
+    def _wanted_in(
+        self, module: Module, names: frozenset[str]
+    ) -> Iterator[tuple[Module, tree.Chunk, frozenset[str]]]:
+        for chunk in self._project.chunks(module):
+            if chunk.kind == "import":
+                names |= self._reexported(module, chunk, names)
+            elif module.path in self._focus.declaring or self._is_wanted(chunk.text, module, names):
+                chunk.expect(surely=True)
+                yield module, chunk, names
+
+    @contextmanager
+    def _guarding(self, module: Module) -> Iterator[None]:
         try:
-            for chunk in self._project.chunks(module):
-                if chunk.kind == "import":
-                    names |= self._reexported(module, chunk, names)
-                elif path in self._focus.declaring or self._is_wanted(chunk.text, module, names):
-                    self._choose(module, chunk, names)
+            yield
         except Exception as error:  # ours, and no reason to lose the other files
             self._failed(module, error)
 
