@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import edislint.analysis
-from edislint.resolve import focus, skims
+from edislint.resolve.reading import focus, skims
 from edislint.storage import write_sealed
 from tests.cli.harness import Project
 

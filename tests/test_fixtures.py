@@ -24,7 +24,8 @@ import pytest
 from edislint.cli.check import current_findings
 from edislint.cli.session import ProjectOptions, open_session
 from edislint.families import shape
-from edislint.resolve import focus, project
+from edislint.resolve.reading import focus
+from edislint.resolve.state import project
 
 FIXTURES = Path(__file__).parent / "fixtures"
 MARKER = re.compile(

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from edislint.location import Span
 from edislint.syntax import tree
-from edislint.syntax.lua import lower_script
-from edislint.syntax.lua_source import MAX_DEPTH, MAX_LENGTH
+from edislint.syntax.lua.source import MAX_DEPTH, MAX_LENGTH
+from edislint.syntax.lua.statements import lower_script
 
 KEYS, ARGV = ["k1", "k2", "k3"], ["10", "2", "word"]
 UNKNOWN = object()

@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from edislint.request import Request
-from edislint.resolve.sources import Sources
+from edislint.resolve.reading.sources import Sources
 from edislint.syntax import statements as lowering
 from edislint.syntax.loader import Loader
 from edislint.workers import Errand, WorkerDied, Workers, pool, process

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from edislint.request import Request
-from edislint.resolve.focus import scale_of
-from edislint.resolve.sources import Sources
+from edislint.resolve.reading.focus import scale_of
+from edislint.resolve.reading.sources import Sources
 from edislint.results import Footprint
 from edislint.storage import digest_of_text
 from edislint.workers import Workers

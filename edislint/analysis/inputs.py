@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from edislint.request import Request
-from edislint.resolve.project import Project
+from edislint.resolve.state.project import Project
 from edislint.results import Comment, Finding
 from edislint.syntax.loader import Loader, Module
 from edislint.typestate.declarations import (

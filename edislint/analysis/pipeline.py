@@ -12,9 +12,9 @@ from edislint.analysis.inputs import answered_for, comments_of, schema_of, unrea
 from edislint.analysis.signatures import signature_of
 from edislint.request import Progress, Request
 from edislint.resolve.entries import Entry, Resolution
-from edislint.resolve.project import Project
+from edislint.resolve.reading.sources import Sources
 from edislint.resolve.resolver import Resolver
-from edislint.resolve.sources import Sources
+from edislint.resolve.state.project import Project
 from edislint.resolve.unreached import unreached_calls
 from edislint.results import Analysis, Notice
 from edislint.rules.checks import check_all

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from edislint.resolve.domain.values import Instance, Symbol, Value, alternatives
 from edislint.resolve.entries import Resolution
-from edislint.resolve.spelling import spelled_type
-from edislint.resolve.values import Instance, Symbol, Value, alternatives
-from edislint.resolve.wire import value_type
+from edislint.resolve.sending.wire import value_type
 from edislint.results import Signature
+from edislint.syntax.spelling import spelled_type
 from edislint.typestate.facts import Outcome
 
 

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from edislint.location import Span
-from edislint.resolve.classes import unwrapped
-from edislint.resolve.clients import unexecuted
-from edislint.resolve.evaluator import Evaluator
-from edislint.resolve.instances import typical
-from edislint.resolve.machine import Machine
-from edislint.resolve.names import function_of
-from edislint.resolve.project import Project
-from edislint.resolve.trace import Trace
-from edislint.resolve.values import NONE, Class, Function, Instance, Module, Value, Wrapped
+from edislint.resolve.domain.values import NONE, Class, Function, Instance, Module, Value, Wrapped
+from edislint.resolve.language.evaluator import Evaluator
+from edislint.resolve.models.clients import unexecuted
+from edislint.resolve.objects.classes import unwrapped
+from edislint.resolve.objects.instances import typical
+from edislint.resolve.objects.names import function_of
+from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.project import Project
+from edislint.resolve.state.trace import Trace
 from edislint.typestate.conditions import Condition, Guard
 from edislint.typestate.keys import BORN_GLOBAL
 from edislint.typestate.program import Branch, Program, Raise

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 
-from edislint.resolve.classes import extends_client
+from edislint.resolve.domain.values import Class
 from edislint.resolve.entries import Entry, Resolution
-from edislint.resolve.project import Project
-from edislint.resolve.spelling import ASSIGNED_ATTRIBUTE
-from edislint.resolve.values import Class
+from edislint.resolve.objects.classes import extends_client
+from edislint.resolve.state.project import Project
+from edislint.syntax.spelling import ASSIGNED_ATTRIBUTE
 from edislint.typestate.keys import BORN_GLOBAL, Hole, Lifetime, shape
 
 _SHAPE_EVERYTHING = frozenset({"__init__", "__post_init__", "__getattr__", "__class__"})

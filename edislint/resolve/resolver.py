@@ -6,13 +6,13 @@ import os
 from collections.abc import Iterable
 
 from edislint.request import Progress
+from edislint.resolve.domain.values import Class, Function, Module
 from edislint.resolve.entries import Entry, Resolution, resolve
 from edislint.resolve.inheritance import adds_nothing, parents_entry, placeholders
-from edislint.resolve.instances import parameter_origin
-from edislint.resolve.profiles import Subject
-from edislint.resolve.project import Project
+from edislint.resolve.objects.instances import parameter_origin
 from edislint.resolve.search import Search
-from edislint.resolve.values import Class, Function, Module
+from edislint.resolve.state.profiles import Subject
+from edislint.resolve.state.project import Project
 from edislint.results import Notice
 
 MAX_ROUNDS = 4

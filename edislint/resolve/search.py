@@ -8,12 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from edislint.resolve.classes import extends_client
-from edislint.resolve.entries import Entry, Resolution, method_entries, shared_machine
-from edislint.resolve.names import function_of, module_global, own_member
-from edislint.resolve.project import Project
-from edislint.resolve.spelling import occurrences, walk
-from edislint.resolve.values import (
+from edislint.resolve.domain.values import (
     Class,
     Client,
     Instance,
@@ -25,8 +20,13 @@ from edislint.resolve.values import (
     Value,
     alternatives,
 )
-from edislint.resolve.vocabulary import COMMAND_LIKE
+from edislint.resolve.entries import Entry, Resolution, method_entries, shared_machine
+from edislint.resolve.objects.classes import extends_client
+from edislint.resolve.objects.names import function_of, module_global, own_member
+from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
+from edislint.resolve.state.project import Project
 from edislint.syntax import tree
+from edislint.syntax.spelling import occurrences, walk
 from edislint.typestate.keys import Hole, Lifetime, has_fixed_text, holes
 
 MAX_MENTIONS = 25  # files; a name in more of them means too many things to go by alone

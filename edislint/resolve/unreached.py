@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from edislint.location import Span
 from edislint.resolve.redispy import DISTINCTIVE
 from edislint.resolve.resolver import Resolver
-from edislint.resolve.spelling import dotted, walk
 from edislint.syntax import tree
+from edislint.syntax.spelling import dotted, walk
 
 _METHOD = re.compile(r"\.\s*(\w+)\s*\(")
 

@@ -3,9 +3,9 @@
 import re
 from random import Random
 
-from edislint.resolve.operands import Items, Pairs
 from edislint.resolve.redispy import METHODS, translate
 from edislint.resolve.redispy.methods import CURRENT, OLDER
+from edislint.resolve.redispy.operands import Items, Pairs
 from edislint.typestate.commands import key_arguments
 from edislint.typestate.commands.table import TABLE
 from edislint.typestate.interpreter import interpret

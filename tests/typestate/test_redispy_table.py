@@ -12,9 +12,9 @@ import redis.asyncio
 from redis.commands import core
 from redis.commands.redismodules import RedisModuleCommands
 
-from edislint.resolve.operands import Items, Pairs
 from edislint.resolve.redispy import METHODS, NAMESPACES, translate
 from edislint.resolve.redispy.methods import CURRENT
+from edislint.resolve.redispy.operands import Items, Pairs
 from edislint.resolve.redispy.signatures import read_signature
 from edislint.typestate.commands import parse
 from edislint.typestate.keys import literal_text

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from edislint.resolve.operands import Items, Pairs
 from edislint.resolve.redispy import DISTINCTIVE, translate
+from edislint.resolve.redispy.operands import Items, Pairs
 from edislint.typestate.commands import key_arguments
 from edislint.typestate.keys import show
 from edislint.typestate.program import Argument

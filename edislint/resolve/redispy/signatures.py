@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from edislint.resolve.operands import Items, Operand
+from edislint.resolve.redispy.operands import Items, Operand
 from edislint.typestate.program import Argument
 from edislint.typestate.types import ValueType
 from edislint.typestate.values import text_value

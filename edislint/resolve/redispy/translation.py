@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 
-from edislint.resolve.operands import Items, Operand, Pairs, Wire
 from edislint.resolve.redispy.methods import CURRENT, DISTINCTIVE, OLDER
+from edislint.resolve.redispy.operands import Items, Operand, Pairs, Wire
 from edislint.resolve.redispy.signatures import Signature, bind, read_signature, word
 from edislint.typestate.commands import key_arguments
 from edislint.typestate.keys import Hole

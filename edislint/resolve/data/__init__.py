@@ -1,0 +1,1 @@
+"""Operations on text, collections, truth values and paths."""

@@ -1,0 +1,304 @@
+"""Lists, tuples, sets and dicts. They are values: to change one is to rebind what names it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from edislint.resolve.data.scans import filtered, without
+from edislint.resolve.domain.joins import MAX_ITEMS, MAX_OPTIONS
+from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.unknowns import INT, derive, renamed, token, typed, with_default
+from edislint.resolve.domain.values import (
+    NEVER,
+    NONE,
+    Arguments,
+    Choice,
+    Const,
+    Entry,
+    Item,
+    Map,
+    Option,
+    Seq,
+    Symbol,
+    Text,
+    Value,
+    integer,
+    literal,
+    sequence,
+)
+from edislint.resolve.state.machine import Machine
+from edislint.typestate.conditions import among
+from edislint.typestate.keys import Hole
+
+MAX_LENGTH = 8 * MAX_ITEMS
+
+
+class Outcome(NamedTuple):
+    result: Value
+    changed: Value | None = None  # the receiver afterwards
+
+
+def any_number(machine: Machine, make: Callable[[], Value]) -> Item:
+    since = machine.tick()
+    return Item(make(), since)
+
+
+def optional(items: Iterable[Item]) -> tuple[Item, ...]:
+    """The same items, when any of them may be gone or elsewhere."""
+    return tuple(Item(value, NEVER if since is None else since) for value, since in items)
+
+
+def opened(machine: Machine, collection: Value, name: str = "value") -> Value:
+    """The collection after changes that we did not see: what it held is now only the default."""
+    if isinstance(collection, Seq) and collection.kind != "tuple":
+        more = any_number(machine, lambda: machine.unknown(name))
+        return Seq((*collection.items[:MAX_LENGTH], more), collection.kind)
+    if isinstance(collection, Map):
+        since = machine.tick()
+        rest = Entry(machine.unknown("key"), machine.unknown(name), since)
+        return Map((*collection.entries[:MAX_LENGTH], rest))
+    return collection
+
+
+def items_of(machine: Machine, value: Value) -> tuple[Item, ...]:
+    """What iterating gives."""
+    match value:
+        case Seq(items):
+            return items
+        case Map(entries):
+            return tuple(Item(key, since) for key, _, since in entries)
+        case Symbol(content=content) if content is not None:
+            return items_of(machine, content)
+        case Choice():
+            options = [each for _, each in machine.options(value) if not isinstance(each, Const)]
+            if len(options) == 1:
+                return items_of(machine, options[0])
+            found = [item for each in options for item in items_of(machine, each)]
+            return optional(found[:MAX_ITEMS])
+    since = machine.tick()
+    hole = machine.hole()
+    if isinstance(value, Symbol):
+        hole.origin = hash((value.hole.origin, "element"))
+    return (Item(Symbol(hole), since),)
+
+
+def entries_of(machine: Machine, value: Value) -> tuple[Entry, ...]:
+    if isinstance(value, Symbol) and value.content is not None:
+        value = value.content
+    if isinstance(value, Map):
+        return value.entries
+    if isinstance(value, Seq):
+        pairs = [(unpack(machine, item.value, 2), item.since) for item in value.items]
+        return tuple(Entry(key, each, since) for (key, each), since in pairs)
+    since = machine.tick()
+    return (Entry(machine.unknown("key"), machine.unknown(), since),)
+
+
+def one_of(machine: Machine, item: Item, tag: Hole | None = None) -> Value:
+    """One of the values that a repeated item stands for."""
+    since = item.since
+    if since is None or since == NEVER:
+        return item.value
+    return renamed(item.value, lambda hole: hole.birth > since, tag or machine.hole())
+
+
+def unpack(machine: Machine, value: Value, count: int) -> list[Value]:
+    return [subscript(machine, value, Const(position)) for position in range(count)]
+
+
+def _at(machine: Machine, items: tuple[Item, ...], index: Value) -> Value | None:
+    position = integer(index)
+    if position is not None:
+        if position < 0:
+            items, position = items[::-1], -position - 1
+        fixed = next((i for i, item in enumerate(items) if item.since is not None), len(items))
+        if position < fixed:
+            return items[position].value
+        items = items[fixed : fixed + 1] if position == fixed else items[fixed:]
+        selector = machine.hole()
+    else:
+        selector = derive(index.hole, "index") if isinstance(index, Symbol) else machine.hole()
+    if not 0 < len(items) <= MAX_OPTIONS:
+        return None
+    # The same index gives the same element.
+    since = items[0].since or 0
+    place = Hole(hash((machine.number, since, position)), 0, "value", since)
+    tag = selector if position is None else place
+    return machine.any_of([one_of(machine, item, tag) for item in items], selector)
+
+
+def look_up_key(machine: Machine, mapping: Map, key: Value, missing: Value | None) -> Value:
+    """`mapping[key]`, or with a value for `missing`, `mapping.get(key, missing)`."""
+    wanted = token(key)
+    maybe: list[Entry] = []
+    for entry in reversed(mapping.entries):
+        found = token(entry.key)
+        if (found is not None and found == wanted) or (found is None and entry.key == key):
+            if entry.since is None and not maybe:
+                return entry.value
+            if entry.since is None and isinstance(entry.value, (Text, Const)) and wanted:
+                # Overriding a configuration's defaults leaves them the best guess.
+                return with_default(_setting(machine, maybe[0], key), entry.value)
+            maybe.append(entry)
+            if entry.since is None:
+                missing = None
+                break
+        elif found is None or wanted is None:
+            maybe.append(entry)
+    if not maybe and machine.open_loops == 0 and missing is not None:
+        return missing
+    if not 0 < len(maybe) <= MAX_OPTIONS:
+        return machine.unknown()
+    tokens = [token(entry.key) for entry in maybe]
+    if isinstance(key, Symbol) and all(tokens) and all(entry.since is None for entry in maybe):
+        constants = [each[0] for each in tokens if each]
+        guards = [among(key.hole, (constant,)).when_true for constant in constants]
+        options = [Option(guard, entry.value) for guard, entry in zip(guards, maybe, strict=True)]
+        if missing is not None:
+            options.append(Option(among(key.hole, constants).when_false, missing))
+        return machine.narrow(machine.choose(options))
+    if len(maybe) == 1 and isinstance(maybe[0].value, Symbol) and maybe[0].since != NEVER:
+        return with_default(_setting(machine, maybe[0], key), missing)
+    values = [one_of(machine, Item(entry.value, entry.since)) for entry in maybe]
+    return machine.any_of(values if missing is None else [*values, missing])
+
+
+def _setting(machine: Machine, rest: Entry, key: Value) -> Symbol:
+    """The entry of an unknown mapping under one key."""
+    name = literal(key)
+    if not isinstance(rest.value, Symbol):
+        return machine.unknown()
+    symbol = rest.value
+    hole = derive(symbol.hole, f"[{name}]", _hole_name(name)) if name else machine.hole()
+    reading = symbol.reading and symbol.reading._replace(field=name)
+    return Symbol(hole, symbol.type, reading=reading, content=symbol.content)
+
+
+def _hole_name(key: str | None) -> str:
+    return key if key and key.isidentifier() else "value"
+
+
+def subscript(machine: Machine, owner: Value, index: Value) -> Value:
+    if isinstance(owner, Choice):
+        return machine.lift(lambda each: subscript(machine, each, index), owner)
+    if isinstance(index, Choice):
+        return machine.lift(lambda each: subscript(machine, owner, each), index)
+    if isinstance(owner, Symbol) and owner.content is not None:
+        owner = owner.content
+    found: Value | None = None
+    if isinstance(owner, Map):
+        found = look_up_key(machine, owner, index, None)
+    elif isinstance(owner, Seq):
+        found = _at(machine, owner.items, index)
+    elif isinstance(owner, Symbol) and (constant := token(index)):
+        name = _hole_name(literal(index))
+        found = Symbol(derive(owner.hole, f"[{constant[0]}]", name), foreign=owner.foreign)
+    elif isinstance(owner, Symbol) and owner.foreign:
+        found = replace(machine.unknown(), foreign=True)
+    return machine.unknown() if found is None else found
+
+
+def sliced(machine: Machine, owner: Seq, bounds: list[Value]) -> Value:
+    start, stop, step = limits = [integer(bound) for bound in bounds]
+    known = all(n is not None or b == NONE for n, b in zip(limits, bounds, strict=True))
+    fixed = next((i for i, item in enumerate(owner.items) if item.since is not None), None)
+    if known and step != 0 and fixed is None:
+        return Seq(owner.items[start:stop:step], owner.kind)
+    if known and stop is None and step is None and 0 <= (start or 0) <= (fixed or 0):
+        return Seq(owner.items[start:], owner.kind)
+    return Seq(optional(owner.items), owner.kind)
+
+
+def extended(machine: Machine, start: Seq, more: tuple[Item, ...]) -> Seq:
+    if len(start.items) + len(more) > MAX_LENGTH:
+        return Seq((*start.items[:MAX_ITEMS], any_number(machine, machine.unknown)), start.kind)
+    return Seq(start.items + tuple(Item(filtered(machine, v), n) for v, n in more), start.kind)
+
+
+def with_item(owner: Seq, index: Value, value: Value) -> Seq:
+    position, items = integer(index), owner.items
+    if (
+        position is not None
+        and 0 <= position < len(items)
+        and all(i.since is None for i in items[: position + 1])
+    ):
+        return Seq((*items[:position], Item(value), *items[position + 1 :]), owner.kind)
+    return Seq(optional((*items, Item(value))), owner.kind)
+
+
+def updated(machine: Machine, start: Map, more: tuple[Entry, ...]) -> Map:
+    replaced = {token(entry.key) for entry in more if entry.since is None} - {None}
+    kept = start.entries
+    if replaced and any(token(entry.key) in replaced for entry in kept):
+        kept = tuple(entry for entry in kept if token(entry.key) not in replaced)
+    if len(kept) + len(more) > MAX_LENGTH:
+        return Map((*kept[:MAX_ITEMS], *entries_of(machine, NONE)))
+    return Map(kept + tuple(Entry(filtered(machine, k), v, since) for k, v, since in more))
+
+
+def length(machine: Machine, value: Value) -> Value:
+    if isinstance(value, (Seq, Map)) and is_exact(machine, value):
+        return Const(len(items_of(machine, value)))
+    if (known := literal(value)) is not None:
+        return Const(len(known))
+    return typed(derive(value.hole, "len") if isinstance(value, Symbol) else machine.hole(), INT)
+
+
+def is_exact(machine: Machine, value: Seq | Map) -> bool:
+    """Whether all of it is known. Earlier turns of a loop may have added to it."""
+    frozen = isinstance(value, Seq) and value.kind == "tuple"
+    return (frozen or not machine.open_loops) and all(
+        item.since is None for item in items_of(machine, value)
+    )
+
+
+def sequence_method(machine: Machine, owner: Seq, name: str, arguments: Arguments) -> Outcome:
+    first = arguments.get(0)
+    if name in ("append", "add") and first is not None:
+        return Outcome(NONE, extended(machine, owner, (Item(first),)))
+    if name in ("extend", "update") and first is not None:
+        return Outcome(NONE, extended(machine, owner, items_of(machine, first)))
+    if name == "insert" and integer(first) == 0 and (added := arguments.get(1)) is not None:
+        return Outcome(NONE, extended(machine, sequence(added, kind=owner.kind), owner.items))
+    if name == "copy":
+        return Outcome(owner)
+    if name in ("count", "index", "union", "difference", "intersection"):
+        return Outcome(machine.unknown())
+    if name in ("discard", "remove") and first is not None:
+        owner = Seq(tuple(Item(without(v, first), n) for v, n in owner.items), owner.kind)
+    shuffled = Seq(optional(owner.items), owner.kind)
+    result = subscript(machine, owner, first or Const(-1)) if name == "pop" else NONE
+    return Outcome(result, shuffled)
+
+
+def mapping_method(machine: Machine, owner: Map, name: str, arguments: Arguments) -> Outcome:
+    first, second = arguments.get(0), arguments.get(1)
+    if name in ("get", "pop", "setdefault") and first is not None:
+        fallback = NONE if second is None and name != "pop" else second
+        found = machine.lift(lambda key: look_up_key(machine, owner, key, fallback), first)
+        if name == "setdefault":
+            return Outcome(found, updated(machine, owner, (Entry(first, found),)))
+        rest = tuple(entry for entry in owner.entries if token(entry.key) != token(first))
+        return Outcome(found, Map(rest) if name == "pop" and token(first) else None)
+    if name in ("items", "keys", "values"):
+        views = {
+            "items": lambda entry: sequence(entry.key, entry.value),
+            "keys": lambda entry: entry.key,
+            "values": lambda entry: entry.value,
+        }
+        view: Callable[[Entry], Value] = views[name]
+        return Outcome(Seq(tuple(Item(view(entry), entry.since) for entry in owner.entries)))
+    if name == "update":
+        return Outcome(NONE, updated(machine, owner, dict_entries(machine, arguments)))
+    if name == "copy":
+        return Outcome(owner)
+    return Outcome(machine.unknown(), Map(entries_of(machine, NONE)))
+
+
+def dict_entries(machine: Machine, arguments: Arguments) -> tuple[Entry, ...]:
+    """The entries that `dict(...)` makes of these arguments."""
+    first = arguments.get(0)
+    entries = () if first is None else entries_of(machine, first)
+    entries += tuple(Entry(Text((name,)), value) for name, value in arguments.keywords)
+    return entries + (entries_of(machine, NONE) if arguments.more_keywords else ())

@@ -1,0 +1,1 @@
+"""The abstract values, and how they are derived and joined."""

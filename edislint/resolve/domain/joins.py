@@ -1,0 +1,184 @@
+"""Joining the values that different paths give one variable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.unknowns import combine
+from edislint.resolve.domain.values import (
+    NEVER,
+    Choice,
+    Client,
+    Const,
+    Entry,
+    Item,
+    Map,
+    Option,
+    Queued,
+    Seq,
+    Symbol,
+    Value,
+    is_data,
+)
+from edislint.typestate.conditions import Condition, Fact, Guard, contradict
+from edislint.typestate.keys import Derivation, Hole, Lifetime, Store
+from edislint.typestate.program import Branch, Program
+
+MAX_OPTIONS = 12
+MAX_PLAIN_OPTIONS = 4
+MAX_FACTS = 6
+MAX_ITEMS = 64
+
+T = TypeVar("T")
+
+
+def same(first: Value, second: Value) -> bool:
+    if first is second:
+        return True
+    if type(first) is not type(second):
+        return False
+    if type(first) is Symbol and type(second) is Symbol:
+        return first.hole.identity == second.hole.identity and first.type == second.type
+    if type(first) is Const and type(second) is Const:
+        return first.value == second.value and type(first.value) is type(second.value)
+    # Collections share their parts, so comparing them in depth could take exponential time.
+    return not isinstance(first, (Seq, Map, Queued, Choice)) and first == second
+
+
+def common_facts(guards: Sequence[Guard]) -> Guard:
+    """What holds whichever of the guards does."""
+    if len(guards) == 1:
+        return guards[0]
+    common = []
+    for fact in guards[0]:
+        if all(fact in guard for guard in guards):
+            common.append(fact)
+        elif fact.holds:
+            peers = [
+                next((f for f in guard if f.holds and f.subject == fact.subject), None)
+                for guard in guards
+            ]
+            if all(peers):
+                values = fact.values.union(*(peer.values for peer in peers if peer))
+                common.append(Fact(fact.subject, values, True))
+    return tuple(common)
+
+
+def join(options: Iterable[Option]) -> Value | None:
+    """One value for all the options; None if they are too many to tell apart."""
+    given = list(options)
+    for option in given[1:]:
+        if not same(option.value, given[0].value):
+            break
+    else:
+        return given[0].value if given else None
+    distinct: list[Option] = []
+    for option in _flatten(given):
+        for position, (guard, value) in enumerate(distinct):
+            if type(value) is type(option.value) and same(value, option.value):
+                distinct[position] = Option(common_facts([guard, option.guard]), option.value)
+                break
+        else:
+            distinct.append(option)
+    if len(distinct) > MAX_PLAIN_OPTIONS and all(_is_plain(option.value) for option in distinct):
+        return None
+    if len(distinct) > MAX_OPTIONS:
+        distinct = [option for option in distinct if not is_data(option.value)][:MAX_OPTIONS]
+    if len(distinct) < 2:
+        return distinct[0].value if distinct else None
+    kind = type(distinct[0].value)
+    if kind is type(distinct[1].value) and kind in (Client, Map, Queued, Seq):
+        as_one = _join_clients(distinct) if kind is Client else _join_collections(distinct)
+        if as_one is not None:
+            return as_one
+    return Choice(tuple(distinct))
+
+
+def _is_plain(value: Value) -> bool:
+    """Whether it is no part of a key and no typed value, and so not worth many paths."""
+    if isinstance(value, Symbol):
+        return value.type.kind in ("unknown", "int") and not (value.reading or value.hole.scan)
+    return isinstance(value, Const)
+
+
+def _flatten(options: list[Option]) -> Iterable[Option]:
+    for option in options:
+        guard, value = option
+        if type(value) is Choice:
+            for inner, each in value.options:
+                if not contradict(guard, inner):
+                    yield Option(
+                        (inner + tuple(f for f in guard if f not in inner))[-MAX_FACTS:], each
+                    )
+        else:
+            yield option if len(guard) <= MAX_FACTS else Option(guard[-MAX_FACTS:], value)
+
+
+def one_unknown(options: Sequence[Option], holes: list[Hole]) -> Hole:
+    """A hole for whichever of several the path picks: the same choice gives the same hole."""
+    subjects = [fact.subject for option in options for fact in option.guard]
+    picked = combine(tuple(len(option.guard) for option in options), holes + subjects)
+    return replace(picked, origin=hash(tuple(hole.origin for hole in holes)))
+
+
+def _join_clients(options: list[Option]) -> Client | None:
+    """Clients of unknown stores, such as a pipeline or else the connection, are as good as one."""
+    clients = [value for _, value in options if isinstance(value, Client) and not value.prefix]
+    hosts = [
+        c.store.host for c in clients if isinstance(c.store.host, Hole) and not any(c.store.address)
+    ]
+    if len(hosts) < len(options):
+        return None
+    hole = one_unknown(options, hosts)
+    hole.derivation = Derivation(
+        next((h for h in hosts if h.lifetime is Lifetime.LASTING), hosts[0]), "db"
+    )
+    decodes = {client.decodes for client in clients}
+    return Client(Store(hole, hole, hole), decodes.pop() if len(decodes) == 1 else None)
+
+
+def _join_collections(options: list[Option]) -> Value | None:
+    """Collections that grew apart from one start stay one collection, with optional parts."""
+    queues = [(guard, value.nodes) for guard, value in options if isinstance(value, Queued)]
+    if len(queues) == len(options):
+        shared = shared_length([nodes for _, nodes in queues])
+        tails = [(guard, nodes[shared:]) for guard, nodes in queues]
+        return Queued(queues[0][1][:shared] + select(tails))
+    seqs = [value.items for _, value in options if isinstance(value, Seq) and value.kind != "tuple"]
+    if len(seqs) == len(options):
+        shared = shared_length(seqs)
+        if shared or not all(seqs):
+            extra = {id(item.value): item for items in seqs for item in items[shared:]}
+            optional = (Item(v, NEVER if since is None else since) for v, since in extra.values())
+            return Seq((*seqs[0][:shared], *optional)[: max(shared + 1, MAX_ITEMS)])
+    maps = [value.entries for _, value in options if isinstance(value, Map)]
+    if len(maps) == len(options):
+        shared = shared_length(maps)
+        if shared or not all(maps):
+            added = {id(entry.value): entry for entries in maps for entry in entries[shared:]}
+            maybe = (
+                Entry(k, v, NEVER if since is None else since) for k, v, since in added.values()
+            )
+            return Map((*maps[0][:shared], *maybe)[: max(shared + 1, MAX_ITEMS)])
+    return None
+
+
+def shared_length(sequences: Sequence[Sequence[T]]) -> int:
+    length = 0
+    for column in zip(*sequences, strict=False):
+        if any(each is not column[0] for each in column):
+            break
+        length += 1
+    return length
+
+
+def select(arms: Sequence[tuple[Guard, Program]]) -> Program:
+    """The program that runs exactly one of the arms."""
+    if not any(nodes for _, nodes in arms):
+        return ()
+    rest_guard, rest = arms[-1]
+    for guard, nodes in reversed(arms[:-1]):
+        rest_guard, rest = (), (Branch(Condition(guard, rest_guard), nodes, rest),)
+    return rest

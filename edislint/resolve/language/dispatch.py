@@ -1,0 +1,214 @@
+"""Attributes and calls, by the kind of value that they are applied to."""
+
+from __future__ import annotations
+
+from edislint.resolve.data.containers import mapping_method, sequence_method
+from edislint.resolve.data.files import path_attribute, path_method
+from edislint.resolve.data.strings import string_method
+from edislint.resolve.domain.values import (
+    NO_ARGUMENTS,
+    NONE,
+    Arguments,
+    Bound,
+    Cells,
+    Choice,
+    Class,
+    Client,
+    FilePath,
+    Function,
+    Instance,
+    Manager,
+    Map,
+    Member,
+    Method,
+    Module,
+    Option,
+    Pipeline,
+    Pool,
+    Script,
+    Seq,
+    Super,
+    Symbol,
+    Text,
+    Value,
+    Wrapped,
+    is_data,
+    is_none,
+    is_vague,
+    text,
+)
+from edislint.resolve.models.builtin_functions import as_mapping
+from edislint.resolve.models.clients import call_script, client_method
+from edislint.resolve.models.symbols import call_symbol, symbol_attribute
+from edislint.resolve.objects import attributes
+from edislint.resolve.objects.calls import call_function
+from edislint.resolve.objects.classes import declares, extends_client, inherits
+from edislint.resolve.objects.instances import CLIENT, become_client, construct
+from edislint.resolve.objects.names import module_attribute
+from edislint.resolve.objects.overrides import configured
+from edislint.resolve.objects.parameters import anyones_arguments
+from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
+from edislint.resolve.sending.serializers import (
+    MODEL_DECODERS,
+    MODEL_ENCODERS,
+    encoded,
+    note_decoding,
+)
+from edislint.resolve.sending.stores import clients_among, from_library, from_sentinel
+from edislint.resolve.state.machine import Machine
+from edislint.typestate import program
+
+_MODEL_AS_DICT = ("dict", "model_dump")
+_KEYLESS_CLIENT_DATA = frozenset({"connection", "connection_kwargs", "response_callbacks"})
+
+
+def receivers(machine: Machine, value: Value) -> list[Option]:
+    """The values of a choice that are worth asking: next to an object, a placeholder is not."""
+    options = machine.options(value)
+    if len(options) == 1:
+        return options
+    if any(not is_data(option.value) for option in options):
+        return [option for option in options if not is_vague(option.value)]
+    return [option for option in options if not is_none(option.value)] or options
+
+
+def attribute(machine: Machine, owner: Value, name: str) -> Value:
+    match owner:
+        case Symbol():
+            return symbol_attribute(machine, owner, name)
+        case Instance():
+            is_model = name in (*MODEL_ENCODERS, *_MODEL_AS_DICT) and inherits(
+                owner.cls, "BaseModel", "SQLModel"
+            )
+            if is_model and not declares(machine, owner.cls, name):
+                return Method(owner, name)
+            return attributes.instance_attribute(machine, owner, name)
+        case Choice():
+            return machine.each(receivers(machine, owner), lambda v: attribute(machine, v, name))
+        case Module():
+            return module_attribute(machine, owner, name)
+        case Class():
+            if name in MODEL_DECODERS and not declares(machine, owner, name):
+                return Method(owner, name)
+            return attributes.class_attribute(machine, owner, name)
+        case Member():
+            return attributes.member_attribute(machine, owner, name)
+        case Super():
+            return attributes.super_attribute(machine, owner, name)
+        case Client() if name == "connection_pool":
+            return Pool(owner)
+        case Script() if name in ("sha", "script"):
+            return owner if name == "sha" else owner.source
+        case FilePath():
+            return path_attribute(machine, owner, name)
+        case Function():
+            return _function_attribute(machine, owner, name)
+        case Text() | Seq() | Map() | Client() | Pipeline() | Pool() | Script():
+            if name not in _KEYLESS_CLIENT_DATA:
+                return Method(owner, name)
+    return machine.unknown(name)
+
+
+def _function_attribute(machine: Machine, function: Function, name: str) -> Value:
+    if name in ("__name__", "__qualname__"):
+        return text(function.name if name == "__name__" else function.qualified_name)
+    if name == "__module__":
+        return text(function.module.name)
+    node = function.node
+    if node is not None and not node.parameters and name in COMMAND_LIKE:
+        # Nothing but a lazy proxy makes a factory answer to the methods of what it makes.
+        return attribute(machine, call(machine, function, NO_ARGUMENTS), name)
+    return machine.unknown(name)
+
+
+def call(machine: Machine, callee: Value, arguments: Arguments) -> Value:
+    machine.steps += 1
+    match callee:
+        case Symbol():
+            return call_symbol(machine, callee, arguments)
+        case Bound():
+            given, keywords = callee.arguments, arguments.keywords
+            if given.keywords or len(keywords) > 1:
+                keywords = tuple((dict(given.keywords) | dict(keywords)).items())
+            more = given.more_keywords or arguments.more_keywords
+            whole = Arguments(given.positional + arguments.positional, keywords, more)
+            return call(machine, callee.function, whole)
+        case Function():
+            result = call_function(machine, callee, arguments)
+            if machine.project.has_overrides:
+                return configured(machine, result, f"{callee.module.name}.{callee.qualified_name}")
+            return result
+        case Method(receiver, name):
+            return _call_method(machine, receiver, name, arguments)
+        case Class():
+            return configured(machine, construct(machine, callee, arguments), callee.name)
+        case Choice():
+            return machine.each(receivers(machine, callee), lambda v: call(machine, v, arguments))
+        case Wrapped("contextmanager", function):
+            return Manager(function, arguments)
+        case Wrapped("dispatcher"):
+            machine.emit(program.Forget(None))
+        case Wrapped(_, function):
+            return call(machine, function, arguments)
+        case Script():
+            return call_script(machine, callee, arguments)
+        case Instance() if declares(machine, callee.cls, "__call__"):
+            return call(machine, attribute(machine, callee, "__call__"), arguments)
+    for client in clients_among(machine, arguments):
+        machine.emit(program.Forget(client.store))
+    return machine.unknown()
+
+
+def enter(machine: Machine, callee: Value, *given: Value) -> Value:
+    while isinstance(callee, Wrapped):
+        callee = callee.function
+    outer, machine.frame.call = machine.frame.call, None
+    result = call(machine, callee, anyones_arguments(machine).after(*given))
+    machine.frame.call = outer
+    return result
+
+
+def _call_method(machine: Machine, receiver: Value, name: str, arguments: Arguments) -> Value:
+    result: Value | None = None
+    match receiver:
+        case Client() | Pipeline():
+            result = client_method(machine, receiver, name, arguments)
+        case Text():
+            result = string_method(machine, receiver, name, arguments)
+        case Seq():
+            result = sequence_method(machine, receiver, name, arguments).result
+        case Map():
+            result = mapping_method(machine, receiver, name, arguments).result
+        case Pool(is_sentinel=True) if name in ("master_for", "slave_for", "replica_for"):
+            result = from_sentinel(machine, receiver, arguments)
+        case Script() if name in ("decode", "encode", "hexdigest"):
+            result = receiver
+        case FilePath():
+            result = path_method(machine, receiver, name, arguments)
+        case Instance() if name in MODEL_ENCODERS:
+            result = encoded(machine, "json", receiver)
+        case Instance() if name in _MODEL_AS_DICT:
+            result = as_mapping(machine, receiver)
+        case Instance():
+            result = _initialize_outside_base(machine, receiver, arguments)
+        case Class():
+            result = _class_method(machine, receiver, name, arguments)
+    return machine.unknown() if result is None else result
+
+
+def _initialize_outside_base(machine: Machine, instance: Instance, arguments: Arguments) -> Value:
+    if extends_client(instance.cls):
+        become_client(machine, instance, arguments)
+    return NONE
+
+
+def _class_method(machine: Machine, cls: Class, name: str, arguments: Arguments) -> Value | None:
+    """The methods that a class inherits from pydantic, redis-py or `object`."""
+    hole = machine.hole(cls.node.name)
+    if name in MODEL_DECODERS:
+        note_decoding(machine, arguments.get(0, "json_data") or NONE, "json", cls.node.name)
+        return Instance(cls, Cells(), hole, is_view=True)
+    instance = Instance(cls, machine.new_cells(), hole, is_view=True)
+    if client := from_library(machine, f"redis.Redis.{name}", arguments):
+        instance.cells.values[CLIENT] = client
+    return instance

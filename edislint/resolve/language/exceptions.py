@@ -1,0 +1,224 @@
+"""`try` and `with`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from edislint.resolve.domain.values import (
+    NO_ARGUMENTS,
+    NONE,
+    Function,
+    Instance,
+    Manager,
+    Queued,
+    Seq,
+    Value,
+    positional,
+)
+from edislint.resolve.language.dispatch import receivers
+from edislint.resolve.objects.calls import call_function
+from edislint.resolve.objects.classes import declares
+from edislint.resolve.objects.names import bind
+from edislint.resolve.state.machine import RAISED, Action, Arm, Machine, has_effect, nothing
+from edislint.syntax import tree
+from edislint.syntax.spelling import last_name, occurrences, walk
+from edislint.typestate import program
+from edislint.typestate.conditions import Condition, Guard, among
+
+_IMPORT_ERRORS = frozenset({"ImportError", "ModuleNotFoundError"})
+_BAD_DATA = re.compile(r"ValueError|\w*(Decode|Unpickling|Pickle|Validation|Unpack)\w*|ExtraData")
+# A handler that looks for one of these is there for another error of the server.
+_OTHER_ERROR = re.compile(r"BUSYGROUP|NOGROUP|NOSCRIPT|READONLY|unknown command|no such key")
+_EXPECTS_FAILURE = re.compile(r"raises|assertRaises\w*|assert_raises\w*")
+
+
+def run_try(machine: Machine, statement: tree.Try) -> None:
+    caught = [_caught_names(handler.catches) for handler in statement.handlers]
+    handlers = [
+        (handler, _expects_error(machine, handler, names))
+        for handler, names in zip(statement.handlers, caught, strict=True)
+        # An optional import is taken to succeed.
+        if not (names and names <= _IMPORT_ERRORS and _only_imports(statement.body))
+    ]
+    tolerant = machine.tolerates_bad_data
+    falls_back = any(
+        any(map(_BAD_DATA.fullmatch, names)) and not _reraises(handler)
+        for handler, names in zip(statement.handlers, caught, strict=True)
+    )
+
+    def body() -> None:
+        machine.tolerates_bad_data = tolerant or falls_back
+        machine.execute(statement.body)
+        machine.tolerates_bad_data = tolerant
+
+    def handle(handler: tree.Handler) -> None:
+        machine.tolerates_bad_data = tolerant or falls_back
+        if handler.name:
+            bind(machine, handler.name, machine.unknown(handler.name))
+        machine.execute(handler.body)
+        machine.tolerates_bad_data = tolerant
+
+    actions = [(partial(handle, handler), expects) for handler, expects in handlers]
+    otherwise = partial(machine.execute, statement.otherwise)
+    _guarded(machine, body, actions, otherwise, partial(machine.execute, statement.final))
+
+
+def _guarded(
+    machine: Machine,
+    body: Action,
+    handlers: Sequence[tuple[Action, bool]],
+    otherwise: Action,
+    final: Action,
+) -> None:
+    selector = machine.hole("exception")
+    guards = [among(selector, (index,)).when_true for index in range(len(handlers) + 1)]
+    body_nodes: program.Program = ()
+
+    def attempt() -> None:
+        nonlocal body_nodes
+        body_nodes, _ = machine.capture(body)
+        if machine.left_by is None:
+            otherwise()
+
+    main = machine.arm(guards[0] if handlers else (), attempt)
+
+    def recover(action: Action) -> None:
+        machine.may_change({s: v for s, v in main.changes.items() if not isinstance(v, Queued)})
+        action()
+
+    arms = [
+        machine.arm(guard, partial(recover, action))
+        for guard, (action, _) in zip(guards[1:], handlers, strict=True)
+    ]
+    machine.merge([main, *arms], ())
+    left_by, machine.left_by = machine.left_by, None
+    final_nodes, _ = machine.capture(final)
+    parts = (body_nodes, main.nodes, final_nodes, *(arm.nodes for arm in arms))
+    if any(has_effect(nodes, set()) for nodes in parts):
+        rejoin = sum(arm.left_by is None for arm in (main, *arms)) > 1
+        marked = [_marked(arm) if rejoin else arm.nodes for arm in (main, *arms)]
+        expected = (expects for _, expects in handlers)
+        recoveries = tuple(map(program.Handler, marked[1:], expected))
+        machine.nodes.append(program.Try(body_nodes, recoveries, marked[0], final_nodes))
+    machine.left_by = left_by if machine.left_by is None else machine.left_by
+
+
+def _marked(arm: Arm) -> program.Program:
+    """The arm's nodes, with its guard made known to whatever depends on it afterwards."""
+    impossible: Guard = (arm.guard[0], arm.guard[0].negated())
+    mark = program.Branch(Condition(arm.guard, impossible), (), (program.Raise(),))
+    return (mark, *arm.nodes) if arm.changes or arm.nodes else ()
+
+
+def _caught_names(catches: tree.Expr | None) -> frozenset[str]:
+    listed = catches.items if isinstance(catches, tree.Display) else (catches,)
+    return frozenset(last_name(each) for each in listed if each is not None)
+
+
+def _only_imports(body: tree.Body) -> bool:
+    return (
+        bool(body)
+        and isinstance(body[0], tree.Import)
+        and all(isinstance(statement, (tree.Import, tree.Assign)) for statement in body)
+    )
+
+
+def _expects_error(machine: Machine, handler: tree.Handler, names: frozenset[str]) -> bool:
+    is_named = any(_is_response_error(machine, name) for name in names)
+    function = machine.frame.function
+    if not is_named and function is not None and "WRONGTYPE" not in function.text:
+        return False
+    constants = (node.value for node in walk(handler.body) if isinstance(node, tree.Constant))
+    texts = [constant for constant in constants if isinstance(constant, str)]
+    if any("WRONGTYPE" in each or "wrong kind" in each for each in texts):
+        return True
+    return is_named and not any(map(_OTHER_ERROR.match, texts))
+
+
+def _is_response_error(machine: Machine, name: str) -> bool:
+    if name.endswith("ResponseError"):
+        return True
+    module = machine.frame.module
+    for position in machine.project.binders(module).get(name, ()):
+        text = machine.project.chunks(module)[position].text
+        renames = rf"ResponseError\s+as\s+{name}\b|\b{name}\s*=[^=]*ResponseError"
+        if "ResponseError" in text and re.search(renames, text):
+            return True
+    return False
+
+
+def run_with(machine: Machine, statement: tree.With) -> None:
+    manager = statement.manager
+
+    def body(value: Value) -> None:
+        if statement.target is not None:
+            machine.assign(statement.target, value)
+        machine.execute(statement.body)
+
+    name = last_name(manager)
+    if isinstance(manager, tree.Call) and (name == "suppress" or _EXPECTS_FAILURE.fullmatch(name)):
+        expects = name != "suppress" or any(
+            _is_response_error(machine, last_name(error)) for error in manager.args
+        )
+        inside = partial(body, machine.unknown())
+        _guarded(machine, inside, [(nothing, expects)], nothing, nothing)
+        return
+    options = receivers(machine, machine.evaluate(manager))
+    if len(options) == 1:
+        _enter(machine, options[0].value, body)
+    else:
+        body(machine.each(options, partial(_entered, machine)))
+
+
+def _enter(machine: Machine, manager: Value, body: Callable[[Value], None]) -> None:
+    function = manager.function if isinstance(manager, Manager) else None
+    if isinstance(manager, Manager) and isinstance(function, Function) and _yields_once(function):
+        _around(machine, function, manager, body)
+        return
+    value = _entered(machine, manager)
+    body(value)
+    if isinstance(manager, Instance) and machine.left_by != RAISED:
+        for name in ("__exit__", "__aexit__"):
+            if declares(machine, manager.cls, name) and machine.left_by is None:
+                machine.call(machine.attribute(manager, name), positional(NONE, NONE, NONE))
+                break
+
+
+def _yields_once(function: Function) -> bool:
+    return len(occurrences(function.text, "yield")) == 1
+
+
+def _entered(machine: Machine, manager: Value) -> Value:
+    if isinstance(manager, Manager):
+        yields = machine.call(manager.function, manager.arguments)
+        items = yields.items if isinstance(yields, Seq) else ()
+        return machine.any_of([item.value for item in items]) if items else machine.unknown()
+    if isinstance(manager, Instance):
+        for name in ("__enter__", "__aenter__"):
+            if declares(machine, manager.cls, name):
+                return machine.call(machine.attribute(manager, name), NO_ARGUMENTS)
+    return manager
+
+
+def _around(
+    machine: Machine, function: Function, manager: Manager, body: Callable[[Value], None]
+) -> None:
+    """Run a `contextmanager` function, with the statement's body in place of its `yield`."""
+    owner, has_run = machine.frame, False
+
+    def on_yield(value: Value) -> None:
+        nonlocal has_run
+        has_run = True
+        generator, machine.frame = machine.frame, owner
+        body(value)
+        machine.frame = generator
+
+    call_function(machine, function, manager.arguments, on_yield)
+    if not has_run and machine.left_by is None:
+        body(machine.unknown())
+
+
+def _reraises(handler: tree.Handler) -> bool:
+    return bool(handler.body) and isinstance(handler.body[-1], tree.Raise)

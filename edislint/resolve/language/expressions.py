@@ -1,0 +1,361 @@
+"""Evaluating expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from edislint.resolve.data import containers
+from edislint.resolve.data.predicates import as_value, compare, negated, test
+from edislint.resolve.data.scans import filtered
+from edislint.resolve.data.strings import concatenated, shown, unknown_from
+from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.values import (
+    NEVER,
+    NO_ARGUMENTS,
+    NONE,
+    Arguments,
+    Choice,
+    Const,
+    Entry,
+    Instance,
+    Item,
+    Map,
+    Scope,
+    Seq,
+    Symbol,
+    Value,
+    literal,
+    text,
+)
+from edislint.resolve.language.dispatch import receivers
+from edislint.resolve.language.loops import for_each
+from edislint.resolve.language.operators import (
+    binary,
+    call_item_method,
+    get_item,
+    get_slice,
+    item_receiver,
+)
+from edislint.resolve.models.builtin_functions import iterated
+from edislint.resolve.objects.definitions import define_function
+from edislint.resolve.objects.names import bind
+from edislint.resolve.objects.overrides import configured
+from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
+from edislint.resolve.state.machine import Machine, nothing
+from edislint.syntax import tree
+from edislint.syntax.spelling import dotted, target_names, walk
+
+_CONCURRENT = frozenset({"create_task", "ensure_future", "gather", "start_soon"})
+_LOGGERS = frozenset({"debug", "info", "warning", "error", "exception", "critical", "print"})
+
+
+def _constant(machine: Machine, node: tree.Constant) -> Value:
+    value = node.value
+    if not isinstance(value, (str, bytes)):
+        return Const(value)
+    result = text(value)
+    if len(value) > 12 and "call" in str(result.parts[0]):
+        return replace(result, source=machine.frame.module.path or "")
+    return result
+
+
+def _interpolation(machine: Machine, node: tree.Interpolation) -> Value:
+    pieces = [
+        _constant(machine, tree.Constant(part))
+        if isinstance(part, str)
+        else shown(machine, machine.evaluate(part.value), part.conversion, part.spec)
+        for part in node.parts
+    ]
+    return concatenated(machine, pieces)
+
+
+def _items(machine: Machine, nodes: tuple[tree.Expr, ...]) -> tuple[Item, ...]:
+    items: list[Item] = []
+    for node in nodes:
+        if type(node) is tree.Starred:
+            items += iterated(machine, machine.evaluate(node.value))
+        else:
+            items.append(Item(machine.evaluate(node)))
+    return tuple(items)
+
+
+def _dict(machine: Machine, node: tree.DictDisplay) -> Value:
+    entries: list[Entry] = []
+    for key, value in node.items[: containers.MAX_LENGTH]:
+        if key is None:
+            entries += containers.entries_of(machine, machine.evaluate(value))
+        else:
+            entries.append(Entry(machine.evaluate(key), machine.evaluate(value)))
+    whole = Map(tuple(entries))
+    return containers.opened(machine, whole) if node.items[containers.MAX_LENGTH :] else whole
+
+
+def _subscript(machine: Machine, node: tree.Subscript) -> Value:
+    owner, subject = machine.evaluate(node.owner), node.subject
+    if isinstance(subject, tree.Slice):
+        bounds = [NONE if bound is None else machine.evaluate(bound) for bound in subject]
+        return get_slice(machine, owner, bounds)
+    index = machine.evaluate(subject)
+    machine.frame.span, machine.frame.call = node.span, None
+    return get_item(machine, owner, index)
+
+
+def _attribute(machine: Machine, node: tree.Attribute) -> Value:
+    return machine.attribute(machine.evaluate(node.owner), node.name)
+
+
+def _arguments(machine: Machine, node: tree.Call) -> Arguments:
+    if not node.keywords:
+        return Arguments(_items(machine, node.args)) if node.args else NO_ARGUMENTS
+    items = _items(machine, node.args)
+    keywords: list[tuple[str, Value]] = []
+    more = False
+    for name, expression in node.keywords:
+        value = machine.evaluate(expression)
+        if name is not None:
+            keywords.append((name, value))
+            continue
+        for key, entry, since in containers.entries_of(machine, value):
+            if since is None and (known := literal(key)):
+                keywords.append((known, entry))
+            else:
+                more = True
+    return Arguments(items, tuple(keywords), more)
+
+
+def _call(machine: Machine, node: tree.Call) -> Value:
+    callee, frame = node.callee, machine.frame
+    name = callee.name if isinstance(callee, (tree.Name, tree.Attribute)) else ""
+    if name in _LOGGERS and node is frame.discarded and not _may_matter(machine, node):
+        return NONE
+    frame.span, frame.call = node.span, None
+    if isinstance(callee, tree.Attribute):
+        target = machine.evaluate(callee.owner)
+    else:
+        target = machine.evaluate(callee)
+    if name in _CONCURRENT:
+        given = machine.detached(lambda: Seq(_items(machine, node.args)))
+        return (
+            Seq(given.items) if name == "gather" and isinstance(given, Seq) else machine.unknown()
+        )
+    arguments = _arguments(machine, node)
+    if machine.left_by is not None:
+        return NONE
+    if isinstance(callee, tree.Attribute):
+        if machine.project.has_overrides and name in COMMAND_LIKE:
+            target = configured(machine, target, *_spellings(machine, callee.owner, target))
+        if type(target) is Choice:
+            invoke = partial(_call_method, machine, node, callee, arguments)
+            result = machine.each(receivers(machine, target), invoke)
+        else:
+            result = _call_method(machine, node, callee, arguments, target)
+    else:
+        frame.span, frame.call = node.span, node
+        result = machine.call(target, arguments)
+    if node.args:
+        _open_empty_arguments(machine, node, arguments, target)
+    return result
+
+
+def _may_matter(machine: Machine, node: tree.Call) -> bool:
+    """Whether a logging call has more to it than its message."""
+    owner = node.callee.owner if isinstance(node.callee, tree.Attribute) else None
+    if owner is not None and "log" not in dotted(owner).lower():
+        return True
+    return any(isinstance(each, tree.Call) for each in walk(node.args))
+
+
+def _spellings(machine: Machine, owner: tree.Expr, value: Value) -> tuple[str, ...]:
+    spelled, receiver = dotted(owner), machine.frame.receiver
+    names = [spelled, f"{machine.frame.module.name}.{spelled}"]
+    if isinstance(receiver, Instance) and spelled.startswith("self."):
+        names += [cls.name + spelled.removeprefix("self") for cls in receiver.cls.ancestors]
+    if isinstance(value, Symbol) and value.path:
+        names.append(value.path)
+    return (*names, value.cls.name) if isinstance(value, Instance) else tuple(names)
+
+
+def _call_method(
+    machine: Machine, node: tree.Call, callee: tree.Attribute, arguments: Arguments, owner: Value
+) -> Value:
+    frame = machine.frame
+    frame.span, frame.call = node.span, node
+    if callee.name in COMMAND_LIKE:
+        machine.trace.visited.add(node.span)
+    if isinstance(owner, Symbol) and isinstance(owner.content, Seq) and callee.name == "remove":
+        owner = owner.content
+    if isinstance(owner, Seq):
+        outcome = containers.sequence_method(machine, owner, callee.name, arguments)
+    elif isinstance(owner, Map):
+        outcome = containers.mapping_method(machine, owner, callee.name, arguments)
+    else:
+        method = machine.attribute(owner, callee.name)
+        frame.span, frame.call = node.span, node
+        return machine.call(method, arguments)
+    if outcome.changed is not None and is_place(callee.owner):
+        machine.assign(callee.owner, outcome.changed)
+    return outcome.result
+
+
+def is_place(node: tree.Expr) -> bool:
+    """Whether assigning to it evaluates nothing that has effects."""
+    if isinstance(node, tree.Subscript):
+        return is_place(node.owner) and isinstance(node.subject, (tree.Name, tree.Constant))
+    return isinstance(node, tree.Name) or (
+        isinstance(node, tree.Attribute) and is_place(node.owner)
+    )
+
+
+def _open_empty_arguments(
+    machine: Machine, node: tree.Call, arguments: Arguments, target: Value
+) -> None:
+    """An empty collection is passed so that the callee can fill it."""
+    if isinstance(target, Symbol) and target.path.startswith("builtins."):
+        return
+    for position, (value, _) in enumerate(arguments.positional[: len(node.args)]):
+        if (type(value) is Seq and not value.items) or (type(value) is Map and not value.entries):
+            expression = node.args[position]
+            if type(expression) is tree.Name:
+                bind(machine, expression.name, containers.opened(machine, value))
+
+
+def _logical(machine: Machine, node: tree.Logical, start: int = 0) -> Value:
+    value = machine.evaluate(node.operands[start])
+    if start == len(node.operands) - 1 or machine.left_by is not None:
+        return value
+    outcome = test(machine, value)
+    goes_on = outcome if node.operator == "and" else negated(outcome)
+    return machine.branch(
+        goes_on, partial(_logical, machine, node, start + 1), partial(machine.narrow, value)
+    )
+
+
+def _compare(machine: Machine, node: tree.Compare) -> Value:
+    if type(node.left) is tree.Name and node.left.name == "__name__" and node.operator == "==":
+        return Const(machine.birth is None)  # a module is the main one when it is the entry point
+    left, right = machine.evaluate(node.left), machine.evaluate(node.right)
+    machine.frame.span, machine.frame.call = node.span, None
+    receiver = item_receiver(machine, right, "__contains__") if "in" in node.operator else None
+    if receiver is not None:
+        outcome = test(machine, call_item_method(machine, receiver, "__contains__", left))
+        return as_value(outcome if node.operator == "in" else negated(outcome))
+    return as_value(compare(machine, node.operator, left, right, node.span))
+
+
+def _conditional(machine: Machine, node: tree.Conditional) -> Value:
+    outcome = test(machine, machine.evaluate(node.test))
+    then, otherwise = (partial(machine.evaluate, each) for each in (node.then, node.otherwise))
+    return machine.branch(outcome, then, otherwise)
+
+
+def _unary(machine: Machine, node: tree.Unary) -> Value:
+    value = machine.evaluate(node.operand)
+    if node.operator == "not":
+        return as_value(negated(test(machine, value)))
+    if node.operator == "-":
+        return binary(machine, "-", Const(0), value)
+    return unknown_from(machine, node.operator, value)
+
+
+def _binary(machine: Machine, node: tree.Binary) -> Value:
+    return binary(machine, node.operator, machine.evaluate(node.left), machine.evaluate(node.right))
+
+
+def _walrus(machine: Machine, node: tree.Walrus) -> Value:
+    value = machine.evaluate(node.value)
+    machine.assign(tree.Name(node.name), value)
+    return value
+
+
+def _yield(machine: Machine, node: tree.Yield) -> Value:
+    value = NONE if node.value is None else machine.evaluate(node.value)
+    frame = machine.frame
+    if frame.on_yield is not None:
+        frame.on_yield(value)
+        return NONE
+    is_conditional = len(machine.assumed) > frame.first_fact
+    since = frame.label if machine.open_loops else NEVER if is_conditional else None
+    for each, repeats in iterated(machine, value) if node.delegates else (Item(value),):
+        if len(frame.yields) < containers.MAX_LENGTH:
+            frame.yields.append(
+                Item(filtered(machine, each), since if repeats is None else repeats)
+            )
+    return machine.unknown()
+
+
+def _comprehension(machine: Machine, node: tree.Comprehension) -> Value:
+    frame, cells = machine.frame, machine.new_cells()
+    names = frozenset(name for clause in node.clauses for name in target_names(clause.target))
+    source = machine.evaluate(node.clauses[0].source)
+    cells.values["<items>"] = Seq(())
+
+    def collect() -> None:
+        element = machine.evaluate(node.element)
+        so_far = cells.values["<items>"]
+        if isinstance(so_far, Seq):
+            machine.write(cells, "<items>", containers.extended(machine, so_far, (Item(element),)))
+
+    def loop(position: int, given: Value | None = None) -> None:
+        if position == len(node.clauses):
+            collect()
+            return
+        clause = node.clauses[position]
+
+        def keep(filters: tuple[tree.Expr, ...]) -> None:
+            if not filters:
+                loop(position + 1)
+                return
+            outcome = test(machine, machine.evaluate(filters[0]))
+            machine.branch(outcome, partial(keep, filters[1:]), nothing)
+
+        def turn(value: Value) -> None:
+            machine.assign(clause.target, value)
+            keep(clause.filters)
+
+        for_each(machine, machine.evaluate(clause.source) if given is None else given, (), turn)
+
+    outer, frame.scope = frame.scope, Scope(cells, names, frame.scope)
+    loop(0, source)
+    frame.scope = outer
+    items = containers.items_of(machine, cells.values["<items>"])
+    if node.kind == "dict":
+        return Map(containers.entries_of(machine, Seq(items)))
+    return Seq(items, "set" if node.kind == "set" else "list")
+
+
+def _opaque(machine: Machine, node: tree.Opaque | tree.Slice) -> Value:
+    for operand in node.operands if isinstance(node, tree.Opaque) else ():
+        machine.evaluate(operand)
+    return machine.unknown()
+
+
+def _lambda(machine: Machine, node: tree.Function) -> Value:
+    function = define_function(machine, node)
+    machine.note_definition(function, function)
+    return function
+
+
+EXPRESSIONS: dict[type, Callable[[Machine, Any], Value]] = {
+    tree.Attribute: _attribute,
+    tree.Await: lambda machine, node: machine.evaluate(node.value),
+    tree.Binary: _binary,
+    tree.Call: _call,
+    tree.Compare: _compare,
+    tree.Comprehension: _comprehension,
+    tree.Conditional: _conditional,
+    tree.Constant: _constant,
+    tree.DictDisplay: _dict,
+    tree.Display: lambda machine, node: Seq(_items(machine, node.items), node.kind),
+    tree.Function: _lambda,
+    tree.Interpolation: _interpolation,
+    tree.Logical: _logical,
+    tree.Opaque: _opaque,
+    tree.Slice: _opaque,
+    tree.Starred: lambda machine, node: machine.evaluate(node.value),
+    tree.Subscript: _subscript,
+    tree.Unary: _unary,
+    tree.Walrus: _walrus,
+    tree.Yield: _yield,
+}

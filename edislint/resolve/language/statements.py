@@ -1,0 +1,265 @@
+"""Executing statements."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from edislint.resolve.data import containers
+from edislint.resolve.data.predicates import Test, compare, is_instance, test
+from edislint.resolve.data.scans import filtered, note_inspection
+from edislint.resolve.domain.joins import MAX_FACTS
+from edislint.resolve.domain.unknowns import called
+from edislint.resolve.domain.values import (
+    NONE,
+    Const,
+    Entry,
+    Instance,
+    Map,
+    Option,
+    Seq,
+    Symbol,
+    Value,
+    is_data,
+    is_none,
+    sequence,
+)
+from edislint.resolve.language.dispatch import receivers
+from edislint.resolve.language.exceptions import run_try, run_with
+from edislint.resolve.language.expressions import is_place
+from edislint.resolve.language.loops import for_each, while_loop
+from edislint.resolve.language.operators import binary, call_item_method, item_receiver
+from edislint.resolve.objects.annotations import annotated, refined
+from edislint.resolve.objects.attributes import PROMISED, set_attribute
+from edislint.resolve.objects.classes import define_class
+from edislint.resolve.objects.definitions import decorate, define_function
+from edislint.resolve.objects.names import bind, import_name
+from edislint.resolve.state.machine import RAISED, Machine, nothing
+from edislint.syntax import tree
+from edislint.syntax.spelling import last_name
+from edislint.typestate.declarations import DeclarationError, parse_directive
+
+
+def assign(machine: Machine, target: tree.Expr, value: Value) -> None:
+    if type(value) is Symbol and isinstance(target, (tree.Name, tree.Attribute)):
+        value = called(value, target.name) if value.hole.name == "value" else value
+    match target:
+        case tree.Name():
+            bind(machine, target.name, value)
+        case tree.Attribute(owner, name):
+            for _, each in receivers(machine, machine.evaluate(owner)):
+                set_attribute(machine, each, name, value)
+        case tree.Subscript():
+            _assign_item(machine, target, value)
+        case tree.Display(_, targets):
+            _unpack(machine, targets, value)
+
+
+def _assign_item(machine: Machine, target: tree.Subscript, value: Value) -> None:
+    owner, index = machine.evaluate(target.owner), machine.evaluate(target.subject)
+    machine.frame.span, machine.frame.call = target.span, None
+    if receiver := item_receiver(machine, owner, "__setitem__"):
+        call_item_method(machine, receiver, "__setitem__", index, value)
+    elif isinstance(owner, Map) and is_place(target.owner):
+        assign(machine, target.owner, containers.updated(machine, owner, (Entry(index, value),)))
+    elif isinstance(owner, Seq) and is_place(target.owner):
+        assign(machine, target.owner, containers.with_item(owner, index, value))
+
+
+def _unpack(machine: Machine, targets: tuple[tree.Expr, ...], value: Value) -> None:
+    note_inspection(machine, value)
+    star = next((i for i, each in enumerate(targets) if isinstance(each, tree.Starred)), None)
+    for position, target in enumerate(targets):
+        if isinstance(target, tree.Starred):
+            after = len(targets) - position - 1
+            bounds: list[Value] = [Const(position), Const(-after or None), NONE]
+            whole = Seq(containers.items_of(machine, value))
+            assign(machine, target.value, containers.sliced(machine, whole, bounds))
+        else:
+            index = position if star is None or position < star else position - len(targets)
+            assign(machine, target, containers.subscript(machine, value, Const(index)))
+
+
+def _evaluate_as(machine: Machine, value: tree.Expr, annotation: tree.Expr | None) -> Value:
+    frame = machine.frame
+    is_wrapped = (
+        annotation is not None
+        and type(value) is tree.Call
+        and any(type(a) is tree.Call and last_name(a) == "loads" for a in value.args)
+    )
+    frame.expected = None if is_wrapped else annotation
+    result = machine.evaluate(value)
+    frame.expected = None
+    return result
+
+
+def _assignment(machine: Machine, node: tree.Assign) -> None:
+    if node.value is None:
+        return
+    value, module = _evaluate_as(machine, node.value, node.annotation), machine.frame.module
+    if machine.left_by is not None:
+        return
+    if node.annotation is not None:
+        target = node.targets[0]
+        owner = machine.frame.receiver
+        if is_none(value) and isinstance(target, tree.Attribute) and isinstance(owner, Instance):
+            hole = machine.hole(target.name, (owner.cls.name, target.name))
+            promised = annotated(machine, node.annotation, hole, module)
+            machine.write(owner.cells, PROMISED + target.name, promised)
+        elif is_none(value) and machine.frame.scope is None and isinstance(target, tree.Name):
+            promised = annotated(machine, node.annotation, machine.hole(target.name), module)
+            value = value if is_data(promised) or machine.birth is None else promised
+        else:
+            value = refined(machine, value, node.annotation, module)
+    for target in node.targets:
+        assign(machine, target, value)
+
+
+def _augment(machine: Machine, node: tree.Augment) -> None:
+    old, operand = machine.evaluate(node.target), machine.evaluate(node.value)
+    assign(machine, node.target, binary(machine, node.operator, old, operand))
+
+
+def _delete(machine: Machine, node: tree.Delete) -> None:
+    for target in node.targets:
+        if isinstance(target, tree.Subscript):
+            owner, index = machine.evaluate(target.owner), machine.evaluate(target.subject)
+            machine.frame.span, machine.frame.call = target.span, None
+            if receiver := item_receiver(machine, owner, "__delitem__"):
+                call_item_method(machine, receiver, "__delitem__", index)
+            elif isinstance(owner, Map) and is_place(target.owner):
+                entries = tuple(entry for entry in owner.entries if entry.key != index)
+                assign(machine, target.owner, Map(entries))
+
+
+def _evaluate(machine: Machine, node: tree.Evaluate) -> None:
+    value = node.value
+    machine.frame.discarded = value.value if isinstance(value, tree.Await) else value
+    machine.evaluate(value)
+
+
+def _if(machine: Machine, node: tree.If, start: int = 0) -> None:
+    if start == len(node.arms):
+        machine.execute(node.otherwise)
+        return
+    condition, body = node.arms[start]
+    outcome = test(machine, machine.evaluate(condition))
+    if machine.left_by is None:
+        has_more = node.otherwise or start + 1 < len(node.arms)
+        rest = partial(_if, machine, node, start + 1) if has_more else nothing
+        machine.branch(outcome, partial(machine.execute, body), rest)
+
+
+def _while(machine: Machine, node: tree.While) -> None:
+    def goes_on() -> Test:
+        outcome = test(machine, machine.evaluate(node.test))
+        # Whatever we made of its test, a loop that is not written to be endless may end.
+        is_stated = isinstance(node.test, tree.Constant)
+        return outcome if is_stated or not isinstance(outcome, bool) else machine.any_condition()
+
+    body, otherwise = (partial(machine.execute, each) for each in (node.body, node.otherwise))
+    while_loop(machine, node.assigned, goes_on, body, otherwise)
+
+
+def _for(machine: Machine, node: tree.For) -> None:
+    def turn(value: Value) -> None:
+        assign(machine, node.target, value)
+        machine.execute(node.body)
+
+    source = machine.evaluate(node.source)
+    if machine.left_by is None:
+        for_each(machine, source, node.assigned, turn, partial(machine.execute, node.otherwise))
+
+
+def _match(machine: Machine, node: tree.Match) -> None:
+    subject = machine.evaluate(node.subject)
+
+    def attempt(position: int) -> None:
+        if position == len(node.cases):
+            return
+        pattern, guard, body = node.cases[position]
+        for name in pattern.captures:
+            bind(machine, name, machine.unknown(name))
+        if pattern.alias:
+            bind(machine, pattern.alias, subject)
+        outcome = _matches(machine, pattern, machine.narrow(subject))
+        if guard is not None:
+            passes = partial(machine.evaluate, guard)
+            outcome = test(machine, machine.branch(outcome, passes, lambda: Const(False)))
+        machine.branch(outcome, partial(machine.execute, body), partial(attempt, position + 1))
+
+    attempt(0)
+
+
+def _matches(machine: Machine, pattern: tree.Pattern, subject: Value) -> Test:
+    operands = sequence(*map(machine.evaluate, pattern.operands))
+    if pattern.kind == "values":
+        return compare(machine, "in", subject, operands, pattern.span)
+    if pattern.kind == "instance":
+        outcome = is_instance(machine, subject, operands)
+        return machine.any_condition() if outcome is True and pattern.captures else outcome
+    note_inspection(machine, subject, can_pass_over=True)
+    return True if pattern.kind == "anything" else machine.any_condition()
+
+
+def _return(machine: Machine, node: tree.Return) -> None:
+    frame = machine.frame
+    promised = frame.function.node.returns if frame.function and frame.function.node else None
+    value = NONE if node.value is None else _evaluate_as(machine, node.value, promised)
+    if machine.left_by is None:
+        known = tuple(machine.assumed[frame.first_fact :][-MAX_FACTS:])
+        frame.returns.append(Option(known, filtered(machine, machine.narrow(value))))
+        machine.leave(frame.label)
+
+
+def _assert(machine: Machine, node: tree.Assert) -> None:
+    outcome = test(machine, machine.evaluate(node.test))
+    if outcome is not False and machine.left_by is None:
+        machine.branch(outcome, nothing, partial(machine.leave, RAISED))
+
+
+def _jump(machine: Machine, node: tree.Jump) -> None:
+    if labels := machine.frame.loop:
+        machine.leave(labels.of_break if node.kind == "break" else labels.of_continue)
+
+
+def _function(machine: Machine, node: tree.Function) -> None:
+    function = define_function(machine, node)
+    value = decorate(machine, function)
+    machine.note_definition(function, value)
+    bind(machine, node.name, value)
+
+
+def _class(machine: Machine, node: tree.Class) -> None:
+    cls = define_class(machine, node)
+    machine.note_definition(cls, cls)
+    bind(machine, node.name, cls)
+
+
+def _directive(machine: Machine, node: tree.Directive) -> None:
+    with suppress(DeclarationError):  # reported with the file's other comments
+        machine.emit(parse_directive(node.text, node.span))
+
+
+STATEMENTS: dict[type, Callable[[Machine, Any], None]] = {
+    tree.Assert: _assert,
+    tree.Assign: _assignment,
+    tree.Augment: _augment,
+    tree.Class: _class,
+    tree.Delete: _delete,
+    tree.Directive: _directive,
+    tree.Evaluate: _evaluate,
+    tree.For: _for,
+    tree.Function: _function,
+    tree.If: _if,
+    tree.Import: import_name,
+    tree.Jump: _jump,
+    tree.Match: _match,
+    tree.Raise: lambda machine, node: machine.leave(RAISED),
+    tree.Return: _return,
+    tree.Try: run_try,
+    tree.While: _while,
+    tree.With: run_with,
+}

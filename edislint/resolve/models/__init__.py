@@ -1,0 +1,1 @@
+"""Code that is modelled, not read: Python's, libraries' and redis-py's."""

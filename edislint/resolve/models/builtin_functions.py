@@ -1,0 +1,360 @@
+"""Python's built-in functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from edislint.resolve.data.containers import (
+    any_number,
+    dict_entries,
+    items_of,
+    length,
+    one_of,
+    optional,
+)
+from edislint.resolve.data.predicates import as_value, is_instance, test
+from edislint.resolve.data.scans import note_inspection
+from edislint.resolve.data.strings import shown, unknown_from
+from edislint.resolve.domain.joins import MAX_ITEMS
+from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.unknowns import (
+    FLOAT,
+    INT,
+    STR,
+    WORDS,
+    derive,
+    named,
+    typed,
+    with_default,
+)
+from edislint.resolve.domain.values import (
+    NEVER,
+    NONE,
+    TRUE,
+    Arguments,
+    Class,
+    Const,
+    Entry,
+    Instance,
+    Item,
+    Map,
+    Member,
+    Seq,
+    Super,
+    Symbol,
+    Text,
+    Value,
+    integer,
+    is_data,
+    literal,
+    positional,
+    sequence,
+    text,
+)
+from edislint.resolve.objects.classes import declares, enum_members, is_enum, record_fields
+from edislint.resolve.sending.serializers import note_decoding
+from edislint.resolve.sending.wire import value_type
+from edislint.resolve.state.machine import Machine
+from edislint.typestate.types import CODECS, ValueType
+
+Model = Callable[[Machine, Arguments], Value | None]
+MAX_UNROLLED_RANGE = 4
+_REPR = WORDS._replace(of="repr")
+
+
+def iterated(machine: Machine, value: Value) -> tuple[Item, ...]:
+    if isinstance(value, Class) and is_enum(value):
+        return tuple(map(Item, enum_members(machine, value)))
+    if isinstance(value, Instance) and declares(machine, value.cls, "__iter__"):
+        value = machine.call(machine.attribute(value, "__iter__"), positional())
+    return items_of(machine, value)
+
+
+def on_first(operation: Callable[[Machine, Value], Value]) -> Model:
+    def model(machine: Machine, arguments: Arguments) -> Value | None:
+        first = arguments.get(0)
+        return None if first is None else machine.lift(lambda each: operation(machine, each), first)
+
+    return model
+
+
+def as_text(machine: Machine, value: Value, is_bytes: bool = False) -> Value:
+    """`str(value)`, or its conversion between str and bytes."""
+    kind = "bytes" if is_bytes else "str"
+    if isinstance(value, Text):
+        return replace(value, is_bytes=is_bytes)
+    if isinstance(value, Symbol):
+        old = value.type
+        if old.kind in ("collection", "timedelta", "datetime"):
+            return replace(value, type=_REPR if old.of == "dict" else WORDS, content=None)
+        new = old if old.kind in CODECS else old._replace(kind=kind)
+        return replace(value, type=new, path="", owner=None)
+    if isinstance(value, (Seq, Map)):
+        return replace(machine.unknown(), type=_REPR if isinstance(value, Map) else WORDS)
+    return shown(machine, value)
+
+
+def _str(machine: Machine, arguments: Arguments) -> Value | None:
+    first = arguments.get(0)
+    if first is None:
+        return Text(())
+
+    def convert(value: Value) -> Value:
+        if len(arguments.values()) == 1 and value_type(value).kind == "bytes":
+            is_type = isinstance(value, Symbol) and value.reading is not None
+            return replace(machine.unknown(), type=STR if is_type else WORDS)  # "b'...'"
+        converted = as_text(machine, value)
+        if isinstance(converted, Symbol) and converted.reading and len(arguments.values()) == 1:
+            return converted if value_type(value).kind == "str" else machine.unknown()
+        return converted
+
+    return machine.lift(convert, first)
+
+
+def as_number(kind: ValueType, *, notes: bool = True) -> Model:
+    def convert(machine: Machine, value: Value) -> Value:
+        value = value.value if isinstance(value, Member) else value
+        constant = value.value if isinstance(value, Const) else literal(value)
+        if constant is not None:
+            try:
+                return Const(int(constant) if kind is INT else float(constant))
+            except (ValueError, OverflowError):
+                return typed(machine.hole(), kind)
+        if not isinstance(value, Symbol):
+            return typed(machine.hole(), kind)
+        note_inspection(machine, value)
+        # An id is the same id as a number and as text, but a stored "0" is true and 0 is not.
+        keeps = kind is INT and value.type.kind != "float" and not value.answers
+        number = typed(value.hole if keeps else derive(value.hole, kind.kind), kind)
+        return with_default(number, value.default and convert(machine, value.default))
+
+    def model(machine: Machine, arguments: Arguments) -> Value | None:
+        first = arguments.get(0)
+        if first is None or len(arguments.values()) > 1:
+            return typed(machine.hole(), kind)
+        if notes:
+            note_decoding(machine, first, kind.kind)
+        return machine.lift(lambda each: convert(machine, each), first)
+
+    return model
+
+
+def _collection(kind: str, *, reorders: bool = False) -> Model:
+    def collect(machine: Machine, value: Value) -> Value:
+        items = iterated(machine, value)
+        return Seq(items[::-1] if kind == "reversed" else items, kind.replace("reversed", "list"))
+
+    def model(machine: Machine, arguments: Arguments) -> Value | None:
+        first = arguments.get(0)
+        if first is None:
+            return Seq((), kind)
+        result = machine.lift(lambda each: collect(machine, each), first)
+        if reorders and isinstance(result, Seq) and len(result.items) > 1:
+            return Seq(optional(result.items))
+        return result
+
+    return model
+
+
+def _range(machine: Machine, arguments: Arguments) -> Value:
+    bounds = [n for value in arguments.values() if (n := integer(value)) is not None]
+    is_known = 0 < len(bounds) == len(arguments.values()) <= 3 and 0 not in bounds[2:]
+    numbers = range(*bounds)[: MAX_UNROLLED_RANGE + 1] if is_known else None
+    if numbers is not None and len(numbers) <= MAX_UNROLLED_RANGE:
+        return sequence(*map(Const, numbers), kind="list")
+    item = any_number(machine, lambda: typed(machine.hole(), INT))
+    return Seq((item,), "list" if numbers is None else "nonempty")
+
+
+def _enumerate(machine: Machine, arguments: Arguments) -> Value | None:
+    first, start = arguments.get(0), arguments.get(1, "start")
+    if first is None:
+        return None
+    position = 0 if start is None else integer(start)
+    pairs = []
+    for value, since in iterated(machine, first):
+        position = None if since is not None else position
+        index: Value = typed(machine.hole(), INT) if position is None else Const(position)
+        pairs.append(Item(sequence(index, value), since))
+        position = None if position is None else position + 1
+    return Seq(tuple(pairs))
+
+
+def _zip(machine: Machine, arguments: Arguments) -> Value | None:
+    if not arguments.positional or any(item.since is not None for item in arguments.positional):
+        return None
+    since = machine.tick()
+    columns = [iterated(machine, item.value) for item in arguments.positional]
+    exact = [len(column) for column in columns if all(item.since is None for item in column)]
+
+    def any_of(column: tuple[Item, ...]) -> Value:
+        values = [one_of(machine, item) for item in column]
+        return machine.any_of(values) if values else machine.unknown()
+
+    def at(column: tuple[Item, ...], row: int) -> Value:
+        is_exact = all(item.since is None for item in column)
+        return column[row].value if is_exact else any_of(column)
+
+    if exact:
+        rows = (sequence(*(at(column, row) for column in columns)) for row in range(min(exact)))
+        return sequence(*rows, kind="list")
+    return Seq((Item(sequence(*map(any_of, columns)), since),))
+
+
+def _map(machine: Machine, arguments: Arguments) -> Value | None:
+    function, source = arguments.get(0), arguments.get(1)
+    if function is None or source is None or len(arguments.positional) != 2:
+        return None
+    items = iterated(machine, source)
+
+    def apply() -> Value:
+        return Seq(tuple(Item(machine.call(function, positional(v)), n) for v, n in items[:32]))
+
+    return machine.detached(apply)
+
+
+def _filter(machine: Machine, arguments: Arguments) -> Value | None:
+    function, source = arguments.get(0), arguments.get(1)
+    if source is None:
+        return None
+    items = iterated(machine, source)
+    if function != NONE and any(isinstance(v, Symbol) and v.hole.scan for v, _ in items):
+        return None
+    kept = []
+    for value, since in items:
+        passes = test(machine, value) if function == NONE else None
+        # A part of a key that may be empty is taken to be there.
+        if passes is not False:
+            kept.append(Item(value, NEVER if since is None and passes is None else since))
+    return Seq(tuple(kept))
+
+
+def _getattr(machine: Machine, arguments: Arguments) -> Value | None:
+    owner, name, default = arguments.get(0), arguments.get(1), arguments.get(2)
+    if owner is None or name is None:
+        return None
+
+    def read(each: Value) -> Value:
+        known = literal(each.value if isinstance(each, Member) else each)
+        found = machine.attribute(owner, known) if known else machine.unknown()
+        if not isinstance(found, Symbol) or default is None:
+            return found
+        return with_default(found, default) if is_data(default) else default
+
+    return machine.each(machine.options(name), read)
+
+
+def _setattr(machine: Machine, arguments: Arguments) -> Value:
+    owner, name, value = arguments.get(0), literal(arguments.get(1)), arguments.get(2)
+    if isinstance(owner, (Instance, Class)) and name and value is not None:
+        machine.write(owner.cells, name, value)
+    return NONE
+
+
+def _hasattr(machine: Machine, arguments: Arguments) -> Value:
+    owner, name = arguments.get(0), literal(arguments.get(1))
+    if isinstance(owner, Instance) and name and declares(machine, owner.cls, name):
+        return TRUE
+    return unknown_from(machine, "hasattr", *arguments.values())
+
+
+def _isinstance(machine: Machine, arguments: Arguments) -> Value | None:
+    value, classes = arguments.get(0), arguments.get(1)
+    if value is None or classes is None:
+        return None
+    return as_value(is_instance(machine, value, classes))
+
+
+def _type(machine: Machine, value: Value) -> Value:
+    if isinstance(value, (Instance, Member)):
+        return value.cls
+    known = value_type(value)
+    if known.kind in ("int", "float", "str", "bytes", "bool") and not known.inferred:
+        return named(f"builtins.{known.kind}")
+    if isinstance(value, (Seq, Map)):
+        return named(f"builtins.{known.of}")
+    hole = value.hole if isinstance(value, Symbol) else machine.hole()
+    return Symbol(derive(hole, "isinstance"))
+
+
+def _super(machine: Machine, arguments: Arguments) -> Value | None:
+    frame = machine.frame
+    after, receiver = arguments.get(0), arguments.get(1)
+    if after is None and frame.function is not None:
+        after, receiver = frame.function.home, frame.receiver
+    return Super(receiver, after) if receiver is not None and isinstance(after, Class) else None
+
+
+def _extreme(machine: Machine, arguments: Arguments) -> Value | None:
+    """`min`, `max` and `abs`: a float only if nothing else could come out."""
+    kinds = {
+        value_type(option.value)._replace(literal=None)
+        for item in arguments.positional
+        for option in machine.options(item.value)
+        if value_type(option.value).literal not in ("inf", "-inf")
+    }
+    if kinds in ({INT}, {FLOAT}):
+        return typed(machine.hole(), kinds.pop())
+    # As in max(1, delta.total_seconds()), where the constant is only a bound.
+    return typed(machine.hole(), FLOAT._replace(inferred=True)) if kinds == {INT, FLOAT} else None
+
+
+def _round(machine: Machine, arguments: Arguments) -> Value | None:
+    first = arguments.get(0)
+    if len(arguments.values()) == 1:
+        return typed(machine.hole(), INT)
+    return typed(machine.hole(), FLOAT) if first and value_type(first).kind == "float" else None
+
+
+def _next(machine: Machine, arguments: Arguments) -> Value | None:
+    first = arguments.get(0)
+    items = iterated(machine, first) if isinstance(first, Seq) else ()
+    return one_of(machine, items[0]) if len(items) == 1 and len(arguments.values()) == 1 else None
+
+
+def as_mapping(machine: Machine, value: Value) -> Value:
+    """A dataclass or a model, field by field."""
+    fields = record_fields(machine, value.cls) if isinstance(value, Instance) else []
+    entries = tuple(
+        Entry(text(name), machine.attribute(value, name)) for name in fields[:MAX_ITEMS]
+    )
+    return (
+        Map(entries)
+        if entries
+        else replace(machine.unknown(), type=ValueType("collection", "dict"))
+    )
+
+
+BUILTIN_MODELS: dict[str, Model] = {
+    "abs": _extreme,
+    "bool": on_first(lambda machine, value: as_value(test(machine, value))),
+    "bytes": on_first(lambda machine, value: as_text(machine, value, is_bytes=True)),
+    "dict": lambda machine, arguments: Map(dict_entries(machine, arguments)),
+    "enumerate": _enumerate,
+    "filter": _filter,
+    "float": as_number(FLOAT),
+    "frozenset": _collection("set"),
+    "getattr": _getattr,
+    "hasattr": _hasattr,
+    "int": as_number(INT),
+    "isinstance": _isinstance,
+    "iter": _collection("list"),
+    "len": on_first(length),
+    "list": _collection("list"),
+    "map": _map,
+    "max": _extreme,
+    "min": _extreme,
+    "next": _next,
+    "range": _range,
+    "reversed": _collection("reversed"),
+    "round": _round,
+    "set": _collection("set"),
+    "setattr": _setattr,
+    "sorted": _collection("list", reorders=True),
+    "str": _str,
+    "super": _super,
+    "tuple": _collection("tuple"),
+    "type": on_first(_type),
+    "vars": on_first(as_mapping),
+    "zip": _zip,
+}

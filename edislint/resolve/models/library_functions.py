@@ -1,0 +1,277 @@
+"""Functions of the standard library and of common frameworks."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+
+from edislint.resolve.data.containers import dict_entries, optional
+from edislint.resolve.data.files import FILE_MODELS
+from edislint.resolve.data.strings import unknown_from
+from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.unknowns import (
+    DATETIME,
+    FLOAT,
+    INT,
+    TIMEDELTA,
+    called,
+    named,
+    typed,
+    with_default,
+)
+from edislint.resolve.domain.values import (
+    NEVER,
+    NO_ARGUMENTS,
+    NONE,
+    Arguments,
+    Bound,
+    Class,
+    Function,
+    Item,
+    Map,
+    Script,
+    Seq,
+    Symbol,
+    Text,
+    Value,
+    Wrapped,
+    alternatives,
+    integer,
+    is_data,
+    literal,
+    text,
+)
+from edislint.resolve.models.builtin_functions import (
+    BUILTIN_MODELS,
+    Model,
+    as_mapping,
+    as_number,
+    iterated,
+    on_first,
+)
+from edislint.resolve.models.scripts import call_from_script
+from edislint.resolve.objects.annotations import refined
+from edislint.resolve.objects.parameters import provided_by
+from edislint.resolve.sending.serializers import DECODERS, ENCODERS, encoded, note_decoding
+from edislint.resolve.sending.wire import value_type
+from edislint.resolve.state.machine import RAISED, Machine
+from edislint.syntax import tree
+from edislint.syntax.spelling import last_name
+from edislint.typestate.program import Pause
+from edislint.typestate.types import ValueType
+
+_COMPRESSED = ValueType("bytes", "compressed", is_integer=False, is_number=False)
+_DIGESTS = ("blake2b", "blake2s", "md5", "new", "sha1", "sha224", "sha256", "sha384", "sha512")
+
+
+def _gives(kind: ValueType) -> Model:
+    return lambda machine, _: typed(machine.hole(), kind)
+
+
+def _random_text(kind: str) -> Model:
+    return lambda machine, _: Symbol(replace(machine.hole(kind), kind=kind))
+
+
+def _argument(position: int) -> Model:
+    return lambda _, arguments: arguments.get(position)
+
+
+def environment_variable(machine: Machine, arguments: Arguments) -> Value | None:
+    name = literal(arguments.get(0, "key"))
+    if not name:
+        return None
+    symbol = called(replace(named(f"${name}"), path=""), name if name.isidentifier() else "value")
+    return with_default(symbol, arguments.get(1, "default"))
+
+
+def _digest(machine: Machine, arguments: Arguments) -> Value:
+    source = arguments.get(0)
+    if isinstance(source, Text) and source.source:
+        return Script(source, None)
+    hole = unknown_from(machine, "digest", source).hole if source else machine.hole()
+    return Symbol(replace(hole, kind="digest", name="digest"))
+
+
+def _pause(machine: Machine, arguments: Arguments) -> Value:
+    if machine.frame.span is not None:
+        machine.emit(Pause(machine.frame.span))
+    return NONE
+
+
+def _cast(machine: Machine, arguments: Arguments) -> Value | None:
+    value, call = arguments.get(1), machine.frame.call
+    if value is None or call is None or not call.args:
+        return value
+    return refined(machine, value, call.args[0], machine.frame.module)
+
+
+def _partial(machine: Machine, arguments: Arguments) -> Value | None:
+    function = arguments.get(0)
+    rest = arguments._replace(positional=arguments.positional[1:])
+    return None if function is None else Bound(function, rest)
+
+
+def in_thread(position: int) -> Model:
+    def model(machine: Machine, arguments: Arguments) -> Value | None:
+        function = arguments.get(position)
+        rest = arguments._replace(positional=arguments.positional[position + 1 :])
+        return None if function is None else machine.call(function, rest)
+
+    return model
+
+
+def _thread(machine: Machine, arguments: Arguments) -> Value | None:
+    target, given = arguments.get(None, "target"), arguments.get(None, "args")
+    if target is None or not isinstance(given, Seq):
+        return None  # without arguments, its own entry point says as much
+    machine.detached(lambda: machine.call(target, Arguments(given.items, (), True)))
+    return machine.unknown()
+
+
+def _depends(machine: Machine, arguments: Arguments) -> Value | None:
+    provider = arguments.get(0, "dependency")
+    if not isinstance(provider, (Function, Bound, Class)) or machine.frame.depth > 12:
+        return None
+    return machine.capture(partial(provided_by, machine, provider))[1]
+
+
+def _field(machine: Machine, arguments: Arguments) -> Value | None:
+    factory = arguments.get(None, "default_factory", "factory")
+    return machine.call(factory, NO_ARGUMENTS) if factory else arguments.get(0, "default")
+
+
+def _wrapper(kind: str) -> Model:
+    def model(machine: Machine, arguments: Arguments) -> Value | None:
+        function = arguments.get(0, "fget")
+        return None if function is None or is_data(function) else Wrapped(kind, function)
+
+    return model
+
+
+def _dedent(machine: Machine, value: Value) -> Value:
+    return value if isinstance(value, Text) else machine.unknown()
+
+
+def _lua_number(machine: Machine, arguments: Arguments) -> Value | None:
+    """Lua has one kind of number, and sends a whole one without a point."""
+    first = arguments.get(0)
+    if first is None:
+        return None
+    if all(value_type(each).is_integer for each in alternatives(first)):
+        return as_number(INT, notes=False)(machine, arguments)
+    return first if integer(first) is not None else unknown_from(machine, "tonumber", first)
+
+
+def _string_template(machine: Machine, arguments: Arguments) -> Value | None:
+    """Kept as the same template for `str.format`."""
+    pattern = literal(arguments.get(0))
+    if pattern is None:
+        return None
+    escaped = re.sub(
+        r"\$\{\{(\w+)\}\}|\$(\w+)", r"{\1\2}", pattern.replace("{", "{{").replace("}", "}}")
+    )
+    return Symbol(machine.hole(), default=text(escaped), foreign=True)
+
+
+def _some_of(machine: Machine, value: Value) -> Value:
+    return Seq(optional(iterated(machine, value)))
+
+
+def _batches(machine: Machine, value: Value) -> Value:
+    return Seq((Item(_some_of(machine, value), NEVER),))
+
+
+def _chain(machine: Machine, arguments: Arguments) -> Value | None:
+    if any(item.since is not None for item in arguments.positional):
+        return None
+    return Seq(tuple(item for value in arguments.values() for item in iterated(machine, value)))
+
+
+def _namespace(machine: Machine, arguments: Arguments) -> Value:
+    return Symbol(machine.hole(), default=Map(dict_entries(machine, arguments)), foreign=True)
+
+
+def _never_returns(machine: Machine, arguments: Arguments) -> Value:
+    machine.leave(RAISED)
+    return NONE
+
+
+def _encoder(codec: str) -> Model:
+    def model(machine: Machine, arguments: Arguments) -> Value | None:
+        first = arguments.get(0, "obj")
+        return None if first is None else encoded(machine, codec, first)
+
+    return model
+
+
+def _expected_class(machine: Machine) -> str:
+    """The class that an annotation says the value being computed has."""
+    expected = machine.frame.expected
+    if isinstance(expected, tree.Binary) and expected.right == tree.Constant(None):
+        expected = expected.left
+    if isinstance(expected, tree.Subscript) and last_name(expected) == "Optional":
+        expected = expected.subject
+    is_class = isinstance(expected, tree.Name) and isinstance(machine.evaluate(expected), Class)
+    return last_name(expected) if is_class else ""
+
+
+def _decoder(codec: str) -> Model:
+    def model(machine: Machine, arguments: Arguments) -> Value:
+        note_decoding(machine, arguments.get(0) or text(""), codec, _expected_class(machine))
+        return machine.unknown()
+
+    return model
+
+
+def _names(prefix: str, names: str, model: Model) -> dict[str, Model]:
+    return {f"{prefix}.{name}": model for name in names.split()}
+
+
+MODELS: dict[str, Model] = {
+    **{f"builtins.{name}": model for name, model in BUILTIN_MODELS.items()},
+    **FILE_MODELS,
+    **{path: _encoder(codec) for path, codec in ENCODERS.items()},
+    **{path: _decoder(codec) for path, codec in DECODERS.items()},
+    **{f"builtins.{kind}": _wrapper(kind) for kind in ("classmethod", "property", "staticmethod")},
+    **_names("asyncio", "run shield wait_for", _argument(0)),
+    **_names("copy", "copy deepcopy", _argument(0)),
+    **_names("datetime.datetime", "fromtimestamp now today utcnow", _gives(DATETIME)),
+    **_names("fastapi", "Depends Security params.Depends", _depends),
+    **_names("hashlib", " ".join(_DIGESTS), _digest),
+    **_names("math", "ceil floor trunc", _gives(INT)),
+    **_names("os", "getenv environ.get", environment_variable),
+    **_names("random", "randint randrange", _gives(INT)),
+    **_names("random", "random uniform", _gives(FLOAT)),
+    **_names("secrets", "token_hex token_urlsafe", _random_text("uuid")),
+    **_names("time", "monotonic perf_counter time", _gives(FLOAT)),
+    **_names("time", "monotonic_ns time_ns", _gives(INT)),
+    **_names("uuid", "uuid1 uuid4 uuid7", _random_text("uuid")),
+    **dict.fromkeys(("asyncio.sleep", "time.sleep", "gevent.sleep", "anyio.sleep"), _pause),
+    **dict.fromkeys(("dataclasses.field", "pydantic.Field", "attrs.field", "attr.ib"), _field),
+    **dict.fromkeys(("contextlib.closing", "contextlib.aclosing", "sys.intern"), _argument(0)),
+    **dict.fromkeys(("textwrap.dedent", "inspect.cleandoc"), on_first(_dedent)),
+    **dict.fromkeys(("typing.cast", "typing_extensions.cast"), _cast),
+    **_names("pytest", "fail skip xfail", _never_returns),
+    **dict.fromkeys(("sys.exit", "os._exit", "os.abort", "flask.abort"), _never_returns),
+    **_names("builtins", "exit quit", _never_returns),
+    "asyncio.to_thread": in_thread(0),
+    "contextlib.nullcontext": _argument(0),
+    "dataclasses.asdict": on_first(as_mapping),
+    **{f"{name}.compress": _gives(_COMPRESSED) for name in ("bz2", "gzip", "lzma", "zlib")},
+    "datetime.timedelta": _gives(TIMEDELTA),
+    "django.utils.timezone.now": _gives(DATETIME),
+    "functools.partial": _partial,
+    "functools.update_wrapper": _argument(0),
+    "lua.call": partial(call_from_script, is_protected=False),
+    "lua.pcall": partial(call_from_script, is_protected=True),
+    "lua.tonumber": _lua_number,
+    "asgiref.sync.sync_to_async": _argument(0),
+    "itertools.batched": on_first(_batches),
+    "itertools.chain": _chain,
+    "itertools.islice": on_first(_some_of),
+    "multiprocessing.Process": _thread,
+    "threading.Thread": _thread,
+    "string.Template": _string_template,
+    "types.SimpleNamespace": _namespace,
+    "types.MappingProxyType": _argument(0),
+}

@@ -1,0 +1,292 @@
+"""Attributes and calls of unknown values, some of which turn out to be clients."""
+
+from __future__ import annotations
+
+import re
+import sys
+
+from edislint.resolve.data.containers import look_up_key, mapping_method
+from edislint.resolve.data.strings import STRING_METHODS, concatenated, string_method
+from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.unknowns import (
+    FLOAT,
+    WORDS,
+    combine,
+    computed,
+    derive,
+    holes_in,
+    named,
+    scanned_root,
+    typed,
+    with_default,
+)
+from edislint.resolve.domain.values import (
+    Arguments,
+    Bound,
+    Client,
+    Const,
+    Function,
+    Map,
+    Method,
+    Seq,
+    Symbol,
+    Text,
+    Value,
+    alternatives,
+    literal,
+    text,
+    unknown_client,
+)
+from edislint.resolve.models.builtin_functions import as_text
+from edislint.resolve.models.clients import SCANS, client_method
+from edislint.resolve.models.library_functions import MODELS, in_thread
+from edislint.resolve.objects.ducks import EVERYONES, guessed_instance
+from edislint.resolve.objects.overrides import configured
+from edislint.resolve.redispy import METHODS, NAMESPACES
+from edislint.resolve.redispy.libraries import is_look_alike
+from edislint.resolve.redispy.vocabulary import COMMAND_LIKE, NEARLY_TELLING, TELLING
+from edislint.resolve.sending.commands import wire_of
+from edislint.resolve.sending.serializers import encoded
+from edislint.resolve.sending.stores import (
+    as_client,
+    clients_among,
+    from_library,
+    is_named_like_client,
+    may_be_client,
+)
+from edislint.resolve.state.machine import Machine
+from edislint.syntax import tree
+from edislint.syntax.spelling import last_name
+from edislint.typestate import program
+from edislint.typestate.keys import BORN_GENERIC, Lifetime, has_fixed_text
+
+_GETTER = re.compile(r"get.*|is_?[a-z].*|has_.*")
+_SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
+_KEY_MAKER = re.compile(r"_*(make|build|full|namespaced?|prefix(ed)?|add)_(key|prefix|namespace)")
+_RUNNERS = {"run_in_executor": 1, "submit": 0, "add_task": 0}  # where the function stands
+_CONVERTER = re.compile(
+    r"(as|ensure|force|smart|want|(bytes_|str_)?to)_(bytes|binary|str|text|unicode)"
+)
+_FLOATS = frozenset({"total_seconds", "timestamp"})
+_RAW_CLIENT = frozenset({"get_client", "get_master_client"})
+_PROXIES = re.compile(r".*(Lazy|Proxy)\w*")
+_HARMLESS = ("builtins.", "logging.", "typing.", "weakref.")
+
+
+def symbol_attribute(machine: Machine, symbol: Symbol, name: str) -> Value:
+    if isinstance(symbol.default, Map) and symbol.foreign:  # a SimpleNamespace
+        return look_up_key(machine, symbol.default, text(name), None)
+    if name == "__func__":
+        return symbol
+    if symbol.path:
+        return replace(named(f"{symbol.path}.{name}"), owner=symbol)
+    is_plain = may_be_client(symbol) and not (symbol.answers or symbol.reading or symbol.hole.scan)
+    if is_plain and (instance := guessed_instance(machine, symbol, name)):
+        return machine.attribute(instance, name)
+    if name == "hex" and symbol.hole.kind == "uuid":
+        return symbol
+    if is_plain and name not in EVERYONES:
+        lasts = symbol.hole.lifetime is Lifetime.LASTING
+        (machine.trace.blanks if lasts else machine.trace.asked).add(symbol.hole.origin)
+    return Symbol(derive(symbol.hole, f".{name}", name), owner=symbol, foreign=symbol.foreign)
+
+
+def call_symbol(machine: Machine, callee: Symbol, arguments: Arguments) -> Value:
+    path = callee.path
+    machine.trace.asked.add(callee.hole.origin)
+    if path:
+        model = MODELS.get(path)
+        result = model(machine, arguments) if model else from_library(machine, path, arguments)
+        if result is not None:
+            return result
+        first = arguments.get(0)
+        if isinstance(first, Function) and _PROXIES.fullmatch(callee.hole.name):
+            return first
+    if callee.owner is not None:
+        name = path.rpartition(".")[2] if path else _attribute_name(callee)
+        result = _method(machine, callee.owner, name, arguments)
+        if result is not None:
+            return result
+    converts = _CONVERTER.fullmatch(callee.hole.name) and len(arguments.positional) == 1
+    if converts and isinstance(given := arguments.get(0), (Text, Symbol)):
+        return as_text(machine, given, is_bytes=callee.hole.name.endswith(("bytes", "binary")))
+    if (key := _prefixed(machine, callee, arguments)) is not None:
+        return key
+    return configured(machine, _opaque(machine, callee, arguments), path or callee.hole.name)
+
+
+def _prefixed(machine: Machine, callee: Symbol, arguments: Arguments) -> Value | None:
+    """`cache.make_key(key)`: whatever it does, it keeps keys apart as a prefix would."""
+    key = arguments.get(0)
+    if key is None or len(arguments.values()) > 1 or not _KEY_MAKER.fullmatch(callee.hole.name):
+        return None
+    if not all(isinstance(v, Text) and has_fixed_text(v.parts) for v in alternatives(key)):
+        return None
+    return concatenated(machine, (Symbol(derive(callee.hole, "prefix", "prefix")), key))
+
+
+def _attribute_name(callee: Symbol) -> str:
+    step = callee.hole.derivation
+    return step.operation[1:] if step else callee.hole.name
+
+
+def _method(machine: Machine, owner: Symbol, name: str, arguments: Arguments) -> Value | None:
+    if isinstance(owner.content, Map):
+        return mapping_method(machine, owner.content, name, arguments).result
+    if name in COMMAND_LIKE or name in NAMESPACES:
+        client = _client_by_use(machine, owner, name, arguments)
+        if client is not None:
+            return client_method(machine, client, name, arguments)
+    if name in ("encode", "decode") and not owner.path and not _is_codec_call(arguments):
+        return as_text(machine, owner, is_bytes=name == "encode")
+    if name in ("hexdigest", "digest") and owner.hole.kind == "digest":
+        return owner
+    if name in _RUNNERS and isinstance(arguments.get(_RUNNERS[name]), (Function, Bound, Method)):
+        return machine.detached(lambda: in_thread(_RUNNERS[name])(machine, arguments))
+    if name == "strftime" and (pattern := literal(arguments.get(0))) is not None:
+        start = pattern.partition("%")[0]
+        moment = Symbol(derive(owner.hole, pattern, "time"))
+        return concatenated(machine, (text(start), moment)) if start else moment
+    if name in ("substitute", "safe_substitute") and isinstance(owner.default, Text):
+        return string_method(machine, owner.default, "format", arguments)
+    if name in _FLOATS:
+        return typed(machine.hole(), FLOAT)
+    if name == "isoformat":
+        return Symbol(derive(owner.hole, name), WORDS)
+    if name == "model_dump_json":
+        return encoded(machine, "json", replace(owner, type=WORDS._replace(kind="collection")))
+    if name in _RAW_CLIENT and (owner.foreign or is_look_alike(owner.path)):
+        hole = named("alias:default").hole
+        return unknown_client(hole)
+    if name == "format" and isinstance(owner.default, Text):
+        return string_method(machine, owner.default, name, arguments)
+    if name in ("startswith", "endswith") and (first := arguments.get(0)) is not None:
+        given = (
+            [literal(i.value) for i in first.items] if isinstance(first, Seq) else [literal(first)]
+        )
+        if all(given):
+            return Symbol(derive(owner.hole, name, operands=frozenset(map(str, given))))
+    return None
+
+
+def _is_codec_call(arguments: Arguments) -> bool:
+    """`serializer.encode(value)`, unlike `text.encode("utf-8")`."""
+    first = arguments.get(0)
+    is_charset = isinstance(first, Symbol) and re.search("encoding|charset", first.hole.name, re.I)
+    return first is not None and literal(first) is None and not is_charset
+
+
+def _client_by_use(
+    machine: Machine, owner: Symbol, name: str, arguments: Arguments
+) -> Client | None:
+    if owner.answers is not None and name in METHODS and name not in STRING_METHODS:
+        # Only a pipeline's reply takes commands; a value that was read may have methods, too.
+        is_chained = machine.frame.call and isinstance(machine.frame.call.callee, tree.Attribute)
+        is_value = owner.reading is not None or owner.content is not None
+        if is_chained and (not is_value or name in TELLING):
+            return Client(owner.answers.store)
+    if not may_be_client(owner) or owner.path.partition(".")[0] in sys.stdlib_module_names:
+        return None
+    if known := as_client(machine, owner):
+        return known
+    hole, call = owner.hole, machine.frame.call
+    if name in METHODS and name not in ("eval", "evalsha") and not _fits(machine, name, arguments):
+        return None
+    if name in TELLING or (not owner.path and _is_telling_call(name, arguments)):
+        machine.project.clients.add(hole.origin)
+        machine.project.clients.add_place(_place(machine, owner))
+        return unknown_client(hole)
+    if _takes_a_key(owner, arguments):
+        if machine.project.clients.has_place(_place(machine, owner)):
+            return unknown_client(hole)
+        machine.trace.doubts.add(hash(_place(machine, owner)))
+    spelled = (
+        last_name(call.callee.owner) if call and isinstance(call.callee, tree.Attribute) else ""
+    )
+    if is_named_like_client(owner, spelled) and not _reads_settings(name, arguments):
+        return unknown_client(hole)
+    if name == "pipeline" and not arguments.positional and not owner.path:
+        # Its commands show whether it is one of ours.
+        source = machine.running_text()
+        if ".execute(" in source or ".watch(" in source:
+            machine.project.clients.add(hole.origin)
+            return unknown_client(hole)
+    machine.trace.doubts.add(hole.origin)
+    if hole.birth == BORN_GENERIC and name not in EVERYONES - {"get"}:
+        machine.trace.blanks.add(hole.origin)
+    return None
+
+
+def _place(machine: Machine, symbol: Symbol) -> tuple[str, str]:
+    """How it is spelled: as an attribute of something, or as a name in one module."""
+    within = symbol.owner.hole.name if symbol.owner else machine.frame.module.name
+    return within, symbol.hole.name
+
+
+def _takes_a_key(owner: Symbol, arguments: Arguments) -> bool:
+    key = arguments.get(0)
+    if owner.hole.name == "value" or not isinstance(key, Text) or not has_fixed_text(key.parts):
+        return False
+    is_structured = any(isinstance(part, str) and ":" in part for part in key.parts)
+    return is_structured or (owner.owner is not None and owner.owner.hole.name != "self")
+
+
+def _fits(machine: Machine, name: str, arguments: Arguments) -> bool:
+    if name == "get" and len(arguments.positional) > 1:
+        return False  # by far the commonest look-alike
+    return name in ("append", "get") or wire_of(machine, name, arguments) is not None
+
+
+def _is_telling_call(name: str, arguments: Arguments) -> bool:
+    """A common name, called as only redis-py's method is."""
+    if name in NEARLY_TELLING:
+        key = arguments.get(0)
+        is_named = isinstance(key, Text) and has_fixed_text(key.parts)
+        return len(arguments.positional) > 1 and (is_named or name.endswith("bit"))
+    if name == "eval":
+        source = arguments.get(0)
+        return isinstance(source, Text) and bool(source.source)
+    return name == "set" and arguments.get(None, "ex", "px", "nx", "xx", "keepttl") is not None
+
+
+def _reads_settings(name: str, arguments: Arguments) -> bool:
+    """`redis.get("host")` asks a section of the configuration, as `redis.keys()` does."""
+    if name in SCANS:
+        return not arguments.values()
+    is_setting = _SETTINGS_OF_A_CLIENT.fullmatch(literal(arguments.get(0)) or "")
+    return name in ("append", "copy", "sort") or (name == "get" and is_setting is not None)
+
+
+def _opaque(machine: Machine, callee: Symbol, arguments: Arguments) -> Symbol:
+    """The result of code that we cannot see."""
+    values, name = arguments.values(), callee.hole.name
+    if not callee.path.startswith(_HARMLESS):
+        for client in clients_among(machine, arguments):
+            machine.emit(program.Forget(client.store))
+    foreign = callee.foreign or is_look_alike(callee.path)
+    same_again = computed("call", (callee, *values)) if len(values) <= 4 else None
+    owner = callee.owner
+    if same_again is not None and owner is not None and name in STRING_METHODS:
+        return Symbol(replace(same_again, name=owner.hole.name), foreign=foreign)
+    is_constant = all(isinstance(value, (Const, Text)) for value in values)
+    is_getter = owner is not None and _GETTER.fullmatch(name)
+    if same_again is not None and is_constant and (is_getter or name in ("config", "env")):
+        key = literal(arguments.get(0)) or ""
+        setting = Symbol(replace(same_again, name=key if key.isidentifier() else "value"))
+        default = arguments.get(None, "default", "fallback") or arguments.get(1)
+        is_default = len(arguments.positional) < 2 or not _is_section_and_option(callee)
+        return with_default(replace(setting, foreign=foreign), default if is_default else None)
+    origin = same_again.origin if same_again and values else machine.frame.span
+    hole = machine.hole(origin=origin if machine.birth is not None else callee.hole.origin)
+    related = (each for value in (callee, *values) for each in holes_in(value))
+    if scanned := [each for each in related if scanned_root(each)]:
+        hole = combine(hole.identity, scanned)
+    return Symbol(hole, foreign=foreign)
+
+
+def _is_section_and_option(callee: Symbol) -> bool:
+    """Whether `get(a, b)` may be ConfigParser's, where the second argument is no default."""
+    owner = callee.owner.hole if callee.owner else None
+    return (
+        owner is not None and re.search("parser|cfg|ini|^_?config$", owner.name, re.I) is not None
+    )

@@ -1,0 +1,1 @@
+"""The project's own names, functions, classes and instances."""

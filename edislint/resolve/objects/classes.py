@@ -1,0 +1,167 @@
+"""Classes: their ancestors, their members, and the kinds that Python builds for us."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from edislint.resolve.domain.values import (
+    Class,
+    Const,
+    Function,
+    Member,
+    Symbol,
+    Value,
+    Wrapped,
+    alternatives,
+    is_data,
+    text,
+)
+from edislint.resolve.objects.names import own_member
+from edislint.resolve.redispy import DISTINCTIVE
+from edislint.resolve.redispy.libraries import library_role
+from edislint.resolve.state.machine import Machine
+from edislint.syntax import tree
+from edislint.syntax.spelling import last_name
+
+_RECORD_BASES = ("BaseModel", "BaseSettings", "NamedTuple", "Struct", "SQLModel")
+_RECORD_DECORATORS = frozenset({"dataclass", "define", "frozen", "mutable", "s", "attrs"})
+_FIELD = re.compile(r"\s*(\w+)\s*:(?!\s*(?:\w+\.)?ClassVar)")
+
+
+def define_class(machine: Machine, node: tree.Class) -> Class:
+    frame = machine.frame
+
+    def define() -> Class:
+        bases = tuple(_base(machine.evaluate(base)) for base in node.bases)
+        cls = Class(node, frame.module, frame.scope, bases)
+        parents = [base for base in bases if isinstance(base, Class)]
+        line = [ancestor for parent in parents for ancestor in parent.ancestors]
+        # A shared ancestor comes after all that inherit from it.
+        cls.ancestors = (cls, *reversed(dict.fromkeys(reversed(line))))
+        paths = (base.path or base.hole.name for base in bases if isinstance(base, Symbol))
+        cls.outside_bases = frozenset(paths).union(*(parent.outside_bases for parent in parents))
+        return cls
+
+    if frame.function is not None:
+        return define()
+    return machine.project.once(("class", frame.module, node.span), define) or define()
+
+
+def _base(value: Value) -> Value:
+    options = alternatives(value)
+    known = (v for v in options if isinstance(v, Class) or (isinstance(v, Symbol) and v.path))
+    return next(known, options[0])
+
+
+def find_member(
+    machine: Machine, cls: Class, name: str, after: Class | None = None
+) -> Value | None:
+    ancestors = cls.ancestors
+    if after is not None and after in ancestors:
+        ancestors = ancestors[ancestors.index(after) + 1 :]
+    for ancestor in ancestors:
+        value = machine.rebound(ancestor.cells, name)
+        if value is None and name in machine.project.binders(ancestor):
+            value = own_member(machine, ancestor, name)
+        if value is not None:
+            return value
+    return None
+
+
+def declares(machine: Machine, cls: Class, name: str) -> bool:
+    return any(name in machine.project.binders(ancestor) for ancestor in cls.ancestors)
+
+
+def methods(cls: Class) -> Iterator[tuple[Class, tree.Chunk]]:
+    """Every `def` of the class and its ancestors, overridden or not."""
+    for ancestor in cls.ancestors:
+        yield from ((ancestor, chunk) for chunk in ancestor.node.members if chunk.kind == "def")
+
+
+def annotation_of(machine: Machine, cls: Class, name: str) -> tuple[Class, tree.Expr] | None:
+    for ancestor in cls.ancestors:
+        position = _annotated(machine, ancestor).get(name)
+        for statement in () if position is None else ancestor.node.members[position].statements:
+            if isinstance(statement, tree.Assign) and statement.annotation is not None:
+                return ancestor, statement.annotation
+    return None
+
+
+def _annotated(machine: Machine, cls: Class) -> dict[str, int]:
+    def collect() -> dict[str, int]:
+        others = ((i, chunk) for i, chunk in enumerate(cls.node.members) if chunk.kind == "other")
+        return {found[1]: i for i, chunk in others if (found := _FIELD.match(chunk.text))}
+
+    return machine.project.once(("annotated", cls), collect) or {}
+
+
+def record_fields(machine: Machine, cls: Class) -> list[str]:
+    """The fields of a dataclass or a model, in the order of its constructor; else none."""
+    is_record = inherits(cls, *_RECORD_BASES) or any(
+        last_name(decorator) in _RECORD_DECORATORS
+        for ancestor in cls.ancestors
+        for decorator in ancestor.node.decorators
+    )
+    names = (name for each in reversed(cls.ancestors) for name in _annotated(machine, each))
+    return list(dict.fromkeys(names)) if is_record else []
+
+
+def inherits(cls: Class, *names: str) -> bool:
+    bases = cls.outside_bases
+    return bool(bases) and any(base.rpartition(".")[2] in names for base in bases)
+
+
+def is_enum(cls: Class) -> bool:
+    return any(base.endswith(("Enum", "Flag", "Choices")) for base in cls.outside_bases)
+
+
+def extends_client(cls: Class) -> bool:
+    return any(library_role(base) in ("client", "pipeline") for base in cls.outside_bases)
+
+
+def is_protocol(cls: Class) -> bool:
+    return any(isinstance(base, Symbol) and base.hole.name == "Protocol" for base in cls.bases)
+
+
+def is_abstract(machine: Machine, cls: Class) -> bool:
+    def search() -> bool:
+        texts = (member.text for member in cls.node.members)
+        return any(
+            "abstractmethod" in text or "raise NotImplementedError" in text for text in texts
+        )
+
+    return bool(machine.project.once(("abstract", cls), search))
+
+
+def describes_client(machine: Machine, cls: Class) -> bool:
+    """Whether it is a protocol that stands for redis-py's own client."""
+    if not is_protocol(cls):
+        return False
+    names = {name for each in cls.ancestors for name in machine.project.binders(each)}
+    is_named_so = re.search("Redis|Valkey", cls.node.name) and not {"get", "set"}.isdisjoint(names)
+    return not DISTINCTIVE.isdisjoint(names) or bool(is_named_so)
+
+
+def enum_members(machine: Machine, cls: Class) -> list[Member]:
+    def collect() -> list[Member]:
+        members: list[Member] = []
+        for name, positions in machine.project.binders(cls).items():
+            if name.startswith("_") or cls.node.members[positions[0]].kind != "other":
+                continue
+            value = own_member(machine, cls, name)
+            if isinstance(value, Symbol) and value.hole.name in ("auto", name):
+                by_name = inherits(cls, "StrEnum")
+                if "auto(" in cls.node.members[positions[0]].text:
+                    value = text(name.lower()) if by_name else Const(len(members) + 1)
+            if value is not None and is_data(value):
+                members.append(Member(cls, name, value))
+        return members
+
+    return machine.project.once(("members", cls), collect) or []
+
+
+def unwrapped(value: Value | None) -> Function | None:
+    while isinstance(value, Wrapped):
+        value = value.function
+    return value if isinstance(value, Function) else None

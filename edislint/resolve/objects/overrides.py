@@ -1,0 +1,42 @@
+"""The settings `clients` and `not-clients`, which name what cannot be inferred."""
+
+from __future__ import annotations
+
+from fnmatch import fnmatchcase
+
+from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.unknowns import named
+from edislint.resolve.domain.values import (
+    Class,
+    Client,
+    Function,
+    Imported,
+    Module,
+    Pipeline,
+    Value,
+    unknown_client,
+)
+from edislint.resolve.state.machine import Machine
+
+
+def configured(machine: Machine, value: Value, *names: str) -> Value:
+    """The value, unless a setting says otherwise of one of its names."""
+    request = machine.project.request
+    if not machine.project.has_overrides or isinstance(value, (Class, Function, Imported, Module)):
+        return value
+    if found := _matching(names, request.not_clients):
+        return replace(named(found), path="", foreign=True)
+    if not isinstance(value, (Client, Pipeline)) and (found := _matching(names, request.clients)):
+        hole = named(found).hole
+        return unknown_client(hole)
+    return value
+
+
+def _matching(names: tuple[str, ...], patterns: tuple[str, ...]) -> str | None:
+    matches = (
+        name
+        for name in names
+        for pattern in patterns
+        if fnmatchcase(name, pattern) or fnmatchcase(name, f"*.{pattern}")
+    )
+    return next(matches, None)

@@ -1,0 +1,1 @@
+"""Which files and statements are worth reading, judged from afar."""

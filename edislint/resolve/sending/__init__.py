@@ -1,0 +1,1 @@
+"""From values to the commands of a store, and from replies to values."""

@@ -1,0 +1,191 @@
+"""Calls on clients and pipelines become the commands of the Redis program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from edislint.resolve.data.containers import any_number
+from edislint.resolve.data.strings import lone_hole
+from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.values import (
+    NONE,
+    Arguments,
+    Choice,
+    Client,
+    Const,
+    Item,
+    Option,
+    Seq,
+    Symbol,
+    Text,
+    Value,
+    is_none,
+    literal,
+    sequence,
+)
+from edislint.resolve.redispy import translate
+from edislint.resolve.redispy.operands import Items, Operand, Pairs, Wire
+from edislint.resolve.sending.replies import reply_of
+from edislint.resolve.sending.wire import calling_frames, passed_down, site_of, to_operands
+from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.trace import KeyCall
+from edislint.syntax.spelling import last_name
+from edislint.typestate import program
+from edislint.typestate.commands import is_known, is_overlong, key_arguments
+from edislint.typestate.keys import Derivation, Hole, KeyFilter, Lifetime, Scan, has_fixed_text
+from edislint.typestate.program import Argument, Command
+
+MAX_VARIANTS = 12  # commands for one call whose arguments are choices
+
+
+def for_each_variant(
+    machine: Machine, arguments: Arguments, action: Callable[[Arguments], Value], budget: int
+) -> Value:
+    """Run an action on each combination of the arguments' choices, as alternative paths."""
+    values = arguments.values()
+    position = next((i for i, value in enumerate(values) if isinstance(value, Choice)), None)
+    if position is None:
+        return action(arguments)
+    options = machine.options(values[position])
+    # None is mostly a placeholder, which the code rules out in ways that we do not see.
+    present = [option for option in options if not is_none(option.value)] or options
+    is_optional = position >= len(arguments.positional)
+    options = options if is_optional else present
+    if position > 0 and len(options) > 1 and not any(_tells(option.value) for option in options):
+        options = [Option((), machine.unknown())]
+
+    def given(value: Value) -> Value:
+        items, keywords = list(arguments.positional), list(arguments.keywords)
+        if position < len(items):
+            items[position] = Item(value, items[position].since)
+        else:
+            keywords[position - len(items)] = (keywords[position - len(items)][0], value)
+        fixed = Arguments(tuple(items), tuple(keywords), arguments.more_keywords)
+        return for_each_variant(machine, fixed, action, max(1, budget // len(options)))
+
+    return given(machine.unknown()) if len(options) > budget else machine.each(options, given)
+
+
+def _tells(value: Value) -> bool:
+    """Whether the value could make a difference to what a command does or needs."""
+    if isinstance(value, Symbol):
+        return value.type.kind not in ("unknown", "int") and not value.type.inferred
+    if isinstance(value, Text):
+        return has_fixed_text(value.parts)
+    return not isinstance(value, Const) or isinstance(value.value, (bool, float))
+
+
+def wire_of(machine: Machine, method: str, arguments: Arguments) -> Wire | None:
+    """None if redis-py's method takes no such arguments."""
+    call = machine.frame.call
+    spelled = call.args if call and len(call.args) == len(arguments.positional) else ()
+    labels = [last_name(each) for each in spelled] or [""] * len(arguments.positional)
+    given = [
+        operand
+        for (value, since), label in zip(arguments.positional, labels, strict=True)
+        for operand in to_operands(machine, value, since is not None, label)
+    ]
+    keywords = {
+        name: operands[0]
+        for name, value in arguments.keywords
+        if (operands := to_operands(machine, value, False))
+    }
+    return translate(method, given, keywords, arguments.more_keywords)
+
+
+def call_method(
+    machine: Machine, client: Client, method: str, arguments: Arguments, spelled: str = ""
+) -> Value:
+    def send(fixed: Arguments) -> Value:
+        wire = wire_of(machine, client.namespace + method, fixed)
+        if wire is None:
+            machine.emit(program.Forget(client.store))
+            return machine.unknown()
+        return issue(machine, client, spelled or method, wire)
+
+    return for_each_variant(machine, arguments, send, MAX_VARIANTS)
+
+
+def call_raw(machine: Machine, client: Client, method: str, arguments: Arguments) -> Value:
+    """`execute_command("HGET", key, field)`, and `redis.call` in a script."""
+
+    def send(fixed: Arguments) -> Value:
+        name, *rest = (literal(fixed.get(0)) or "").upper().split() or [""]
+        if not is_known(name):
+            if not name or name == "SELECT":
+                machine.emit(program.Forget(client.store))
+            return machine.unknown()
+        items = (*(Item(Text((word,))) for word in rest), *fixed.positional[1:])
+        operands = [o for v, since in items for o in to_operands(machine, v, since is not None)]
+        wire = Wire(name, tuple(_words(operands)))
+        return machine.unknown() if is_overlong(*wire) else issue(machine, client, method, wire)
+
+    return for_each_variant(machine, arguments._replace(keywords=()), send, MAX_VARIANTS)
+
+
+def expecting_errors(nodes: program.Program) -> program.Try:
+    return program.Try(nodes, (program.Handler((), expects_error=True),), (), ())
+
+
+def _words(operands: Sequence[Operand]) -> list[Argument]:
+    words = []
+    for operand in operands:
+        if isinstance(operand, Items):
+            words += _words(operand.items)
+        elif not isinstance(operand, Pairs):
+            words.append(operand)
+    return words
+
+
+def issue(machine: Machine, client: Client, method: str, wire: Wire) -> Value:
+    frames = calling_frames(machine, method)
+    if not frames or machine.left_by is not None:
+        return machine.unknown()
+    keys = key_arguments(*wire)
+    placed = {id(key): key._replace(passed_down=passed_down(frames, key.text)) for key in keys}
+    if client.prefix is not None:
+        placed = {n: key._replace(text=(client.prefix, *key.text)) for n, key in placed.items()}
+    words = tuple(placed.get(id(word), word) for word in wire.arguments)
+    reply = machine.hole("reply")
+    first = keys[0].text if keys else ()
+    if wire.name == "TYPE" and len(first) == 1 and isinstance(first[0], Hole):
+        reply.derivation = Derivation(first[0], "TYPE")
+    command = Command(wire.name, words, client.store, site_of(machine, frames, method), reply)
+    machine.emit(command)
+    machine.trace.effects += 1
+    machine.trace.calls.append(KeyCall(command, tuple(placed.values())))
+    for key in keys:
+        _note_blank(machine, key.text[0] if key.text else "")
+    _note_blank(machine, client.store.db)
+    return reply_of(machine, command, client, len(keys))
+
+
+def _note_blank(machine: Machine, part: str | Hole) -> None:
+    """Note that the project's own constructions could tell more of a key or a store."""
+    while isinstance(part, Hole) and part.lifetime is Lifetime.LASTING:
+        machine.trace.blanks.add(part.origin)
+        part = part.derivation.parent if part.derivation else ""
+
+
+def scan(machine: Machine, method: str, arguments: Arguments) -> Value:
+    """The keys that `keys`, `scan` or `scan_iter` finds."""
+    shift = method == "scan"
+    wanted = arguments.get(2 + shift, "_type", "type")
+    filters: tuple[KeyFilter, ...] = ()
+    if wanted is not None and not is_none(wanted):
+        name = literal(wanted)
+        filters = (KeyFilter("type" if name else "other", frozenset({(name or "").lower()}), True),)
+    span = machine.frame.span
+
+    def found(pattern: Value) -> Value:
+        hole = machine.hole("key")
+        lone = lone_hole(pattern)
+        parts = pattern.parts if isinstance(pattern, Text) else (lone or machine.hole("pattern"),)
+        if is_none(pattern) and not arguments.more_keywords:
+            parts = ("*",)
+        return Symbol(replace(hole, scan=Scan(parts, span, filters))) if span else Symbol(hole)
+
+    pattern = arguments.get(int(shift), "pattern", "match") or NONE
+    keys = Seq((any_number(machine, lambda: machine.lift(found, pattern)),))
+    listed = replace(machine.unknown("keys"), content=keys)
+    return sequence(machine.unknown("cursor"), listed) if shift else listed

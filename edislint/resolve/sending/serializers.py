@@ -1,0 +1,78 @@
+"""Encoders and decoders: what a stored value was made with, and what it is read with."""
+
+from __future__ import annotations
+
+from edislint.resolve.data.strings import unknown_from
+from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.unknowns import lineage
+from edislint.resolve.domain.values import Const, Instance, Symbol, Text, Value
+from edislint.resolve.sending.wire import value_type
+from edislint.resolve.state.machine import Machine
+from edislint.typestate.conditions import FALSY
+from edislint.typestate.keys import Derivation
+from edislint.typestate.program import Decode
+from edislint.typestate.types import ValueType
+
+_PACKAGES = {
+    **dict.fromkeys(("json", "orjson", "rapidjson", "simplejson", "ujson", "flask.json"), "json"),
+    **dict.fromkeys(("_pickle", "cPickle", "cloudpickle", "dill", "pickle"), "pickle"),
+    **dict.fromkeys(("msgpack", "ormsgpack", "umsgpack", "msgspec.msgpack"), "msgpack"),
+    "msgspec.json": "json",
+}
+ENCODERS = {
+    **{f"{p}.{f}": codec for p, codec in _PACKAGES.items() for f in ("dumps", "packb", "encode")},
+    "lua.json_encode": "json",
+    "lua.msgpack_encode": "msgpack",
+}
+DECODERS = {
+    **{f"{p}.{f}": codec for p, codec in _PACKAGES.items() for f in ("loads", "unpackb", "decode")},
+    "lua.json_decode": "json",
+    "lua.msgpack_decode": "msgpack",
+}
+# The methods of a pydantic model.
+MODEL_ENCODERS = frozenset({"model_dump_json", "json"})
+MODEL_DECODERS = frozenset({"model_validate_json", "parse_raw"})
+
+
+def encoded(machine: Machine, codec: str, value: Value) -> Value:
+    def encode(each: Value) -> Value:
+        source = value_type(each)
+        of = each.cls.node.name if isinstance(each, Instance) else source.of or source.kind
+        is_integer: bool | None = False
+        is_number: bool | None = False
+        literal = None
+        if codec == "json" and source.kind in ("int", "float"):
+            is_integer, is_number, literal = source.is_integer, True, source.literal
+        elif codec == "json" and source.kind in ("unknown", "json", "pickle", "msgpack"):
+            is_integer = is_number = False if isinstance(each, Instance) else None
+        elif codec == "msgpack" and source.kind in ("unknown", "int"):
+            is_integer = is_number = None  # 48 to 57 pack to the digits
+        if isinstance(each, Symbol) and source.kind in ("unknown", "collection") and not source.of:
+            of = ""
+        result = ValueType(codec, of, literal, is_integer, is_number, source.inferred)
+        known = isinstance(each, (Const, Text, Symbol))
+        symbol = unknown_from(machine, codec, each) if known else machine.unknown()
+        return replace(symbol, type=result)
+
+    return machine.lift(encode, value)
+
+
+def note_decoding(machine: Machine, value: Value, codec: str, of: str = "") -> None:
+    """Record that a stored value is read with a codec, unless the code allows for others."""
+    span = machine.frame.span
+    for _, each in machine.options(value):
+        if not isinstance(each, Symbol) or each.reading is None or span is None:
+            continue
+        if each.reading.command.name == "TYPE" or machine.tolerates_bad_data:
+            continue
+        inspected = any(
+            fact.subject != each.hole or not fact.values <= FALSY
+            for fact in machine.assumed
+            if each.hole in lineage(fact.subject) and not _is_type_test(fact.subject.derivation)
+        )
+        if not inspected:
+            machine.emit(Decode(*each.reading, codec, of, span))
+
+
+def _is_type_test(step: Derivation | None) -> bool:
+    return step is not None and step.operation == "isinstance"

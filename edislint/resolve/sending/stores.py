@@ -1,0 +1,213 @@
+"""Making clients, and telling which store each one talks to."""
+
+from __future__ import annotations
+
+from urllib.parse import parse_qs, urlsplit
+
+from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.unknowns import combine, derive, named
+from edislint.resolve.domain.values import (
+    Arguments,
+    Client,
+    Const,
+    Pipeline,
+    Pool,
+    Script,
+    Symbol,
+    Text,
+    Value,
+    alternatives,
+    is_none,
+    literal,
+    unknown_client,
+)
+from edislint.resolve.redispy.libraries import is_client_name, is_look_alike, library_role
+from edislint.resolve.state.machine import Machine
+from edislint.typestate.keys import Hole, Store, holes
+
+Part = str | Hole
+_DEFAULTS = ("localhost", "6379", "0")
+_LOOPBACK = frozenset({"127.0.0.1", "::1", "0.0.0.0"})
+_HOLE_MARK = "9876543"  # stands in a URL for a hole, and is valid as host, port or db
+
+
+def from_library(machine: Machine, path: str, arguments: Arguments) -> Value | None:
+    """The result of calling something from a Redis library, if it is of use to us."""
+    role = library_role(path)
+    first = arguments.get(0)
+    if role == "script":
+        source = arguments.get(1, "script")
+        return None if source is None else Script(source, arguments.get(0, "registered_client"))
+    if role == "alias":
+        alias = arguments.get(0, "alias") or Text(("default",))
+        hole = named(f"alias:{literal(alias)}").hole if literal(alias) else machine.hole()
+        return unknown_client(hole)
+    if role == "sentinel":
+        return Pool(_unaddressed(machine, arguments), is_sentinel=True)
+    if role is None:
+        return None
+    if path.endswith(("from_url", "create_redis", "create_redis_pool")):
+        client = _from_url(machine, arguments.get(0, "url", "address"), arguments)
+    elif pool := arguments.get(None, "connection_pool") or (path.endswith("from_pool") and first):
+        client = _from_pool(machine, pool) if not is_none(pool) else _addressed(machine, arguments)
+    elif role == "pipeline" or "Flask" in path or arguments.get(None, "startup_nodes", "url"):
+        client = _unaddressed(machine, arguments)
+    else:
+        client = _addressed(machine, arguments)
+    if path.startswith("fakeredis") and role == "client":
+        # Which fake clients share their data depends on the version.
+        client = replace(client, store=client.store._replace(host=machine.hole("server")))
+    return Pool(client) if role == "pool" else client
+
+
+def from_sentinel(machine: Machine, sentinel: Pool, arguments: Arguments) -> Client:
+    service = _part(machine, arguments.get(0, "service_name"), "")
+    port = named("sentinel port").hole
+    db = arguments.get(None, "db")
+    store = Store(
+        service, port, sentinel.client.store.db if db is None else _part(machine, db, "0")
+    )
+    stated = arguments.more_keywords or arguments.get(None, "decode_responses") is not None
+    # Its name is no host's, so it tells this store apart from those of other services only.
+    if isinstance(service, str):
+        store = store._replace(host=named(f"service:{service}").hole)
+    return Client(store, _decodes(arguments) if stated else sentinel.client.decodes)
+
+
+def as_client(machine: Machine, symbol: Symbol) -> Client | None:
+    """The client that an unknown value is, if its use elsewhere shows it to be one."""
+    hole = symbol.hole
+    return unknown_client(hole) if hole.origin in machine.project.clients else None
+
+
+def may_be_client(symbol: Symbol) -> bool:
+    return not (
+        symbol.foreign
+        or symbol.type.kind != "unknown"
+        or symbol.content is not None
+        or (symbol.path and is_look_alike(symbol.path))
+    )
+
+
+def is_named_like_client(symbol: Symbol, spelled: str) -> bool:
+    return is_client_name(spelled) or (not symbol.path and is_client_name(symbol.hole.name))
+
+
+def _decodes(arguments: Arguments) -> bool | None:
+    given = arguments.get(None, "decode_responses")
+    if given is None:
+        return None if arguments.more_keywords or len(arguments.positional) > 3 else False
+    return bool(given.value) if isinstance(given, Const) else None
+
+
+def _part(machine: Machine, value: Value | None, default: str) -> Part:
+    if value is None or is_none(value):
+        return default
+    if isinstance(value, Symbol):
+        is_loopback = value.hole.default in _LOOPBACK
+        return replace(value.hole, default="localhost") if is_loopback else value.hole
+    known = str(value.value) if isinstance(value, Const) else literal(value)
+    if known is None:
+        return combine("text", holes(value.parts)) if isinstance(value, Text) else machine.hole()
+    return "localhost" if known in _LOOPBACK else known
+
+
+def _addressed(machine: Machine, arguments: Arguments) -> Client:
+    is_open = arguments.more_keywords or any(i.since is not None for i in arguments.positional)
+    socket = arguments.get(None, "unix_socket_path", "path")
+    parts: list[Part] = []
+    for position, (name, default) in enumerate(zip(Store._fields, _DEFAULTS, strict=True)):
+        value = arguments.get(position, name)
+        if socket is not None and not is_none(socket) and name != "db":
+            # A socket may lead to the same server as any host does.
+            parts.append(
+                named(f"socket:{literal(socket)}").hole if literal(socket) else machine.hole()
+            )
+        else:
+            is_hidden = value is None and is_open
+            parts.append(machine.hole(name) if is_hidden else _part(machine, value, default))
+    return Client(Store(*parts), _decodes(arguments))
+
+
+def _unaddressed(machine: Machine, arguments: Arguments) -> Client:
+    hole, db = machine.hole("server"), arguments.get(None, "db")
+    store = Store(hole, hole, hole if db is None else _part(machine, db, "0"))
+    return Client(store, _decodes(arguments) or None)
+
+
+def _from_pool(machine: Machine, pool: Value) -> Client:
+    pools = [each for each in alternatives(pool) if isinstance(each, Pool)]
+    if pools and all(each == pools[0] for each in pools):
+        return pools[0].client
+    hole = derive(pool.hole, "server") if isinstance(pool, Symbol) else machine.hole("server")
+    return unknown_client(hole)
+
+
+def _from_url(machine: Machine, url: Value | None, arguments: Arguments) -> Client:
+    stated = arguments.get(None, "db")
+    fallback = machine.hole("db") if arguments.more_keywords else _part(machine, stated, "0")
+    if isinstance(url, Text) and (store := _parse(url, fallback)):
+        may_decode = holes(url.parts) or "decode_responses" in (literal(url) or "")
+        return Client(store, _decodes(arguments) or (None if may_decode else _decodes(arguments)))
+    hole = url.hole if isinstance(url, Symbol) else machine.hole("url")
+    default = url.default if isinstance(url, Symbol) else None
+    usual = _parse(default, fallback) if isinstance(default, Text) else None
+    known = usual.address if usual else (None, None, None)
+    host, port, db = (
+        replace(derive(hole, name), default=value)
+        for name, value in zip(Store._fields, known, strict=True)
+    )
+    # A URL that names its own database overrides the argument, but nobody writes both.
+    return Client(Store(host, port, db if stated is None else fallback), _decodes(arguments))
+
+
+def _parse(url: Text, db: Part) -> Store | None:
+    unknown = holes(url.parts)
+    spelled = "".join(part if isinstance(part, str) else _HOLE_MARK for part in url.parts)
+    if "://" not in spelled:
+        if not unknown or (not isinstance(url.parts[-1], str) and len(url.parts) < 3):
+            return None
+        # As in f"{base}/2".
+        _base, slash, number = spelled.rpartition("/")
+        hole = derive(unknown[0], "server")
+        last = unknown[-1] if number == _HOLE_MARK else number
+        return Store(hole, hole, last) if slash and number.isdecimal() else None
+    try:
+        parsed = urlsplit(spelled)
+    except ValueError:
+        return None
+    host, colon, port = parsed.netloc.rpartition("@")[2].rpartition(":")
+    if not colon or not port.isdecimal():
+        host, port = parsed.netloc.rpartition("@")[2], ""
+    is_socket = parsed.scheme == "unix"
+    number = parse_qs(parsed.query).get("db", ["" if is_socket else parsed.path.strip("/")])[0]
+
+    def part(name: str, found: str, default: Part) -> Part:
+        if _HOLE_MARK not in found:
+            return ("localhost" if found in _LOOPBACK else found) or default
+        if name == "db" and spelled.endswith("/" + _HOLE_MARK):
+            return unknown[-1]
+        return combine((name, spelled), unknown)
+
+    if is_socket:
+        socket = named(f"socket:{parsed.path}").hole
+        return Store(socket, socket, part("db", number, db))
+    if _HOLE_MARK in host and not port:
+        port = _HOLE_MARK  # the hole may hold a port too
+    return Store(
+        part("host", host, "localhost"), part("port", port, "6379"), part("db", number, db)
+    )
+
+
+def clients_among(machine: Machine, arguments: Arguments) -> list[Client]:
+    clients = []
+    for given in arguments.values():
+        for value in alternatives(given):
+            if type(value) is Symbol:
+                if value.hole.origin in machine.project.clients:
+                    clients.append(unknown_client(value.hole))
+            elif type(value) is Pipeline:
+                clients.append(value.client)
+            elif type(value) is Client:
+                clients.append(value)
+    return clients

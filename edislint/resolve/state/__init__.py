@@ -1,0 +1,1 @@
+"""What one evaluation holds, and what all of them share."""
