@@ -81,6 +81,6 @@ def placeholders(
 def _changed_by(project: Project, cls: Class) -> frozenset[str]:
     def collect() -> frozenset[str]:
         assigned = (name for m in cls.node.members for name in ASSIGNED_ATTRIBUTE.findall(m.text))
-        return frozenset((*project.binders(cls), *assigned))
+        return frozenset((*project.binders(cls), *assigned, *cls.hooked))
 
     return project.once(("changed by", cls), collect) or frozenset()

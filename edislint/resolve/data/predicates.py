@@ -131,8 +131,7 @@ def _truth(machine: Machine, value: Value) -> Test:
                 return bool(items)
             return machine.any_condition()
         case Instance(cls):
-            sized = any("__len__" in machine.project.binders(each) for each in cls.ancestors)
-            return machine.any_condition() if sized else True
+            return machine.any_condition() if machine.project.declares(cls, "__len__") else True
     return True
 
 

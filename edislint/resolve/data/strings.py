@@ -84,14 +84,14 @@ def shown(machine: Machine, value: Value, conversion: str = "", spec: str | None
         case Member(cls, name, inner):
             if any(base.endswith(("StrEnum", "IntEnum")) for base in cls.outside_bases):
                 return shown(machine, as_filler(inner), conversion, spec)
-            if not any("__str__" in machine.project.binders(each) for each in cls.ancestors):
+            if not machine.project.declares(cls, "__str__"):
                 return as_filler(text(f"{cls.node.name}.{name}"))
             return machine.call(machine.attribute(value, "__str__"), positional())
         case Instance() if AS_TEXT in value.cells.values:
             return value.cells.values[AS_TEXT]
         case FilePath(path):
             return text(path)
-        case Instance(cls) if any("__str__" in machine.project.binders(c) for c in cls.ancestors):
+        case Instance(cls) if machine.project.declares(cls, "__str__"):
             return machine.call(machine.attribute(value, "__str__"), positional())
     return unknown_from(machine, f"!{conversion}:{spec}", value)
 

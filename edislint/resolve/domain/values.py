@@ -152,6 +152,7 @@ class Class:
     bases: tuple[Value, ...]
     ancestors: tuple[Class, ...] = ()  # itself first, in the order that methods are resolved
     outside_bases: frozenset[str] = frozenset()
+    hooked: frozenset[str] = frozenset()  # attributes that a base's `__init_subclass__` may set
     members: dict[str, Value | None] = field(default_factory=dict)
     cells: Cells = field(default_factory=Cells)  # attributes, as an entry point rebinds them
 

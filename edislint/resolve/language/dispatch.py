@@ -42,7 +42,7 @@ from edislint.resolve.models.clients import call_script, client_method
 from edislint.resolve.models.symbols import call_symbol, symbol_attribute
 from edislint.resolve.objects import attributes
 from edislint.resolve.objects.calls import call_function
-from edislint.resolve.objects.classes import declares, extends_client, inherits
+from edislint.resolve.objects.classes import extends_client, inherits
 from edislint.resolve.objects.instances import CLIENT, become_client, construct
 from edislint.resolve.objects.names import module_attribute
 from edislint.resolve.objects.overrides import configured
@@ -58,7 +58,9 @@ from edislint.resolve.sending.stores import clients_among, from_library, from_se
 from edislint.resolve.state.machine import Machine
 from edislint.typestate import program
 
-_MODEL_AS_DICT = ("dict", "model_dump")
+_MODEL_BASES = ("BaseModel", "BaseSettings", "NamedTuple", "SQLModel")
+_MODEL_AS_DICT = frozenset({"_asdict", "dict", "model_dump"})
+_MODEL_METHODS = MODEL_ENCODERS | _MODEL_AS_DICT
 _KEYLESS_CLIENT_DATA = frozenset({"connection", "connection_kwargs", "response_callbacks"})
 
 
@@ -77,10 +79,8 @@ def attribute(machine: Machine, owner: Value, name: str) -> Value:
         case Symbol():
             return symbol_attribute(machine, owner, name)
         case Instance():
-            is_model = name in (*MODEL_ENCODERS, *_MODEL_AS_DICT) and inherits(
-                owner.cls, "BaseModel", "SQLModel"
-            )
-            if is_model and not declares(machine, owner.cls, name):
+            is_model = name in _MODEL_METHODS and inherits(owner.cls, *_MODEL_BASES)
+            if is_model and not machine.project.declares(owner.cls, name):
                 return Method(owner, name)
             return attributes.instance_attribute(machine, owner, name)
         case Choice():
@@ -88,7 +88,7 @@ def attribute(machine: Machine, owner: Value, name: str) -> Value:
         case Module():
             return module_attribute(machine, owner, name)
         case Class():
-            if name in MODEL_DECODERS and not declares(machine, owner, name):
+            if name in MODEL_DECODERS and not machine.project.declares(owner, name):
                 return Method(owner, name)
             return attributes.class_attribute(machine, owner, name)
         case Member():
@@ -152,7 +152,7 @@ def call(machine: Machine, callee: Value, arguments: Arguments) -> Value:
             return call(machine, function, arguments)
         case Script():
             return call_script(machine, callee, arguments)
-        case Instance() if declares(machine, callee.cls, "__call__"):
+        case Instance() if machine.project.declares(callee.cls, "__call__"):
             return call(machine, attribute(machine, callee, "__call__"), arguments)
     for client in clients_among(machine, arguments):
         machine.emit(program.Forget(client.store))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -19,8 +20,8 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.language.dispatch import receivers
 from edislint.resolve.objects.calls import call_function
-from edislint.resolve.objects.classes import declares
 from edislint.resolve.objects.names import bind
+from edislint.resolve.sending.commands import expecting_errors
 from edislint.resolve.state.machine import RAISED, Action, Arm, Machine, has_effect, nothing
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name, occurrences, walk
@@ -28,6 +29,7 @@ from edislint.typestate import program
 from edislint.typestate.conditions import Condition, Guard, among
 
 _IMPORT_ERRORS = frozenset({"ImportError", "ModuleNotFoundError"})
+_BUILT_IN = frozenset({"", *dir(builtins)})
 _BAD_DATA = re.compile(r"ValueError|\w*(Decode|Unpickling|Pickle|Validation|Unpack)\w*|ExtraData")
 # A handler that looks for one of these is there for another error of the server.
 _OTHER_ERROR = re.compile(r"BUSYGROUP|NOGROUP|NOSCRIPT|READONLY|unknown command|no such key")
@@ -53,14 +55,19 @@ def run_try(machine: Machine, statement: tree.Try) -> None:
         machine.execute(statement.body)
         machine.tolerates_bad_data = tolerant
 
-    def handle(handler: tree.Handler) -> None:
+    def handle(handler: tree.Handler, expects: bool) -> None:
         machine.tolerates_bad_data = tolerant or falls_back
         if handler.name:
             bind(machine, handler.name, machine.unknown(handler.name))
-        machine.execute(handler.body)
+        nodes, _ = machine.capture(partial(machine.execute, handler.body))
+        is_relayed = not machine.relayed.isdisjoint(_caught_names(handler.catches))
+        machine.nodes += (expecting_errors(nodes),) if is_relayed and nodes else nodes
+        if expects:
+            raises = (each for each in walk(handler.body) if isinstance(each, tree.Raise))
+            machine.relayed |= {last_name(each.error) for each in raises} - _BUILT_IN
         machine.tolerates_bad_data = tolerant
 
-    actions = [(partial(handle, handler), expects) for handler, expects in handlers]
+    actions = [(partial(handle, handler, expects), expects) for handler, expects in handlers]
     otherwise = partial(machine.execute, statement.otherwise)
     _guarded(machine, body, actions, otherwise, partial(machine.execute, statement.final))
 
@@ -181,7 +188,7 @@ def _enter(machine: Machine, manager: Value, body: Callable[[Value], None]) -> N
     body(value)
     if isinstance(manager, Instance) and machine.left_by != RAISED:
         for name in ("__exit__", "__aexit__"):
-            if declares(machine, manager.cls, name) and machine.left_by is None:
+            if machine.project.declares(manager.cls, name) and machine.left_by is None:
                 machine.call(machine.attribute(manager, name), positional(NONE, NONE, NONE))
                 break
 
@@ -197,7 +204,7 @@ def _entered(machine: Machine, manager: Value) -> Value:
         return machine.any_of([item.value for item in items]) if items else machine.unknown()
     if isinstance(manager, Instance):
         for name in ("__enter__", "__aenter__"):
-            if declares(machine, manager.cls, name):
+            if machine.project.declares(manager.cls, name):
                 return machine.call(machine.attribute(manager, name), NO_ARGUMENTS)
     return manager
 

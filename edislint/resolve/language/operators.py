@@ -34,7 +34,7 @@ from edislint.resolve.domain.values import (
     text,
 )
 from edislint.resolve.models.library_functions import environment_variable
-from edislint.resolve.objects.classes import declares, extends_client, is_enum
+from edislint.resolve.objects.classes import extends_client, is_enum
 from edislint.resolve.sending.stores import as_client
 from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import Machine
@@ -72,7 +72,7 @@ def binary(machine: Machine, how: str, left: Value, right: Value) -> Value:
         return machine.lift(lambda each: binary(machine, how, each, right), left)
     if isinstance(right, Choice):
         return machine.lift(lambda each: binary(machine, how, left, each), right)
-    if isinstance(left, Instance) and declares(machine, left.cls, _OVERLOADS.get(how, "")):
+    if isinstance(left, Instance) and machine.project.declares(left.cls, _OVERLOADS.get(how, "")):
         return machine.call(machine.attribute(left, _OVERLOADS[how]), positional(right))
     if isinstance(left, Instance):
         left = left.cells.values.get(AS_TEXT, left)
@@ -134,12 +134,16 @@ def item_receiver(machine: Machine, owner: Value, method: str) -> Value | None:
     if isinstance(owner, Symbol):
         return as_client(machine, owner)
     if isinstance(owner, Instance):
-        return owner if declares(machine, owner.cls, method) or extends_client(owner.cls) else None
+        return (
+            owner
+            if machine.project.declares(owner.cls, method) or extends_client(owner.cls)
+            else None
+        )
     return owner if isinstance(owner, (Client, Pipeline)) else None
 
 
 def call_item_method(machine: Machine, receiver: Value, method: str, *given: Value) -> Value:
-    if not (isinstance(receiver, Instance) and declares(machine, receiver.cls, method)):
+    if not (isinstance(receiver, Instance) and machine.project.declares(receiver.cls, method)):
         method = _ITEM_COMMANDS[method]
     return machine.call(machine.attribute(receiver, method), positional(*given))
 

@@ -31,6 +31,7 @@ from edislint.resolve.language.exceptions import run_try, run_with
 from edislint.resolve.language.expressions import is_place
 from edislint.resolve.language.loops import for_each, while_loop
 from edislint.resolve.language.operators import binary, call_item_method, item_receiver
+from edislint.resolve.models.builtin_functions import iterated
 from edislint.resolve.objects.annotations import annotated, refined
 from edislint.resolve.objects.attributes import PROMISED, set_attribute
 from edislint.resolve.objects.classes import define_class
@@ -70,6 +71,8 @@ def _assign_item(machine: Machine, target: tree.Subscript, value: Value) -> None
 
 def _unpack(machine: Machine, targets: tuple[tree.Expr, ...], value: Value) -> None:
     note_inspection(machine, value)
+    if isinstance(value, Instance):
+        value = Seq(iterated(machine, value), "tuple")
     star = next((i for i, each in enumerate(targets) if isinstance(each, tree.Starred)), None)
     for position, target in enumerate(targets):
         if isinstance(target, tree.Starred):

@@ -51,7 +51,8 @@ from edislint.resolve.domain.values import (
     sequence,
     text,
 )
-from edislint.resolve.objects.classes import declares, enum_members, is_enum, record_fields
+from edislint.resolve.objects.classes import inherits, is_enum, record_fields
+from edislint.resolve.objects.enums import enum_members
 from edislint.resolve.sending.serializers import note_decoding
 from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import Machine
@@ -65,7 +66,10 @@ _REPR = WORDS._replace(of="repr")
 def iterated(machine: Machine, value: Value) -> tuple[Item, ...]:
     if isinstance(value, Class) and is_enum(value):
         return tuple(map(Item, enum_members(machine, value)))
-    if isinstance(value, Instance) and declares(machine, value.cls, "__iter__"):
+    if isinstance(value, Instance) and inherits(value.cls, "NamedTuple"):
+        fields = record_fields(machine, value.cls)
+        return tuple(Item(machine.attribute(value, name)) for name in fields)
+    if isinstance(value, Instance) and machine.project.declares(value.cls, "__iter__"):
         value = machine.call(machine.attribute(value, "__iter__"), positional())
     return items_of(machine, value)
 
@@ -253,7 +257,7 @@ def _setattr(machine: Machine, arguments: Arguments) -> Value:
 
 def _hasattr(machine: Machine, arguments: Arguments) -> Value:
     owner, name = arguments.get(0), literal(arguments.get(1))
-    if isinstance(owner, Instance) and name and declares(machine, owner.cls, name):
+    if isinstance(owner, Instance) and name and machine.project.declares(owner.cls, name):
         return TRUE
     return unknown_from(machine, "hasattr", *arguments.values())
 

@@ -28,12 +28,12 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.objects.classes import (
     describes_client,
-    enum_members,
     is_abstract,
     is_enum,
     is_protocol,
 )
 from edislint.resolve.objects.ducks import implementation
+from edislint.resolve.objects.enums import enum_members
 from edislint.resolve.objects.names import module_global
 from edislint.resolve.redispy.libraries import is_look_alike, library_role
 from edislint.resolve.state.machine import Frame, Machine
@@ -113,7 +113,7 @@ def _promised(machine: Machine, annotation: tree.Expr, hole: Hole, depth: int) -
         return _union(machine, [*operands, *none], hole, depth)
     if name in _TRANSPARENT:
         provided = [machine.evaluate(each) for each in operands[1:] if last_name(each) == "Depends"]
-        if provided and not is_data(provided[0]):
+        if provided and not (is_data(provided[0]) or _is_marker(provided[0])):
             return provided[0]
         return _promised(machine, operands[0], hole, depth)
     if name == "Literal" and len(operands) <= MAX_OPTIONS:
@@ -124,6 +124,11 @@ def _promised(machine: Machine, annotation: tree.Expr, hole: Hole, depth: int) -
     if name.lower() in _SEQUENCES:
         return _collection(machine, name.lower(), operands, hole, depth)
     return _named(machine, annotation.owner, hole, depth)
+
+
+def _is_marker(value: Value) -> bool:
+    """A project's own `Depends` tells less than the type beside it."""
+    return isinstance(value, Instance) and value.cls.node.name == "Depends"
 
 
 def _collection(

@@ -40,7 +40,6 @@ from edislint.resolve.domain.values import (
 from edislint.resolve.objects.annotations import annotated
 from edislint.resolve.objects.classes import (
     annotation_of,
-    enum_members,
     extends_client,
     find_member,
     is_enum,
@@ -48,6 +47,7 @@ from edislint.resolve.objects.classes import (
     unwrapped,
 )
 from edislint.resolve.objects.ducks import guessed_subclass
+from edislint.resolve.objects.enums import constructed_attribute, enum_members
 from edislint.resolve.objects.instances import CLIENT, typical
 from edislint.resolve.objects.names import function_of
 from edislint.resolve.reading.focus import PROMISING_NAME
@@ -143,7 +143,7 @@ def class_attribute(machine: Machine, cls: Class, name: str) -> Value:
         return machine.narrow(bound_member(machine, value, cls))
     if value is not None and any(machine.rebound(each.cells, name) for each in cls.ancestors):
         return machine.narrow(value)
-    key = ("class attribute", cls, name)
+    key = ("class attribute", cls, name, id(value))  # `__init_subclass__` sees an earlier value
     settled = machine.project.once(key, lambda: _after_methods(machine, cls, name, value))
     return _unknown_attribute(cls, name) if settled is None else machine.narrow(settled)
 
@@ -155,7 +155,8 @@ def member_attribute(machine: Machine, member: Member, name: str) -> Value:
         return text(member.name)
     found = find_member(machine, member.cls, name)
     if found is None:
-        return machine.attribute(member.value, name)
+        own = constructed_attribute(machine, member, name)
+        return machine.attribute(member.value, name) if own is None else as_filler(own)
     return bound_member(machine, found, member)
 
 
@@ -272,7 +273,7 @@ def _after_methods(
     if initial is not None and not is_data(initial):
         return initial
     cls = owner.cls if isinstance(owner, Instance) else owner
-    done = owner.built_by if isinstance(owner, Instance) else {"__init__"}
+    done = {"__init_subclass__", *(owner.built_by if isinstance(owner, Instance) else ["__init__"])}
     mentions = _mentions(machine, cls, name)
     later = [(home, chunk) for home, chunk in mentions if chunk.binds.isdisjoint(done)]
     assigners = [(home, chunk) for home, chunk in later if assigned_values(chunk.text, name)]

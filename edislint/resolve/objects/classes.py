@@ -6,26 +6,25 @@ import re
 from collections.abc import Iterator
 
 from edislint.resolve.domain.values import (
+    Arguments,
     Class,
-    Const,
     Function,
-    Member,
     Symbol,
     Value,
     Wrapped,
     alternatives,
-    is_data,
-    text,
 )
 from edislint.resolve.objects.names import own_member
 from edislint.resolve.redispy import DISTINCTIVE
 from edislint.resolve.redispy.libraries import library_role
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
-from edislint.syntax.spelling import last_name
+from edislint.syntax.spelling import ASSIGNED_ATTRIBUTE, last_name
+from edislint.typestate.keys import BORN_GLOBAL
 
 _RECORD_BASES = ("BaseModel", "BaseSettings", "NamedTuple", "Struct", "SQLModel")
 _RECORD_DECORATORS = frozenset({"dataclass", "define", "frozen", "mutable", "s", "attrs"})
+_HOOK = "__init_subclass__"
 _FIELD = re.compile(r"\s*(\w+)\s*:(?!\s*(?:\w+\.)?ClassVar)")
 
 
@@ -41,11 +40,33 @@ def define_class(machine: Machine, node: tree.Class) -> Class:
         cls.ancestors = (cls, *reversed(dict.fromkeys(reversed(line))))
         paths = (base.path or base.hole.name for base in bases if isinstance(base, Symbol))
         cls.outside_bases = frozenset(paths).union(*(parent.outside_bases for parent in parents))
+        hooks = (c for each in line for c in _hooks(machine, each))
+        cls.hooked = frozenset(name for c in hooks for name in ASSIGNED_ATTRIBUTE.findall(c.text))
         return cls
 
     if frame.function is not None:
         return define()
     return machine.project.once(("class", frame.module, node.span), define) or define()
+
+
+def _hooks(machine: Machine, cls: Class) -> list[tree.Chunk]:
+    return [cls.node.members[at] for at in machine.project.binders(cls).get(_HOOK, ())]
+
+
+def _set_by_hook(machine: Machine, cls: Class) -> dict[str, Value]:
+    """The attributes that its bases' `__init_subclass__` gives the class."""
+
+    def run() -> dict[str, Value]:
+        inner = machine.spawn(cls.module, BORN_GLOBAL, cls.name)
+        inner.frame.scope = cls.scope
+        given = ((name, each) for name, each in cls.node.keywords if name and name != "metaclass")
+        keywords = tuple((name, inner.evaluate(each)) for name, each in given)
+        if hook := unwrapped(find_member(inner, cls, _HOOK, cls)):
+            inner.entry = hook
+            inner.call(hook, Arguments((), keywords).after(cls))
+        return inner.all_rebound(cls.cells)
+
+    return machine.project.once((_HOOK, cls), run) or {}
 
 
 def _base(value: Value) -> Value:
@@ -62,15 +83,13 @@ def find_member(
         ancestors = ancestors[ancestors.index(after) + 1 :]
     for ancestor in ancestors:
         value = machine.rebound(ancestor.cells, name)
+        if value is None and name in ancestor.hooked:
+            value = _set_by_hook(machine, ancestor).get(name)
         if value is None and name in machine.project.binders(ancestor):
             value = own_member(machine, ancestor, name)
         if value is not None:
             return value
     return None
-
-
-def declares(machine: Machine, cls: Class, name: str) -> bool:
-    return any(name in machine.project.binders(ancestor) for ancestor in cls.ancestors)
 
 
 def methods(cls: Class) -> Iterator[tuple[Class, tree.Chunk]]:
@@ -141,24 +160,6 @@ def describes_client(machine: Machine, cls: Class) -> bool:
     names = {name for each in cls.ancestors for name in machine.project.binders(each)}
     is_named_so = re.search("Redis|Valkey", cls.node.name) and not {"get", "set"}.isdisjoint(names)
     return not DISTINCTIVE.isdisjoint(names) or bool(is_named_so)
-
-
-def enum_members(machine: Machine, cls: Class) -> list[Member]:
-    def collect() -> list[Member]:
-        members: list[Member] = []
-        for name, positions in machine.project.binders(cls).items():
-            if name.startswith("_") or cls.node.members[positions[0]].kind != "other":
-                continue
-            value = own_member(machine, cls, name)
-            if isinstance(value, Symbol) and value.hole.name in ("auto", name):
-                by_name = inherits(cls, "StrEnum")
-                if "auto(" in cls.node.members[positions[0]].text:
-                    value = text(name.lower()) if by_name else Const(len(members) + 1)
-            if value is not None and is_data(value):
-                members.append(Member(cls, name, value))
-        return members
-
-    return machine.project.once(("members", cls), collect) or []
 
 
 def unwrapped(value: Value | None) -> Function | None:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from edislint.resolve.domain.values import (
     Bound,
+    Cells,
     Class,
     Function,
     Instance,
+    Symbol,
     Value,
     Wrapped,
     alternatives,
@@ -54,9 +56,25 @@ def decorate(machine: Machine, function: Function) -> Value:
             value = Wrapped("classmethod", Wrapped("property", value))
         elif name in _WRAPPERS or name.endswith("_property"):
             value = Wrapped(_WRAPPERS.get(name, "property"), value)
+        elif isinstance(decorator, tree.Call) and _binds_task(decorator):
+            value = Bound(value, positional(_task_of(machine, decorator)))
         elif dotted(decorator) not in ("wraps", "functools.wraps"):
             value = _applied(machine, decorator, value)
     return value
+
+
+def _binds_task(decorator: tree.Call) -> bool:
+    """Celery's `@task(bind=True)` passes the task itself first."""
+    bind = dict(decorator.keywords).get("bind")
+    return (
+        last_name(decorator).endswith("task") and type(bind) is tree.Constant and bool(bind.value)
+    )
+
+
+def _task_of(machine: Machine, decorator: tree.Call) -> Value:
+    base = dict(decorator.keywords).get("base")
+    cls, hole = None if base is None else machine.evaluate(base), machine.hole("self")
+    return Instance(cls, Cells(), hole, is_view=True) if isinstance(cls, Class) else Symbol(hole)
 
 
 def _applied(machine: Machine, decorator: tree.Expr, value: Value) -> Value:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from edislint.resolve.domain.values import Cells, Class, Instance, Module, Symbol
-from edislint.resolve.objects.classes import declares, is_enum, is_protocol, methods
+from edislint.resolve.objects.classes import is_enum, is_protocol, methods
 from edislint.resolve.objects.names import module_global
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
 from edislint.resolve.state.machine import Machine
@@ -48,7 +48,9 @@ def implementation(machine: Machine, interface: Class) -> Class | None:
             cls for each in places if (cls := _load(machine, *each)) and cls is not interface
         ]
         if is_protocol(interface):
-            fitting = [c for c in classes if all(declares(machine, c, name) for name in wanted)]
+            fitting = [
+                c for c in classes if all(machine.project.declares(c, name) for name in wanted)
+            ]
             return _root(fitting) if len(wanted) > 1 else None
         return _root(
             [cls for cls in classes if interface in cls.ancestors and _uses_redis(machine, cls)]
@@ -101,7 +103,7 @@ def _named_like(machine: Machine, here: Module, name: str, attribute: str) -> Cl
 
 
 def _has(machine: Machine, cls: Class, attribute: str) -> bool:
-    return declares(machine, cls, attribute) or any(
+    return machine.project.declares(cls, attribute) or any(
         f".{attribute}" in chunk.text and assigned_values(chunk.text, attribute)
         for _, chunk in methods(cls)
     )

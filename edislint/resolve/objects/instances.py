@@ -27,7 +27,6 @@ from edislint.resolve.domain.values import (
 from edislint.resolve.objects.annotations import annotated
 from edislint.resolve.objects.classes import (
     annotation_of,
-    enum_members,
     extends_client,
     find_member,
     inherits,
@@ -35,6 +34,7 @@ from edislint.resolve.objects.classes import (
     record_fields,
     unwrapped,
 )
+from edislint.resolve.objects.enums import enum_members
 from edislint.resolve.objects.inlining import TINY_TEXT
 from edislint.resolve.objects.parameters import unknown_parameter
 from edislint.resolve.sending.stores import as_client, from_library

@@ -165,7 +165,7 @@ def run_member(machine: Machine, cls: Class, chunk: tree.Chunk, name: str) -> Va
         cells.values[name] = outer  # as in `prefix = prefix`
     inner.execute(chunk.statements)
     value = cells.values.get(name)
-    if isinstance(value, Instance) and "__set_name__" in machine.project.binders(value.cls):
+    if isinstance(value, Instance) and machine.project.declares(value.cls, "__set_name__"):
         inner.call(inner.attribute(value, "__set_name__"), positional(cls, as_filler(text(name))))
         value.built_by.add("__set_name__")
     return None if value is None else inner.lift(lambda each: _loaded(inner, each), value)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from edislint.resolve.data.containers import any_number
 from edislint.resolve.data.strings import lone_hole
 from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.unknowns import lineage
 from edislint.resolve.domain.values import (
     NONE,
     Arguments,
@@ -162,9 +163,10 @@ def issue(machine: Machine, client: Client, method: str, wire: Wire) -> Value:
 
 def _note_blank(machine: Machine, part: str | Hole) -> None:
     """Note that the project's own constructions could tell more of a key or a store."""
-    while isinstance(part, Hole) and part.lifetime is Lifetime.LASTING:
-        machine.trace.blanks.add(part.origin)
-        part = part.derivation.parent if part.derivation else ""
+    sources = lineage(part) if isinstance(part, Hole) else ()
+    machine.trace.blanks.update(
+        hole.origin for hole in sources if hole.lifetime is Lifetime.LASTING
+    )
 
 
 def scan(machine: Machine, method: str, arguments: Arguments) -> Value:

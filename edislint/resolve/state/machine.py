@@ -114,6 +114,7 @@ class Machine(ABC):
         self.birth = birth
         self.assumed: list[Fact] = []
         self.tolerates_bad_data = False
+        self.relayed: set[str] = set()  # exceptions that were raised in place of a ResponseError
         self.open_loops = 0  # loops that are evaluated once for all their turns
         self.unrolled = 1  # how many times over the loops around here repeat this code
         self.aside_steps = 0

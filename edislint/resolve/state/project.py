@@ -70,6 +70,9 @@ class Project:
             found = self._memo[owner] = table
         return cast("dict[str, list[int]]", found)
 
+    def declares(self, cls: Class, name: str) -> bool:
+        return any(name in self.binders(ancestor) for ancestor in cls.ancestors)
+
     def expect(self, function: Function) -> None:
         """Have workers parse a function that is about to run, and what it names around it."""
         if function.chunk is None or not self.loader.has_workers:

@@ -92,13 +92,17 @@ class Judge:
         self._told_apart = _told_apart(group.members)
         self._writers: dict[KeyType, list[Row]] = defaultdict(list)
         self._types: dict[str, dict[str, set[KeyType]]] = defaultdict(lambda: defaultdict(set))
+        self._users: dict[str, set[str]] = defaultdict(set)  # other owners' entry points, by name
         self._served: dict[Row, list[Row]] = {}
         for row in rows:
             if row.use.creates:
                 self._writers[row.use.creates].append(row)
             if own := _own_type(row):
-                for caller in row.use.command.site.stack[-3:]:
+                entry, *_ = stack = row.use.command.site.stack
+                for caller in stack[-3:]:
                     self._types[caller.owner][caller.function.rpartition(".")[2]].add(own)
+                    if caller.owner != entry.owner:
+                        self._users[caller.owner].add(entry.function.rpartition(".")[2])
 
     def writers_for(self, row: Row) -> list[Row]:
         """The uses that give the key the type that this one takes: itself, if it is a write."""
@@ -181,9 +185,16 @@ class Judge:
                 shared = (ones.keys() & others.keys()) - {"<module>", "main", "__init__"}
                 differing = [name for name in shared if ones[name].isdisjoint(others[name])]
                 is_related = len(differing) > 1 or len(differing) == len(ones) == len(others) == 1
+                if len(differing) == 1 and self._are_both_in_use(one, other):
+                    continue
                 if differing and (is_related or _are_neighbours(one, other)):
                     return self.has_writer(first) == self.has_writer(second)
         return False
+
+    def _are_both_in_use(self, one: str, other: str) -> bool:
+        """Alternatives have the same callers; these each have their own."""
+        mine, theirs = self._users[one], self._users[other]
+        return bool(mine and theirs) and mine.isdisjoint(theirs)
 
 
 def _are_neighbours(one: str, other: str) -> bool:

@@ -131,7 +131,8 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
             if contexts.cover(use.command, key):
                 continue
             is_named = has_fixed_text(key)
-            if not is_named and len({caller.owner for caller in use.command.site.stack}) > 1:
+            is_known = is_named or any(hole.scan for hole in holes(key))
+            if not is_known and len({caller.owner for caller in use.command.site.stack}) > 1:
                 continue  # which object another class calls is too often a guess
             if is_named and run.has_callers and _depends_on_parameter(use):
                 continue  # on a branch that none of its callers takes
