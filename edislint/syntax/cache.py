@@ -37,15 +37,20 @@ class TreeCache:
         if payload is None:
             return None
         try:
-            content, (code, pieces, notes), trees = json.loads(payload)
-            outline = Outline(_text(code), tuple(map(_piece, pieces)), tuple(map(_note, notes)))
-            return Entry(content, outline, {key: _text(body) for key, body in dict(trees).items()})
+            header, _, rest = payload.decode("utf-8", "surrogatepass").partition("\n")
+            content, pieces, notes, keys = json.loads(header)
+            *trees, code = rest.split("\n", len(keys))
+            outline = Outline(code, tuple(map(_piece, pieces)), tuple(map(_note, notes)))
+            return Entry(content, outline, dict(zip(keys, trees, strict=True)))
         except (ValueError, TypeError, RecursionError):
             return None
 
     def write(self, path: str, entry: Entry) -> None:
+        """A line of JSON, a line for each tree, and then the code."""
+        content, (code, pieces, notes), trees = entry
         # Escaping would join two lone surrogates of a string literal into one character.
-        text = json.dumps(entry, ensure_ascii=False, separators=(",", ":"))
+        header = json.dumps([content, pieces, notes, list(trees)], ensure_ascii=False)
+        text = "\n".join([header, *trees.values(), code])
         write_sealed(self._file(path), _analyzer(), text.encode("utf-8", "surrogatepass"))
 
     def expire(self) -> None:

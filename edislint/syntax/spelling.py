@@ -101,6 +101,14 @@ def occurrences(text: str, name: str) -> list[int]:
     return ends
 
 
+def definitions_in(text: str, function: tree.Function) -> str:
+    """The lines of the function, from each `def` of its name in the text around it."""
+    length, lines = function.last_line - function.span.line + 1, []
+    for end in occurrences(text, f"def {function.name}"):
+        lines += text[text.rfind("\n", 0, end) + 1 :].split("\n", length)[:length]
+    return "\n".join(lines)
+
+
 def assigned_values(text: str, attribute: str) -> list[str]:
     """The first line of each value that the code gives the attribute of `self` or `cls`."""
     owners = (f"f.{attribute}", f"s.{attribute}")

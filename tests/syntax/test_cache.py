@@ -135,12 +135,21 @@ def test_damage_changes_no_result(tmp_path):
         assert entry(tmp_path).read_bytes() == sound
 
 
-@pytest.mark.parametrize("junk", [None, 7, "[", "{}", "[4,1]", "[4,[99]]", [], [[1]], {"a": 1}])
+@pytest.mark.parametrize(
+    "junk", [None, 7, "[", "{}", '{"0":[1]}', '{"99":[]}', [], [[1]], {"a": 1}]
+)
 def test_the_wrong_shape_under_a_right_checksum_changes_no_result(tmp_path, junk):
     expected = run(tmp_path)
-    content, outline, trees = json.loads(entry(tmp_path).read_bytes().partition(b"\n")[2])
-    for data in junk, [content, junk, trees], [content, outline, dict.fromkeys(trees, junk)]:
-        write_sealed(entry(tmp_path), cache._analyzer(), json.dumps(data).encode())
+    header, rest = entry(tmp_path).read_text("utf-8", "surrogatepass").split("\n", 2)[1:]
+    content, pieces, notes, keys = json.loads(header)
+    code = rest.split("\n", len(keys))[-1]
+    for lines in (
+        [json.dumps(junk), rest],
+        [json.dumps([content, junk or None, notes, keys]), rest],
+        [json.dumps([content, pieces, notes, keys]), *[str(junk)] * len(keys), code],
+    ):
+        payload = "\n".join(lines).encode("utf-8", "surrogatepass")
+        write_sealed(entry(tmp_path), cache._analyzer(), payload)
         assert run(tmp_path) == expected
 
 

@@ -212,6 +212,8 @@ def _alias(machine: Machine, name: str) -> tuple[Module, tree.Expr] | None:
             imported = module_global(machine, module, wanted)
             if not isinstance(imported, Imported):
                 return None
+            if not machine.project.focus.may_alias_a_store(imported.name, imported.module.path):
+                return None
             module, wanted = imported.module, imported.name
         return None
 

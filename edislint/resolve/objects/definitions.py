@@ -16,7 +16,7 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
-from edislint.syntax.spelling import dotted, last_name
+from edislint.syntax.spelling import definitions_in, dotted, last_name
 
 _WRAPPERS = {
     "property": "property",
@@ -40,7 +40,10 @@ def define_function(machine: Machine, node: tree.Function) -> Function:
     def define() -> Function:
         home = frame.home if frame.function is None else None
         scope = home.scope if home else frame.scope
-        return Function(node.name, node, machine.running_text(), frame.module, scope, home)
+        text = machine.running_text()
+        if frame.function is None:  # as under an `if`, which may hold a whole module
+            text = definitions_in(text, node) or text
+        return Function(node.name, node, text, frame.module, scope, home)
 
     if frame.scope is not None:
         return define()

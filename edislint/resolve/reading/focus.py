@@ -136,6 +136,14 @@ class Focus:
             or _LOADED_NAME.search(name) is not None
         )
 
+    def may_alias_a_store(self, name: str, path: str | None) -> bool:
+        """Likewise, for a name in an annotation, which may stand for a client or its provider."""
+        return (
+            self.is_worth_loading(name, path)
+            or path in self.seed_set
+            or (path is not None and self._sources.mentions(path, "Depends"))
+        )
+
     def is_whole(self, path: str | None) -> bool:
         """Whether all of the file is looked at: it is short and about Redis, or the project is."""
         return self.is_small or path in self._short
