@@ -12,13 +12,17 @@ from pathlib import Path
 from benchmarks.corpus import STORE, pinned, unpacked
 from benchmarks.timing import Cost, measure, tool
 
-# Each tree, with the Redis file that gets a new function.
-TREES = {"litellm": "litellm/caching/redis_cache.py", "rq": "rq/queue.py"}
+# Each tree, with a Redis file and a file far from Redis, each of which gets a new function.
+TREES = {
+    "litellm": ("litellm/caching/redis_cache.py", "litellm/llms/ollama/completion/handler.py"),
+    "rq": ("rq/queue.py", "rq/logutils.py"),
+}
+OTHER_EDIT = "\n\ndef added_{0}(number):\n    return number + {0}\n"
 EDIT = "\n\ndef added_{0}(connection):\n    return connection.hgetall('added:{0}')\n"
 SETTLING_SECONDS = 3  # the cache reads files again that are too new for their times to be trusted
 
 
-def costs_on(tree: Path, edited: Path, rounds: int, with_mypy: bool) -> dict[str, Cost]:
+def costs_on(tree: Path, files: tuple[str, str], rounds: int, with_mypy: bool) -> dict[str, Cost]:
     check = [tool("edislint"), "check", "--format", "concise"]
     found: dict[str, list[Cost]] = {}
 
@@ -32,11 +36,12 @@ def costs_on(tree: Path, edited: Path, rounds: int, with_mypy: bool) -> dict[str
         shutil.rmtree(tree / ".edislint_cache", ignore_errors=True)
         run("edislint, cold", check)
         run("edislint, nothing changed", check)
-        with edited.open("a") as file:
-            file.write(EDIT.format(number))
-        run("edislint, one Redis file edited", check)
+        for kind, path, edit in zip(("Redis", "other"), files, (EDIT, OTHER_EDIT), strict=True):
+            with (tree / path).open("a") as file:
+                file.write(edit.format(number))
+            run(f"edislint, one {kind} file edited", check)
     if with_mypy:
-        package = edited.relative_to(tree).parts[0]
+        package = files[0].partition("/")[0]
         flags = ["--cache-dir=/dev/null", "--ignore-missing-imports", "--no-site-packages"]
         run("mypy, cold", [tool("mypy"), *flags, package], (0, 1, 2))
     return {name: min(costs) for name, costs in found.items()}
@@ -55,7 +60,7 @@ def main() -> None:
             tree = Path(
                 shutil.copytree(unpacked(package, options.store), Path(scratch, package.name))
             )
-            costs = costs_on(tree, tree / TREES[package.name], options.rounds, options.mypy)
+            costs = costs_on(tree, TREES[package.name], options.rounds, options.mypy)
         for name, (seconds, megabytes) in costs.items():
             ratio = seconds / costs["pyflakes"].seconds
             print(f"| {package.name} | {name} | {seconds:.2f} | {ratio:.3g} | {megabytes:.0f} |")
