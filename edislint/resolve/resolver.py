@@ -9,6 +9,7 @@ from edislint.request import Progress
 from edislint.resolve.domain.values import Class, Function, Module
 from edislint.resolve.entries import Entry, Resolution, resolve
 from edislint.resolve.inheritance import adds_nothing, parents_entry, placeholders
+from edislint.resolve.lookahead import Lookahead
 from edislint.resolve.objects.instances import parameter_origin
 from edislint.resolve.search import Search
 from edislint.resolve.state.profiles import Subject
@@ -26,6 +27,7 @@ class Resolver:
         self.faults: dict[str, Notice] = {}
         self._progress = progress
         self._search = Search(project, self._add, self.record_fault)
+        self._lookahead = Lookahead(project)
         self._known: set[Entry] = set()
         self._pending: dict[Entry, None] = {}
         self._redundant: dict[Entry, Resolution] = {}  # each with the parent's that stands for it
@@ -47,7 +49,7 @@ class Resolver:
             if (is_involved and resolution.trace.has_replays) or new & resolution.trace.skipped:
                 self._pending[entry] = None
             if is_involved:
-                self._search.seek_callers(entry)
+                self._search.leads.seek_callers(entry)
         self._search.follow_leads()
         has_more = bool(self._pending)
         self._settle()
@@ -79,7 +81,7 @@ class Resolver:
             self._pending[entry] = None
             if entry.function is not None:
                 self.project.focus.chosen.add(entry.function.text)
-                self.project.expect(entry.function)
+                self._lookahead.expect(entry.function, entry.cls)
 
     def _settle(self) -> None:
         for _ in range(MAX_ROUNDS):

@@ -3,42 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Set
 from contextlib import contextmanager
-from typing import NamedTuple
 
 from edislint.resolve.domain.values import (
     Class,
-    Client,
-    Instance,
     Module,
-    Pipeline,
-    Script,
-    Seq,
-    Symbol,
-    Value,
-    alternatives,
 )
 from edislint.resolve.entries import Entry, Resolution, method_entries, shared_machine
-from edislint.resolve.objects.classes import extends_client
+from edislint.resolve.leads import Leads
 from edislint.resolve.objects.names import function_of, module_global, own_member
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
 from edislint.resolve.state.project import Project
 from edislint.syntax import tree
 from edislint.syntax.spelling import occurrences, walk
-from edislint.typestate.keys import Hole, Lifetime, has_fixed_text, holes
 
-MAX_MENTIONS = 25  # files; a name in more of them means too many things to go by alone
-MAX_HOLDER_MEMBERS = 12
-_NAMES_A_KEY = re.compile(r"^k$|name|queue|channel|stream|topic|bucket|prefix|args")
+LONG_STATEMENT = 20_000  # characters
 _CALL_OR_MEMBER = re.compile(r"\s*[(.]")
 _BASES = re.compile(r"class \w+\(")
-
-
-class _Lead(NamedTuple):
-    name: str
-    context: frozenset[str]  # if the name is common, a file must mention one of these too
 
 
 class Search:
@@ -52,9 +34,9 @@ class Search:
         self._found, self._failed = found, failed
         self._everything = project.focus.is_small or project.request.load_everything
         self._seeds = project.focus.seed_set
-        self._leads: list[_Lead] = []
-        self._followed: set[_Lead] = set()
+        self.leads = Leads(project)
         self._holders: set[Class] = set()
+        self._postponed: list[tuple[Module, tree.Chunk, Set[str]]] = []
 
     def start(self) -> None:
         files = self._project.request.files if self._everything else self._focus.seeds
@@ -62,7 +44,6 @@ class Search:
         self._choose_in(dict.fromkeys(paths, frozenset(self._focus.hot)))
 
     def learn_from(self, resolution: Resolution) -> None:
-        entry, calls = resolution.entry, resolution.trace.calls
         for nested in resolution.nested:
             if (
                 self._everything
@@ -70,86 +51,22 @@ class Search:
                 or self._leads_on(nested)
             ):
                 self._found(nested)
-        if (
-            entry.function is None
-            or entry.outer
-            or self._project.sources.is_test(entry.module.path)
-        ):
-            return
-        is_open = _is_open(resolution)
-        if entry.cls and (is_open or any(len(call.command.site.stack) == 1 for call in calls)):
-            self._seek(entry.cls.node.name, entry.cls.module)
-        if is_open or (calls and self._project.request.signatures):
-            self.seek_callers(entry)
-        elif calls:
-            self._focus.sought.add(entry.function.name)
-        if entry.cls and is_open and "_" not in entry.function.name:
-            self._project.wrappers.add(entry.cls.node.name)
-        result = resolution.result
-        if isinstance(result, Seq) and result.kind == "generator" and result.items:
-            result = result.items[0].value
-        self._seek_users(entry.function.name, result, entry.module, entry.cls)
-
-    def seek_callers(self, entry: Entry) -> None:
-        if entry.function is not None and entry.outer is None:
-            self._seek(entry.function.name, entry.module, entry.cls)
+        self.leads.learn_from(resolution)
 
     def follow_leads(self) -> bool:
-        """Whether there were any."""
+        """Choose entry points by what has been learnt since; whether there was any new lead."""
+        while self._postponed:
+            module, chunk, names = self._postponed.pop()
+            with self._guarding(module):
+                self._look_at_globals(module, chunk, names)
         # A class that is given a client may use it under any name.
         for cls in [each for each in self._project.holders if each not in self._holders]:
             self._holders.add(cls)
             self._choose_methods(cls, COMMAND_LIKE | self._focus.hot)
-            self._seek(cls.node.name, cls.module)
-        leads, self._leads = self._leads, []
-        if not leads:
-            return False
-        contexts: dict[str, set[str]] = {}
-        for name, context in leads:
-            contexts.setdefault(name, set()).update(context)
-        places = self._project.sources.mentioning(set(contexts).union(*contexts.values()))
-        spread = Counter(word for words in places.values() for word in words)
-        rare = {name for name in contexts if spread[name] <= MAX_MENTIONS} - COMMAND_LIKE
-        self._focus.hot |= rare
-        self._focus.sought.update(contexts)
-        meant = {
-            path: frozenset(n for n in words if n in rare or words & contexts.get(n, set()))
-            for path, words in places.items()
-        }
-        self._choose_in({path: names for path, names in meant.items() if names})
-        return True
-
-    def _seek(self, name: str, module: Module, cls: Class | None = None) -> None:
-        stem = module.name.rpartition(".")[2]
-        lead = _Lead(name, frozenset([c.node.name for c in cls.ancestors] if cls else [stem]))
-        if not (self._focus.is_small or name.startswith("__") or lead in self._followed):
-            self._followed.add(lead)
-            self._leads.append(lead)
-
-    def _seek_users(
-        self, name: str, value: Value, module: Module, cls: Class | None = None
-    ) -> None:
-        """Look for the users of a global or a function that hands out a client or its wrapper."""
-        for each in alternatives(value):
-            is_client = isinstance(each, (Client, Pipeline, Script)) or (
-                isinstance(each, Symbol) and each.hole.origin in self._project.clients
-            )
-            is_other = isinstance(each, Instance) and each.cls is not cls
-            if is_client or (
-                is_other and isinstance(each, Instance) and self._is_wrapper(each.cls)
-            ):
-                self._seek(name, module, cls)
-
-    def _is_wrapper(self, cls: Class) -> bool:
-        """Whether callers could reach Redis through it without any name that we would know."""
-        if cls.node.name in self._project.wrappers or extends_client(cls):
-            return True
-        members = cls.node.members if cls.module.path in self._seeds else ()
-        return any(
-            not chunk.binds.isdisjoint(("__getattr__", *COMMAND_LIKE))
-            or (self._focus.has_client(chunk.text) and len(members) < MAX_HOLDER_MEMBERS)
-            for chunk in members
-        )
+            self.leads.seek(cls.node.name, cls.module)
+        files = self.leads.follow()
+        self._choose_in(files or {})
+        return files is not None
 
     def _leads_on(self, entry: Entry) -> bool:
         node = entry.function.node if entry.function else None
@@ -204,23 +121,31 @@ class Search:
         aliases = {new for old, new in renamed if old in names}
         self._focus.sought |= aliases
         for name in sorted(imported | aliases) if module.is_package else ():
-            self._seek(name, module)
+            self.leads.seek(name, module)
         return aliases
 
     def _choose(self, module: Module, chunk: tree.Chunk, names: Set[str]) -> None:
-        machine = shared_machine(self._project, module)
         if chunk.kind == "def":
+            machine = shared_machine(self._project, module)
             self._found(Entry(module, function_of(machine, chunk, module)))
             return
         if chunk.kind == "other":
             self._found(Entry(module))
-        is_idle = self._everything and chunk.kind != "class" and module.path not in self._seeds
-        for name in () if is_idle else sorted(chunk.binds):
+        if self._everything and chunk.kind != "class" and module.path not in self._seeds:
+            return
+        if chunk.kind == "other" and len(chunk.text) > LONG_STATEMENT:
+            self._postponed.append((module, chunk, names))  # rather than wait for its parse
+        else:
+            self._look_at_globals(module, chunk, names)
+
+    def _look_at_globals(self, module: Module, chunk: tree.Chunk, names: Set[str]) -> None:
+        machine = shared_machine(self._project, module)
+        for name in sorted(chunk.binds):
             value = module_global(machine, module, name)
             if chunk.kind == "class" and isinstance(value, Class):
                 self._choose_methods(value, names)
             elif value is not None:
-                self._seek_users(name, value, module)
+                self.leads.seek_users(name, value, module)
 
     def _choose_methods(self, cls: Class, names: Set[str]) -> None:
         machine = shared_machine(self._project, cls.module)
@@ -232,7 +157,7 @@ class Search:
                 if isinstance(inner := own_member(machine, cls, name), Class):
                     self._choose_methods(inner, names)
             if chunk.kind == "other" and self._focus.has_client(chunk.text):
-                self._seek(cls.node.name, cls.module)
+                self.leads.seek(cls.node.name, cls.module)
 
 
 def _uses(text: str, name: str) -> bool:
@@ -249,22 +174,3 @@ def _uses(text: str, name: str) -> bool:
     return any(
         not (text.endswith(f"def {name}", 0, end) or text.startswith("=", end)) for end in ends
     )
-
-
-def _is_open(resolution: Resolution) -> bool:
-    """Whether its callers decide which key, or which kind of value, its commands get."""
-    for command, keys in resolution.trace.calls:
-        is_own = len(command.site.stack) == 1
-        for key in keys:
-            given = [hole for hole in holes(key.text) if hole.lifetime is Lifetime.PARAMETER]
-            is_whole = not has_fixed_text(key.text)
-            if not given or not (is_whole or given[-1] is key.text[-1]):
-                continue
-            # Far from the command, a parameter that is an id in a key goes on up without end.
-            name = given[-1].name.lower()
-            if "key" in name or (is_whole and (is_own or _NAMES_A_KEY.search(name))):
-                return True
-        lone = (word.text[0] for word in command.arguments[1:] if len(word.text) == 1)
-        if is_own and any(isinstance(p, Hole) and p.lifetime is Lifetime.PARAMETER for p in lone):
-            return True
-    return False

@@ -18,6 +18,8 @@ from edislint.workers import Workers
 
 __all__ = ["Loader", "Module", "Problem"]
 
+FEW_FILES = 2
+
 
 class Problem(NamedTuple):
     span: Span
@@ -36,11 +38,13 @@ class Loader:
         self._read = read
         self._cache = None if cache_dir is None else TreeCache(cache_dir / "trees")
         self._workers = workers or Workers()
+        self._unseen = 0  # files whose content the cache did not know
         self._modules: dict[str, Module | None] = {}
 
     @property
-    def has_workers(self) -> bool:
-        return self._workers.are_allowed
+    def is_parsing_ahead(self) -> bool:
+        """Whether there are workers, and more for them than the odd edited file."""
+        return self._workers.are_allowed and self._unseen > FEW_FILES
 
     def load(self, path: str) -> Module | None:
         """None if the file cannot be read; `problems` or `faults` then says why."""
@@ -85,5 +89,6 @@ class Loader:
         stored = self._cache.read(path) if self._cache else None
         if stored is not None and stored.content == content:
             return Module(path, stored, True, self, self._workers)
+        self._unseen += 1
         entry = Entry(content, outline(decode(data)), stored.trees if stored else {})
         return Module(path, entry, False, self, self._workers)

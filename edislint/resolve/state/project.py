@@ -73,18 +73,6 @@ class Project:
     def declares(self, cls: Class, name: str) -> bool:
         return any(name in self.binders(ancestor) for ancestor in cls.ancestors)
 
-    def expect(self, function: Function) -> None:
-        """Have workers parse a function that is about to run, and what it names around it."""
-        if function.chunk is None or not self.loader.has_workers:
-            return
-        function.chunk.expect(surely=True)
-        words = self.focus.words(function.text)
-        owners: list[Module | Class] = [function.module, *filter(None, [function.home])]
-        for owner in owners:
-            body, binders = self.body(owner), self.binders(owner)
-            for name in binders.keys() & words:
-                body[binders[name][-1]].expect(surely=False)
-
     @property
     def is_idle(self) -> bool:
         """Whether no shared value is half computed."""
