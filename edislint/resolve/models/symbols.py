@@ -64,6 +64,8 @@ _GETTER = re.compile(r"get.*|is_?[a-z].*|has_.*")
 _SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
 _KEY_MAKER = re.compile(r"_*(make|build|full|namespaced?|prefix(ed)?|add)_(key|prefix|namespace)")
 _RUNNERS = {"run_in_executor": 1, "submit": 0, "add_task": 0}  # where the function stands
+_MAPPERS = frozenset({"map", "imap", "imap_unordered"})  # of executors and pools
+_CALLABLES = (Function, Bound, Method)
 _CONVERTER = re.compile(
     r"(as|ensure|force|smart|want|(bytes_|str_)?to)_(bytes|binary|str|text|unicode)"
 )
@@ -141,8 +143,10 @@ def _method(machine: Machine, owner: Symbol, name: str, arguments: Arguments) ->
         return as_text(machine, owner, is_bytes=name == "encode")
     if name in ("hexdigest", "digest") and owner.hole.kind == "digest":
         return owner
-    if name in _RUNNERS and isinstance(arguments.get(_RUNNERS[name]), (Function, Bound, Method)):
+    if name in _RUNNERS and isinstance(arguments.get(_RUNNERS[name]), _CALLABLES):
         return machine.detached(lambda: in_thread(_RUNNERS[name])(machine, arguments))
+    if name in _MAPPERS and isinstance(arguments.get(0), _CALLABLES):
+        return MODELS["builtins.map"](machine, Arguments(arguments.positional[:2]))
     if name == "strftime" and (pattern := literal(arguments.get(0))) is not None:
         start = pattern.partition("%")[0]
         moment = Symbol(derive(owner.hole, pattern, "time"))

@@ -24,7 +24,7 @@ from edislint.resolve.domain.values import (
     is_data,
     is_vague,
 )
-from edislint.resolve.objects.annotations import annotated
+from edislint.resolve.objects.annotations import annotated, refined
 from edislint.resolve.objects.classes import (
     annotation_of,
     extends_client,
@@ -133,10 +133,24 @@ def _build(builder: Machine, instance: Instance) -> None:
                 hole = _parameter_hole(builder, cls, parameter.name)
                 builder.project.clients.relate(hole.origin, (function, parameter.name))
                 unknown = unknown_parameter(builder, function, parameter, hole)
+                if parameter.annotation is None:
+                    unknown = _as_inherited(builder, function, parameter.name, unknown)
                 keywords.append((parameter.name, _as_constructed(builder, cls, hole, unknown)))
         builder.enter(Bound(initializer, Arguments((), tuple(keywords)).after(instance)))
     elif fields := record_fields(builder, cls):
         _fill_record(builder, instance, {name: _field(builder, cls, name) for name in fields})
+
+
+def _as_inherited(machine: Machine, initializer: Function, name: str, value: Value) -> Value:
+    """A parameter without an annotation has the one that a base's constructor gives it."""
+    home = initializer.home
+    base = unwrapped(find_member(machine, home, "__init__", home)) if home else None
+    if base is None or name not in base.text or base.node is None:
+        return value
+    for parameter in base.node.parameters:
+        if parameter.name == name and parameter.annotation is not None:
+            return refined(machine, value, parameter.annotation, base.module)
+    return _as_inherited(machine, base, name, value)
 
 
 def parameter_origin(cls: Class, name: str) -> int:

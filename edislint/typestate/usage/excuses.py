@@ -185,9 +185,8 @@ class Judge:
                 shared = (ones.keys() & others.keys()) - {"<module>", "main", "__init__"}
                 differing = [name for name in shared if ones[name].isdisjoint(others[name])]
                 is_related = len(differing) > 1 or len(differing) == len(ones) == len(others) == 1
-                if len(differing) == 1 and self._are_both_in_use(one, other):
-                    continue
-                if differing and (is_related or _are_neighbours(one, other)):
+                is_pair = differing and (is_related or _are_neighbours(one, other))
+                if is_pair and not self._are_both_in_use(one, other):
                     return self.has_writer(first) == self.has_writer(second)
         return False
 

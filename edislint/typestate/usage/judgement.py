@@ -100,13 +100,15 @@ def _type_conflicts(group: Group) -> Iterator[Conflict]:
         yield Conflict(Clash.TYPES, odd_rows[0].key, uses_of(odd_rows), uses_of(evidence))
 
 
-def _is_stray(judge: Judge, reader: Row, writer: Row) -> bool:
+def _is_stray(judge: Judge, reader: Row, other: Row) -> bool:
     """A read that nothing in its store writes for, or that ignores a setting."""
-    if reader.use.creates or not writer.leaves:
+    if reader.use.creates:
         return False
     own = judge.writers_for(reader)
-    is_switched = bool(own) and all(never_meet(writer, each) for each in own)
-    return judge.is_stray(reader) or (is_switched and bool(_settings(writer) - _settings(reader)))
+    is_switched = bool(own) and all(never_meet(other, each) for each in own)
+    if is_switched and _settings(other) - _settings(reader):
+        return True
+    return other.leaves is not None and judge.is_stray(reader)
 
 
 def _settings(row: Row) -> set[int]:
