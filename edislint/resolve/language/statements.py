@@ -33,10 +33,11 @@ from edislint.resolve.language.loops import for_each, while_loop
 from edislint.resolve.language.operators import binary, call_item_method, item_receiver
 from edislint.resolve.models.builtin_functions import iterated
 from edislint.resolve.objects.annotations import annotated, refined
-from edislint.resolve.objects.attributes import PROMISED, set_attribute
+from edislint.resolve.objects.attributes import set_attribute
 from edislint.resolve.objects.classes import define_class
 from edislint.resolve.objects.definitions import decorate, define_function
 from edislint.resolve.objects.names import bind, import_name
+from edislint.resolve.objects.settling import PROMISED
 from edislint.resolve.state.machine import RAISED, Machine, nothing
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name
