@@ -133,7 +133,7 @@ def _build(builder: Machine, instance: Instance) -> None:
                 hole = _parameter_hole(builder, cls, parameter.name)
                 builder.project.clients.relate(hole.origin, (function, parameter.name))
                 unknown = unknown_parameter(builder, function, parameter, hole)
-                if parameter.annotation is None:
+                if parameter.annotation is None and parameter.default is None:
                     unknown = _as_inherited(builder, function, parameter.name, unknown)
                 keywords.append((parameter.name, _as_constructed(builder, cls, hole, unknown)))
         builder.enter(Bound(initializer, Arguments((), tuple(keywords)).after(instance)))
