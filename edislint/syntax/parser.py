@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left
 from collections.abc import Callable
+from contextlib import suppress
 
 import libcst as cst
 
@@ -12,6 +13,9 @@ from edislint.syntax.limits import check_limits
 from edislint.syntax.shapes import skip_space
 
 _TOKENIZER = "tokenizer error: "
+_LINE_BREAKS = re.compile(r"\n[ \t\f\n]*")
+_FAILED_CHECKS = (cst.CSTValidationError, cst.CSTLogicError, TypeError)
+_REFUSALS = (cst.ParserSyntaxError, *_FAILED_CHECKS)
 _KEYWORDS = "and|as|assert|await|elif|else|for|from|if|in|is|not|or|raise|return|while|with|yield"
 # Valid Python that libcst refuses, by its shape, with what to write instead on the same lines.
 _RESPELLINGS: dict[str, Callable[[re.Match[str]], str]] = {
@@ -29,6 +33,8 @@ _RESPELLINGS: dict[str, Callable[[re.Match[str]], str]] = {
 def parse(code: str, shape: str) -> cst.Module:
     """Parse scanned text that ends with a newline."""
     check_limits(code, shape)
+    with suppress(*_REFUSALS):  # only the text as written can tell where an error is
+        return cst.parse_module(_compacted(code, shape))
     try:
         return _parse(code, shape)
     except SourceError as error:
@@ -40,6 +46,18 @@ def parse(code: str, shape: str) -> cst.Module:
         except SourceError as other:
             # Only the first has true columns.
             raise (error if other.line == error.line else other) from None
+
+
+def _compacted(code: str, shape: str) -> str:
+    """Without blank lines, or line breaks inside brackets: libcst builds several nodes for each."""
+    parts: list[str] = []
+    at = depth = 0
+    for gap in _LINE_BREAKS.finditer(shape):
+        start, end = gap.span()
+        depth += shape.count("(", at, start) - shape.count(")", at, start)
+        parts += (code[at:start], " " if depth > 0 else code[code.rindex("\n", 0, end) : end])
+        at = end
+    return "".join(parts) + code[at:]
 
 
 def _respell(code: str, shape: str) -> tuple[str, str]:
@@ -61,7 +79,7 @@ def _parse(code: str, shape: str) -> cst.Module:
             raise explain_grammar(code, shape, int(place[1]), int(place[2]), place[3]) from None
         line = _first_line_to_raise(code, error.message)
         raise explain_token(code, shape, line, error.message.removeprefix(_TOKENIZER)) from None
-    except (cst.CSTValidationError, cst.CSTLogicError, TypeError) as error:
+    except _FAILED_CHECKS as error:
         # All three come from the checks in its nodes, which know no position.
         reason = str(error).rstrip(".")
         cause = f"invalid syntax in this statement: {reason[:1].lower()}{reason[1:]}"

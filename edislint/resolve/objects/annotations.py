@@ -55,6 +55,7 @@ _SEQUENCES = frozenset({"list", "set", "frozenset", "tuple", "sequence", "iterab
 _MAPPINGS = frozenset({"dict", "mapping", "mutablemapping", "defaultdict", "ordereddict"})
 _TRANSPARENT = frozenset({"Annotated", "Awaitable", "ClassVar", "Final", "Required"})
 _SAYS_NOTHING = frozenset({"Any", "object", "Callable", "Self"})
+_BARE = _SAYS_NOTHING | _TRANSPARENT  # without a subscript, none of these tells anything
 MAX_ALIASES = 6
 
 
@@ -62,6 +63,8 @@ def annotated(
     machine: Machine, annotation: tree.Expr, hole: Hole, module: Module, scope: Scope | None = None
 ) -> Value:
     """An unknown value of that type."""
+    if type(annotation) is tree.Name and annotation.name in _BARE:
+        return Symbol(hole)
     outer = machine.frame
     machine.frame = Frame(module, scope, caller=outer, depth=outer.depth + 1, span=outer.span)
     try:
@@ -80,6 +83,8 @@ def refined(machine: Machine, value: Value, annotation: tree.Expr, module: Modul
             return each
         promised = annotated(machine, annotation, each.hole, module)
         if isinstance(promised, Symbol):
+            if promised.type is each.type and not promised.foreign:
+                return each
             return replace(each, hole=promised.hole, type=promised.type, foreign=promised.foreign)
         return promised
 

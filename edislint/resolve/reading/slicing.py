@@ -31,20 +31,38 @@ class _Facts(NamedTuple):
     changes: Set[str]
 
 
+class _Growing:
+    """A set of variables that knows whether it has since gained one that it said it lacked."""
+
+    def __init__(self) -> None:
+        self.names: set[str] = set()
+        self._denied: set[str] = set()
+
+    def has_any(self, names: Set[str]) -> bool:
+        if self.names.isdisjoint(names):
+            self._denied |= names
+            return False
+        return True
+
+    def is_settled(self) -> bool:
+        """Whether all answers since the last call still hold."""
+        denied, self._denied = self._denied, set()
+        return self.names.isdisjoint(denied)
+
+
 class Slicer:
     def __init__(self, leads_on: Callable[[tree.Call], bool], *, keeps_result: bool) -> None:
         self._leads_on = leads_on
         self._keeps_result = keeps_result
-        self._useful: set[str] = set()
-        self._tested: set[str] = set()
+        self._useful = _Growing()
+        self._tested = _Growing()
         self._facts: dict[int, _Facts] = {}
 
     def cut(self, body: tree.Body) -> Slice:
         for _ in range(MAX_PASSES):
-            before = len(self._useful), len(self._tested)
             kept, _ = self._body(body, is_followed=False)
-            if before == (len(self._useful), len(self._tested)):
-                return Slice(kept, frozenset(self._useful))
+            if self._useful.is_settled() & self._tested.is_settled():
+                return Slice(kept, frozenset(self._useful.names))
         return Slice(body, None)
 
     def _of(self, node: tuple[object, ...] | None) -> _Facts:
@@ -65,7 +83,7 @@ class Slicer:
 
     def _use(self, *nodes: tuple[object, ...] | None) -> None:
         for node in nodes:
-            self._useful |= self._of(node).reads
+            self._useful.names |= self._of(node).reads
 
     def _use_statement(self, node: tree.Statement) -> None:
         """Of a wrapper's arguments, the key and the client need their whole history."""
@@ -85,15 +103,15 @@ class Slicer:
             *named,
             *(node.targets if isinstance(node, tree.Assign) else ()),
         )
-        self._tested |= self._of(node).reads
+        self._tested.names |= self._of(node).reads
 
     def _test(self, node: tree.Expr) -> tree.Expr:
         facts = self._of(node)
-        if facts.leads_on or not self._useful.isdisjoint(facts.reads - {"self"}):
+        if facts.leads_on or self._useful.has_any(facts.reads - {"self"}):
             self._use(node)
         elif facts.calls:
             return tree.Opaque()
-        self._tested |= facts.reads
+        self._tested.names |= facts.reads
         return node
 
     def _body(self, body: tree.Body, *, is_followed: bool) -> tuple[tree.Body, bool]:
@@ -116,10 +134,10 @@ class Slicer:
             yield node, True
         elif isinstance(node, _EXITS):
             yield (tree.Return(tree.Opaque()) if isinstance(node, tree.Return) else node), False
-        elif not self._tested.isdisjoint(self._of(node).changes):
+        elif self._tested.has_any(self._of(node).changes):
             if isinstance(node, tree.Assign) and self._is_beside_the_point(node.value):
                 node = tree.Assign(node.targets, tree.Opaque(), None)
-            self._tested |= self._of(node).reads
+            self._tested.names |= self._of(node).reads
             yield node, False
 
     def _is_beside_the_point(self, value: tree.Expr | None) -> bool:
@@ -133,7 +151,7 @@ class Slicer:
         return self._changes_useful(node)
 
     def _changes_useful(self, node: tree.Statement) -> bool:
-        return not self._useful.isdisjoint(self._of(node).changes)
+        return self._useful.has_any(self._of(node).changes)
 
     def _compound(
         self, node: tree.If | tree.For | tree.While | tree.Try | tree.With, is_followed: bool
@@ -161,7 +179,7 @@ class Slicer:
                 heads = [node.source if isinstance(node, tree.For) else node.test]
                 node = node._replace(body=cut(node.body, True), otherwise=cut(node.otherwise))
         target = node.target if isinstance(node, (tree.For, tree.With)) else None
-        binds_useful = not self._useful.isdisjoint(self._of(target).reads)
+        binds_useful = self._useful.has_any(self._of(target).reads)
         leads_on = any(self._of(head).leads_on for head in heads)
         matters = matters or leads_on or binds_useful
         if not (matters or (has_any and is_followed)):
