@@ -225,7 +225,7 @@ STAGES = [
     (loader, "outline", lambda text: "poison" in text),
     (resolver, "resolve", lambda project, entry: entry.module.path == "bad.py"),
     (pipeline, "interpret", lambda nodes, *_, **__: "poison" in repr(nodes)),
-    (pipeline, "find_conflicts", lambda rows: "poison" in repr(rows)),
+    (pipeline, "find_conflicts", lambda rows: any("poison" in row.key for row in rows)),
     (wrong_type, "check", lambda evidence: "poison" in repr(evidence.outcomes)),
     (pipeline, "describe_keys", lambda runs, *_: "poison" in repr(runs)),
 ]

@@ -77,8 +77,14 @@ def test_workers_give_the_skims_that_one_process_does(tmp_path, monkeypatch, pat
     for name, data in {"a.py": b"import redis", "b.py": b"\0", "c.py": b"old"}.items():
         (tmp_path / name).write_bytes(data)
     request = Request(".", ("a.py", "b.py", "c.py", "gone.py"), contents={"c.py": b"new"})
+
+    def skims(workers):
+        # The order of a file's words depends on the process's hash seed.
+        found = Sources(request, workers).skims
+        return {path: each._replace(words=set(each.codes())) for path, each in found.items()}
+
     with Workers(2) as workers:
-        assert Sources(request, workers).skims == Sources(request, Workers()).skims
+        assert skims(workers) == skims(Workers())
 
 
 def test_what_workers_have_parsed_is_not_parsed_here(monkeypatch, patient):
