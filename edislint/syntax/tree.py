@@ -5,6 +5,7 @@ Nodes are tuples, which are cheap to build and to store. Tell them apart by type
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from edislint.location import Span
@@ -282,7 +283,7 @@ class Directive(NamedTuple):
     span: Span  # of `text`
 
 
-class Chunk(Protocol):
+class Chunk(Hashable, Protocol):
     """One statement of a module or class body, parsed when first asked for."""
 
     @property
