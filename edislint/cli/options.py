@@ -187,7 +187,7 @@ _PROJECT: Sequence[Decorator] = (
         "--jobs",
         type=click.IntRange(min=1),
         metavar="N",
-        help="Parse in this many processes. By default one for each usable core.",
+        help="Scan and parse in up to this many processes. By default one for each usable core.",
     ),
     color_option,
     click.option("-q", "--quiet", is_flag=True, help="Print no summary and no progress bar."),
