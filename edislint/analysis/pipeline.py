@@ -26,6 +26,7 @@ from edislint.typestate.facts import Outcome
 from edislint.typestate.interpreter import interpret
 from edislint.typestate.program import Declare
 from edislint.typestate.trust import trusted
+from edislint.typestate.usage.indexes import with_indexed_keys
 from edislint.typestate.usage.judgement import find_conflicts
 from edislint.typestate.usage.rows import Contexts, Run, rows_of
 from edislint.workers import Workers
@@ -87,6 +88,7 @@ class _Table(NamedTuple):
 
 def _tabulate(resolutions: Sequence[Resolution], runs: Sequence[Run]) -> _Table:
     contexts = Contexts(runs)
+    runs = with_indexed_keys(runs, contexts)
     return _Table(resolutions, runs, contexts, find_conflicts(rows_of(runs, contexts)))
 
 

@@ -14,6 +14,7 @@ IMPORT = re.compile(rf"\s*(?:lazy\s+)?(?:from{_END}.*?\b)?import{_END}")
 _BLOCK = re.compile(rf"(?:async\s+)?(if|elif|else|while|for|try|except|finally|with){_END}")
 _CASE = re.compile(rf"case{_END}")
 _DELETE = re.compile(rf"\s*del{_END}")
+_TYPE_ALIAS = re.compile(rf"\s*type\s+({_NAME})\s*[(=]")
 _WALRUS = re.compile(rf"(?<!{NAME_CHARACTER})({_NAME})\s*:=")
 _CAPTURE = re.compile(rf"(?<![.\w])(?!\d)({NAME_CHARACTER}++)(?!\s*[.(=\"])")
 _AS = re.compile(r"\bas\b")
@@ -85,6 +86,8 @@ def _simple(statement: str) -> Iterator[str]:
     elif keyword := _DELETE.match(statement):
         yield from _target(statement[keyword.end() :])
     else:
+        if alias := _TYPE_ALIAS.match(statement):
+            yield alias[1]
         start = 0
         for sign in outside_brackets(_ASSIGNMENT, statement, 0, len(statement)):
             # After an equals sign, a colon belongs to a lambda.

@@ -96,10 +96,9 @@ class SimpleStatements(Expressions):
 
     def _type_alias(self, node: cst.TypeAlias) -> Body:
         self.take("type")
-        self.identifier(node.name)
+        target = self.target(node.name)
         self.type_parameters(node.type_parameters)
-        self.expression(node.value)
-        return ()
+        return (tree.Assign((target,), self.expression(node.value), tree.Name("TypeAlias")),)
 
     def _import(self, node: cst.Import | cst.LazyImport) -> Body:
         self.take("import")

@@ -63,6 +63,7 @@ class Hole:
     default: str | None = None
     scan: Scan | None = None
     derivation: Derivation | None = None
+    read_at: tuple[Template, str | None] | None = None  # the key and the field that held it
 
     def __hash__(self) -> int:
         return self.identity

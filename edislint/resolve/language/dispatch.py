@@ -45,6 +45,7 @@ from edislint.resolve.objects.calls import call_function
 from edislint.resolve.objects.classes import extends_client, inherits
 from edislint.resolve.objects.instances import CLIENT, become_client, construct
 from edislint.resolve.objects.names import module_attribute
+from edislint.resolve.objects.overloads import overload_for
 from edislint.resolve.objects.overrides import configured
 from edislint.resolve.objects.parameters import anyones_arguments
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
@@ -146,7 +147,9 @@ def call(machine: Machine, callee: Value, arguments: Arguments) -> Value:
             return machine.each(receivers(machine, callee), lambda v: call(machine, v, arguments))
         case Wrapped("contextmanager", function):
             return Manager(function, arguments)
-        case Wrapped("dispatcher"):
+        case Wrapped("dispatcher", function):
+            if overload := overload_for(machine, function, arguments):
+                return call(machine, overload, arguments)
             machine.emit(program.Forget(None))
         case Wrapped(_, function):
             return call(machine, function, arguments)

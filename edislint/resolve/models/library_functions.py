@@ -51,6 +51,7 @@ from edislint.resolve.models.builtin_functions import (
 )
 from edislint.resolve.models.scripts import call_from_script
 from edislint.resolve.objects.annotations import refined
+from edislint.resolve.objects.classes import named_tuple
 from edislint.resolve.objects.parameters import provided_by
 from edislint.resolve.sending.serializers import DECODERS, ENCODERS, encoded, note_decoding
 from edislint.resolve.sending.wire import value_type
@@ -191,6 +192,15 @@ def _namespace(machine: Machine, arguments: Arguments) -> Value:
     return Symbol(machine.hole(), default=Map(dict_entries(machine, arguments)), foreign=True)
 
 
+def _named_tuple(machine: Machine, arguments: Arguments) -> Value | None:
+    name, given = literal(arguments.get(0, "typename")), arguments.get(1, "field_names")
+    listed = [item.value for item in given.items] if isinstance(given, Seq) else [given]
+    texts = [known for each in listed if (known := literal(each))]
+    if not name or len(texts) < len(listed) or machine.frame.span is None:
+        return None
+    return named_tuple(machine, name, re.findall(r"\w+", " ".join(texts)), machine.frame.span)
+
+
 def _never_returns(machine: Machine, arguments: Arguments) -> Value:
     machine.leave(RAISED)
     return NONE
@@ -255,6 +265,7 @@ MODELS: dict[str, Model] = {
     **dict.fromkeys(("sys.exit", "os._exit", "os.abort", "flask.abort"), _never_returns),
     **_names("builtins", "exit quit", _never_returns),
     "asyncio.to_thread": in_thread(0),
+    "collections.namedtuple": _named_tuple,
     "contextlib.nullcontext": _argument(0),
     "dataclasses.asdict": on_first(as_mapping),
     **{f"{name}.compress": _gives(_COMPRESSED) for name in ("bz2", "gzip", "lzma", "zlib")},

@@ -12,6 +12,7 @@ from edislint.resolve.domain.values import (
     Choice,
     Class,
     Client,
+    Function,
     Imported,
     Instance,
     Item,
@@ -133,7 +134,8 @@ def _promised(machine: Machine, annotation: tree.Expr, hole: Hole, depth: int) -
 
 def _is_marker(value: Value) -> bool:
     """A project's own `Depends` tells less than the type beside it."""
-    return isinstance(value, Instance) and value.cls.node.name == "Depends"
+    is_its_instance = isinstance(value, Instance) and value.cls.node.name == "Depends"
+    return is_its_instance or isinstance(value, Function)
 
 
 def _collection(

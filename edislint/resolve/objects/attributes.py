@@ -178,6 +178,9 @@ def set_attribute(machine: Machine, owner: Value, name: str, value: Value) -> No
             if setter is not None:
                 machine.call(setter, positional(owner, value))
             return
+        if isinstance(member, Instance) and (setter := _storing_setter(machine, member)):
+            machine.call(setter, positional(member, owner, value))
+            return
         if owner.is_built and is_data(value) and machine.rebound(owner.cells, name) is None:
             machine.seed(owner.cells, name, _before_writing(machine, owner, name, member))
         elif member is not None and is_data(member):
@@ -189,6 +192,15 @@ def set_attribute(machine: Machine, owner: Value, name: str, value: Value) -> No
         machine.write(owner.cells, name, value)
     elif isinstance(owner, Symbol) and any(isinstance(v, Client) for v in alternatives(value)):
         machine.project.clients.add_place((owner.hole.name, name))
+
+
+def _storing_setter(machine: Machine, descriptor: Instance) -> Function | None:
+    """Its `__set__`, if that may send commands. Most only keep the value on the instance."""
+    setter = unwrapped(find_member(machine, descriptor.cls, "__set__"))
+    if setter is None or "__dict__" in setter.text or "setattr" in setter.text:
+        return None
+    words = machine.project.focus.words(setter.text)
+    return None if COMMAND_LIKE.isdisjoint(words) else setter
 
 
 def _before_writing(machine: Machine, owner: Instance, name: str, member: Value | None) -> Value:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from edislint.location import Span
 from edislint.resolve.domain.values import (
     Arguments,
     Class,
@@ -19,6 +20,7 @@ from edislint.resolve.redispy import DISTINCTIVE
 from edislint.resolve.redispy.libraries import library_role
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
+from edislint.syntax.chunks import ParsedChunk
 from edislint.syntax.spelling import ASSIGNED_ATTRIBUTE, last_name
 from edislint.typestate.keys import BORN_GLOBAL
 
@@ -47,6 +49,14 @@ def define_class(machine: Machine, node: tree.Class) -> Class:
     if frame.function is not None:
         return define()
     return machine.project.once(("class", frame.module, node.span), define) or define()
+
+
+def named_tuple(machine: Machine, name: str, fields: list[str], span: Span) -> Class:
+    """The class that `collections.namedtuple` makes."""
+    members = tuple(ParsedChunk("other", frozenset(), f"{field}: object", ()) for field in fields)
+    cls = Class(tree.Class(name, (), (), (), members, span), machine.frame.module, None, ())
+    cls.ancestors, cls.outside_bases = (cls,), frozenset({"typing.NamedTuple"})
+    return cls
 
 
 def _hooks(machine: Machine, cls: Class) -> list[tree.Chunk]:

@@ -109,9 +109,9 @@ def _default(machine: Machine, function: Function, expression: tree.Expr) -> Val
 
 def _injected(machine: Machine, provider: tree.Expr, marker: Value) -> Value:
     """What a default such as `Provide(get_redis)` asks a framework for."""
-    if (is_vague(marker) or isinstance(marker, Instance)) and last_name(provider):
+    if (is_vague(marker) or isinstance(marker, (Instance, Function))) and last_name(provider):
         function = machine.evaluate(provider)
-        if isinstance(function, Function):
+        if isinstance(function, Function) and (marker is function or type(marker) is not Function):
             result = provided_by(machine, function)
             if any(isinstance(each, (Client, Instance)) for each in alternatives(result)):
                 return result

@@ -154,11 +154,11 @@ def issue(machine: Machine, client: Client, method: str, wire: Wire) -> Value:
     command = Command(wire.name, words, client.store, site_of(machine, frames, method), reply)
     machine.emit(command)
     machine.trace.effects += 1
-    machine.trace.calls.append(KeyCall(command, tuple(placed.values())))
+    machine.trace.calls.append(call := KeyCall(command, tuple(placed.values())))
     for key in keys:
         _note_blank(machine, key.text[0] if key.text else "")
     _note_blank(machine, client.store.db)
-    return reply_of(machine, command, client, len(keys))
+    return reply_of(machine, command, client, call.keys)
 
 
 def _note_blank(machine: Machine, part: str | Hole) -> None:

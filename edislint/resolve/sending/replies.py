@@ -17,7 +17,7 @@ from edislint.resolve.domain.values import (
     sequence,
 )
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.keys import STORED, literal_text
+from edislint.typestate.keys import STORED, Template, literal_text
 from edislint.typestate.program import Argument, Command
 from edislint.typestate.types import UNKNOWN_VALUE, ValueType
 
@@ -26,7 +26,8 @@ _ONE = frozenset(
     | {"LPOP", "RPOP", "RPOPLPUSH", "SPOP", "SRANDMEMBER"}
 )
 _MANY = frozenset(
-    {"HVALS", "LRANGE", "SMEMBERS", "ZRANGE", "ZRANGEBYSCORE", "ZREVRANGE", "ZREVRANGEBYSCORE"}
+    {"HVALS", "LRANGE", "SDIFF", "SINTER", "SMEMBERS", "ZRANGE", "ZRANGEBYSCORE", "ZREVRANGE"}
+    | {"ZREVRANGEBYSCORE"}
 )
 _FLOATS = frozenset({"HINCRBYFLOAT", "INCRBYFLOAT", "ZINCRBY", "ZSCORE"})
 _INTEGERS = frozenset(
@@ -35,15 +36,20 @@ _INTEGERS = frozenset(
 )
 
 
-def reply_of(machine: Machine, command: Command, client: Client, key_count: int) -> Symbol:
+def reply_of(
+    machine: Machine, command: Command, client: Client, keys: tuple[Argument, ...]
+) -> Symbol:
     """The reply has a `reading` of its own only if it is a stored value or a TYPE."""
     name, arguments = command.name, command.arguments
     reading = Reading(command)
 
     def stored(key_index: int = 0, field: str | None = None) -> Symbol:
         hole = machine.hole()
-        hole.kind = STORED
+        hole.kind, hole.read_at = STORED, place(key_index, field)
         return Symbol(hole, reading=Reading(command, key_index, field))
+
+    def place(key_index: int, field: str | None) -> tuple[Template, str | None] | None:
+        return (keys[key_index].text, field) if key_index < len(keys) else None
 
     def each(words: tuple[Argument, ...], values: list[Symbol]) -> Seq:
         marks = (machine.clock if word.repeated else None for word in words)
@@ -61,8 +67,9 @@ def reply_of(machine: Machine, command: Command, client: Client, key_count: int)
     has_scores = any(literal_text(word.text) == "WITHSCORES" for word in arguments)
     if name in _ONE and not has_count:
         field = literal_text(arguments[1].text) if name == "HGET" and arguments[1:] else None
+        command.reply.read_at = place(0, field)
         return Symbol(command.reply, reading=reading._replace(field=field), answers=command)
-    if name in _ONE or (name in _MANY and not has_scores):
+    if name in _ONE or (name in _MANY and not has_scores) or command.site.method == "sscan_iter":
         content = Seq((any_number(machine, stored),))
     elif name in _MANY:
         content = Seq((any_number(machine, lambda: sequence(stored(), machine.unknown("score"))),))
@@ -74,6 +81,6 @@ def reply_of(machine: Machine, command: Command, client: Client, key_count: int)
     elif name == "HGETALL":
         since = machine.tick()
         content = Map((Entry(machine.unknown("field"), stored(), since),))
-    elif name in ("BLPOP", "BRPOP") and key_count == 1:
+    elif name in ("BLPOP", "BRPOP") and len(keys) == 1:
         content = sequence(machine.unknown("key"), stored())
     return Symbol(command.reply, content=content, answers=command)

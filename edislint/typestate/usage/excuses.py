@@ -152,7 +152,9 @@ class Judge:
         return is_switched and bool(ours and theirs)
 
     def excuses_value(self, reader: Row, writer: Row) -> bool:
-        if self.excuses(reader, writer) or (_is_open(reader) and _is_open(writer)):
+        if self.excuses(reader, writer):
+            return True
+        if _is_open(reader) and _is_open(writer) and not _counts_in_a_record(reader):
             return True
         if reader.run == writer.run and reader.use.command.site.stack[0].function == "<module>":
             return True  # it runs once, and its own order has been checked
@@ -255,6 +257,14 @@ def _is_open(row: Row) -> bool:
     if not isinstance(last, Hole) or last.lifetime is Lifetime.LASTING:
         return False
     return re.fullmatch(_KEY_NAME, last.name) is not None
+
+
+def _counts_in_a_record(row: Row) -> bool:
+    """A wrapper for any key would not name the field, or would be called like its command."""
+    counts = row.use.counts
+    if counts is None or _mirrors(row) or not has_fixed_text(row.key):
+        return False
+    return counts.field is not None or holes(row.key)[-1].name.endswith("name")
 
 
 def _mirrors(row: Row) -> bool:

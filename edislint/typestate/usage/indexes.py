@@ -1,0 +1,73 @@
+"""Keys that are read from the store, where the project keeps their names in an index."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+
+from edislint.typestate.commands import parse
+from edislint.typestate.facts import Use
+from edislint.typestate.keys import Hole, Template, has_fixed_text, literal_text, shape
+from edislint.typestate.program import Argument
+from edislint.typestate.usage.rows import Contexts, Run, family_of, with_default_prefix
+
+Place = tuple[Hashable, str | None]  # a family of keys, and one of its fields or all of it
+
+
+def with_indexed_keys(runs: Sequence[Run], contexts: Contexts) -> Sequence[Run]:
+    """Name each such key by the template of all that the project stores in that place."""
+    wanted = {_source(key.text) for run in runs for _, keys in run.calls for key in keys}
+    held = _templates_in({place for place in wanted if place}, runs, contexts)
+
+    def named(key: Argument) -> Argument:
+        template = held.get(_source(key.text))
+        return key._replace(text=template) if template else key
+
+    def renamed(run: Run) -> Run:
+        uses = tuple(use._replace(key=named(use.key)) for use in run.outcome.uses)
+        calls = [(command, tuple(map(named, keys))) for command, keys in run.calls]
+        return run._replace(outcome=run.outcome._replace(uses=uses), calls=calls)
+
+    return list(map(renamed, runs)) if held else runs
+
+
+def _place(key: Template, field: str | None) -> Place:
+    return family_of(with_default_prefix(key), -1), field
+
+
+def _source(text: Template) -> Place | None:
+    """Where the text was read, if it is one stored value and no more."""
+    match text:
+        case (Hole(read_at=(key, field)),):
+            return _place(key, field)
+    return None
+
+
+def _templates_in(
+    places: set[Place], runs: Sequence[Run], contexts: Contexts
+) -> dict[Place | None, Template]:
+    families = {family for family, _ in places}
+    found: dict[Place, dict[Hashable, Template]] = defaultdict(dict)
+    writes = (use for run in runs if places and not run.in_test for use in run.outcome.uses)
+    for use in writes:
+        if not use.creates or contexts.cover(use.command, use.key.text):
+            continue
+        family, _ = _place(use.key.text, None)
+        for field, text in _written(use) if family in families else ():
+            for place in places & {(family, field), (family, None)}:
+                if _source(text) != place:  # putting one back adds nothing
+                    found[place].setdefault(shape(text), text)
+    alike = {place: texts.popitem()[1] for place, texts in found.items() if len(texts) == 1}
+    return {place: text for place, text in alike.items() if has_fixed_text(text)}
+
+
+def _written(use: Use) -> Iterator[tuple[str | None, Template]]:
+    """Each value or member, with its field; an empty one for what the command does not name."""
+    words = parse(use.command.name, use.command.arguments)
+    if words is None or len(words.keys) > 1 or words.unclear:
+        yield None, ()
+        return
+    fields = [literal_text(field.text) for field in words.all("field")]
+    values = words.all("value") or words.all("member") or [Argument(())]
+    for position, value in enumerate(values):
+        yield fields[position] if position < len(fields) else None, value.text
