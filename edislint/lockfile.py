@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from edislint.families import Shape, deployed, rejects, stored_types, stores_differ
+from edislint.location import relative
 from edislint.project.errors import UserError, did_you_mean
-from edislint.project.paths import relative
 from edislint.project.root import LOCK_NAME
 from edislint.project.text import read_text
 from edislint.quoting import spell, toml_string, without_hole_names

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 STACK_BYTES = 255 << 20  # Windows allows less than 256 MiB; only what is used takes memory
+LEAST_STACK_BYTES = 16 << 20
 RECURSION_LIMIT = 50_000
 FRAME_SLOTS = 1 << 20
 
@@ -29,21 +30,31 @@ def with_deep_stack(work: Callable[[], T]) -> T:
     # One huge frame makes it take a block twice that size, whose other half then holds all of ours.
     run.__code__ = run.__code__.replace(co_stacksize=FRAME_SLOTS)
     limit, was_collecting = sys.getrecursionlimit(), gc.isenabled()
-    size = threading.stack_size(STACK_BYTES)
-    sys.setrecursionlimit(max(limit, RECURSION_LIMIT))
     gc.disable()
-    thread = threading.Thread(target=run, daemon=True)
     try:
-        thread.start()
+        thread = _started(run, STACK_BYTES, limit)
         while thread.is_alive():
             thread.join(0.1)  # in steps, so that Ctrl-C gets through everywhere
+        sys.setrecursionlimit(limit)
     finally:
-        threading.stack_size(size)
-        if not thread.is_alive():
-            sys.setrecursionlimit(limit)
         if was_collecting:
             gc.freeze()
             gc.enable()
     if errors:
         raise errors[0]
     return results[0]
+
+
+def _started(run: Callable[[], None], stack_bytes: int, least_depth: int) -> threading.Thread:
+    """With a smaller stack, and less depth, where the system limits the address space."""
+    sys.setrecursionlimit(max(least_depth, RECURSION_LIMIT * stack_bytes // STACK_BYTES))
+    usual = threading.stack_size(stack_bytes)
+    try:
+        (thread := threading.Thread(target=run, daemon=True)).start()
+    except RuntimeError:
+        if stack_bytes <= LEAST_STACK_BYTES:
+            raise
+        return _started(run, stack_bytes // 4, least_depth)
+    finally:
+        threading.stack_size(usual)
+    return thread

@@ -1,9 +1,11 @@
 """Files of the cache. One that is damaged, or that other code wrote, reads as missing."""
 
 import os
+import sys
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
+from importlib.util import find_spec
 from pathlib import Path
 
 from edislint import __version__
@@ -18,15 +20,25 @@ def digest_of_text(text: str) -> str:
 
 
 @cache
-def code_digest(folder: Path) -> str:
-    """Stands for this release and for our source files under the folder."""
+def seal_of(folder: Path) -> str:
+    """Stands for this Python, this parser, this release and our source files under the folder."""
     files = sorted(
         os.path.join(parent, name)
         for parent, _, names in os.walk(folder)
         for name in names
         if name.endswith(".py")
     )
-    return digest(b"".join([__version__.encode(), *map(_bytes_of, files)]))
+    versions = f"{__version__} {sys.version} {sys.byteorder}".encode()
+    return digest(b"".join([versions, _parser_version(), *map(bytes_of, files)]))
+
+
+def _parser_version() -> bytes:
+    """Without importing it."""
+    parser = find_spec("libcst")
+    try:
+        return bytes_of(Path((parser and parser.origin) or "").parent / "_version.py")
+    except OSError:
+        return b""
 
 
 def read_sealed(file: Path, seal: str) -> bytes | None:
@@ -52,6 +64,11 @@ def write_sealed(file: Path, seal: str, payload: bytes) -> None:
             draft.unlink()
 
 
+def mark_used(file: Path) -> None:
+    with suppress(OSError):
+        os.utime(file)
+
+
 def keep_newest(folder: Path, suffix: str, count: int) -> None:
     with suppress(OSError):
         for file in sorted(folder.glob(f"*{suffix}"), key=os.path.getmtime)[:-count]:
@@ -62,6 +79,6 @@ def _checksum(seal: str, payload: bytes) -> bytes:
     return digest_of_text(seal + digest(payload)).encode()
 
 
-def _bytes_of(path: str) -> bytes:
+def bytes_of(path: str | Path) -> bytes:
     with open(path, "rb", buffering=0) as file:
         return file.readall()

@@ -139,7 +139,7 @@ def test_only_an_edit_that_could_matter_is_analysed(large_project, text, is_anal
 def test_damaged_skims_change_no_result(large_project, junk):
     settle(large_project)
     [file] = Path(".edislint_cache/skims").iterdir()
-    write_sealed(file, skims._seal(), junk)
+    write_sealed(file, skims.seal_of(skims._PACKAGE), junk)
     large_project.write({"a.py": BYSTANDERS[7]})
     assert results(large_project, cache=True) == results(large_project, cache=False)
 
@@ -150,4 +150,16 @@ def test_a_script_added_to_a_listed_folder_is_seen(project, listing, start):
     project.write({"app.py": RUNNERS[listing], **start})
     assert "EDI001" not in settle(project)[0][1]
     project.write({"lua/b.lua": LUA[1]})
+    assert "EDI001" in results(project, cache=True)[0][1]
+
+
+def test_a_link_out_of_the_project_that_becomes_a_folder_is_seen(project, tmp_path_factory):
+    outside = tmp_path_factory.mktemp("outside")
+    (outside / "a.lua").write_text(LUA[1])
+    Path("lua").symlink_to(outside)
+    run = "r.lpush('jobs', 1)\nr.eval(open('lua/a.lua').read(), 1, 'jobs')\n"
+    project.write({"app.py": CLIENT + run})
+    assert "EDI001" not in settle(project)[0][1]
+    Path("lua").unlink()
+    project.write({"lua/a.lua": LUA[1]})
     assert "EDI001" in results(project, cache=True)[0][1]

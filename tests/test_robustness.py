@@ -4,11 +4,13 @@ import json
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 
 from benchmarks.standard_library import LIBRARY, evaluate, with_redis
+from edislint import stack
 from edislint.analysis import pipeline
 from edislint.resolve import resolver
 from edislint.rules import wrong_type
@@ -270,3 +272,17 @@ def test_output_does_not_depend_on_the_hash_seed(tmp_path, command):
     )
     assert first.count(b'"line"') > 20
     assert others == [first, first]
+
+
+def test_a_smaller_stack_is_taken_where_the_largest_is_refused(monkeypatch):
+    start = threading.Thread.start
+
+    def start_if_small(thread):
+        size = threading.stack_size()  # asking resets it
+        threading.stack_size(size)
+        if size > 64 << 20:
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start_if_small)
+    assert 10_000 < stack.with_deep_stack(sys.getrecursionlimit) < stack.RECURSION_LIMIT

@@ -129,6 +129,13 @@ def test_an_errand_gives_its_result_or_its_death(patient):
             workers.take(fatal)
 
 
+def test_a_worker_that_is_killed_while_idle_blames_nothing(patient):
+    with Workers(2) as workers:
+        assert workers.take(workers.offer(Errand("math.sqrt", 9, 0))) == 3
+        workers._processes[0].kill()
+        assert workers.take(workers.offer(Errand("math.sqrt", 4, 0))) == 2
+
+
 def test_leaving_ends_a_busy_worker():
     threads, interval = threading.active_count(), sys.getswitchinterval()
     with Workers(3) as workers:

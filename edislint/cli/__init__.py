@@ -16,8 +16,12 @@ def main() -> None:
         from edislint.cli.group import group
 
         group(prog_name="edislint")
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
+    except (KeyboardInterrupt, SystemExit) as stop:
+        if isinstance(stop, SystemExit) and stop.code != INTERRUPTED:
+            raise
+        # The analysis may still be running, and Python's shutdown would abort inside the parser.
+        _flush()
+        os._exit(INTERRUPTED)
     finally:
         _flush()
 

@@ -9,7 +9,8 @@ import click
 from edislint.cli.emit import emit
 from edislint.cli.options import ReportOptions, report_options, selection_options
 from edislint.cli.session import ProjectOptions, Session, open_session, project_options
-from edislint.project.paths import absolute, relative
+from edislint.location import relative
+from edislint.project.paths import absolute
 from edislint.project.root import LOCK_NAME
 from edislint.report.plain import counted
 from edislint.report.summary import measure_coverage, verdict

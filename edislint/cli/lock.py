@@ -8,6 +8,7 @@ import click
 from edislint.cli.session import ProjectOptions, open_session, project_options
 from edislint.cli.terminal import show, tell
 from edislint.cli.unread import warn_of_unread
+from edislint.location import relative
 from edislint.lockfile import (
     Lock,
     NewerLockError,
@@ -18,7 +19,6 @@ from edislint.lockfile import (
 )
 from edislint.project.atomic import write_atomically
 from edislint.project.errors import UserError
-from edislint.project.paths import relative
 from edislint.project.root import LOCK_NAME
 from edislint.report.plain import counted, printable
 

@@ -23,11 +23,11 @@ import click
 
 from edislint.cli.options import ProjectOptions, project_options
 from edislint.cli.terminal import CLEAN, FAILED, progress_bar, tell
-from edislint.location import Span
+from edislint.location import Span, relative
 from edislint.project.cache import cached_analysis, prepare_cache
 from edislint.project.discovery import CACHE_FOLDER, Targets, discover, real_file, resolve_targets
 from edislint.project.errors import UserError
-from edislint.project.paths import absolute, relative
+from edislint.project.paths import absolute
 from edislint.project.root import find_root, holds_strangers
 from edislint.project.selection import UNREADABLE
 from edislint.project.settings import check_schema, load_settings

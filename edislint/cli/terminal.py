@@ -87,7 +87,7 @@ def _start_bar() -> Bar:
         BarColumn(),
         MofNCompleteColumn(),
         console=make_console(sys.stderr, color=wants_color(sys.stderr)),
-        auto_refresh=False,  # a thread must not be running when the workers are forked
+        auto_refresh=False,  # a thread that redraws would slow the analysis
         transient=True,
         redirect_stdout=False,
         redirect_stderr=False,

@@ -4,8 +4,8 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from edislint.location import relative
 from edislint.project.errors import UserError
-from edislint.project.paths import relative
 
 
 def write_atomically(path: Path, text: str, *, durable: bool = True) -> None:

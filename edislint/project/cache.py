@@ -2,11 +2,9 @@
 
 import json
 import os
-import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,15 +12,16 @@ from edislint.project.atomic import write_atomically
 from edislint.project.discovery import CACHE_FOLDER
 from edislint.project.errors import UserError
 from edislint.project.serialization import dump_analysis, load_analysis
-from edislint.project.stamps import Stamps, contents, metadata, take_stamps
+from edislint.project.stamps import Stamp, Stamps, contents, metadata, take_stamps
 from edislint.request import Request
 from edislint.results import Analysis, Footprint
 from edislint.storage import (
-    code_digest,
     digest,
     digest_of_text,
     keep_newest,
+    mark_used,
     read_sealed,
+    seal_of,
     write_sealed,
 )
 
@@ -34,6 +33,9 @@ _MARKS = {
     "CACHEDIR.TAG": "Signature: 8a477f597d28d172789f06886806bc55\n# The cache of edislint.\n",
 }
 _CLOCK_TICK_NS = 20_000_000  # how far a file's time may lag behind the clock
+
+# Whether the files that have changed are beside the point of a stored result.
+Fits = Callable[[Request, Footprint], bool]
 
 
 class _Entry(NamedTuple):
@@ -50,19 +52,18 @@ def prepare_cache(folder: Path) -> Path | None:
     except OSError:
         return None
     # A folder that holds the user's own files must not vanish from git or from backups.
-    if folder.name == CACHE_FOLDER or not present:
-        for name in _MARKS.keys() - present:
-            with suppress(UserError):
-                write_atomically(folder / name, _MARKS[name], durable=False)
+    if present and folder.name != CACHE_FOLDER and "CACHEDIR.TAG" not in present:
+        return prepare_cache(folder / CACHE_FOLDER)
+    for name, text in _MARKS.items():
+        with suppress(UserError, OSError):
+            if name not in present or not (folder / name).stat().st_size:
+                write_atomically(folder / name, text, durable=False)
     return folder
 
 
 def cached_analysis(
-    request: Request,
-    compute: Callable[[Request], Analysis],
-    fits: Callable[[Request, Footprint], bool],
+    request: Request, compute: Callable[[Request], Analysis], fits: Fits
 ) -> Analysis:
-    """`fits` tells whether the files that have changed are beside the point of a stored result."""
     if request.cache_dir is None:
         return compute(request)
     path = request.cache_dir / "results" / f"{_slot(request)}{_SUFFIX}"
@@ -77,11 +78,9 @@ def cached_analysis(
     analysis = None
     if entry is not None and entry.key == key:
         if before == known:
+            mark_used(path)
             return entry.analysis
-        changed = {file for file, _ in request.digests.items() ^ contents(known).items()}
-        footprint = entry.analysis.footprint
-        is_aside = footprint and changed.isdisjoint((*footprint.opened, *inputs))
-        if not changed or (footprint and is_aside and fits(request, footprint)):
+        if _outlives_edits(entry, request, fits):
             analysis = entry.analysis
     analysis = analysis or compute(request)
     after = take_stamps([*on_disk, *analysis.inputs], before)
@@ -91,13 +90,29 @@ def cached_analysis(
     return analysis
 
 
+def _outlives_edits(entry: _Entry, request: Request, fits: Fits) -> bool:
+    changed = {file for file, _ in request.digests.items() ^ contents(entry.stamps).items()}
+    footprint, inputs = entry.analysis.footprint, entry.analysis.inputs
+    if not changed:
+        return True
+    if footprint is None or not changed.isdisjoint((*footprint.opened, *inputs)):
+        return False
+    return fits(request, footprint)
+
+
 def _held_still(before: Stamps, after: Stamps, started: int) -> bool:
-    return all(
-        before[path][1] == stamp[1]
-        if path in before
-        else not started - _CLOCK_TICK_NS <= metadata(path)[1] <= time.time_ns()
-        for path, stamp in after.items()
-    )
+    """Whether no file was edited during the run, even if the edit was undone."""
+
+    def is_edited(path: str, stamp: Stamp) -> bool:
+        earlier = before.get(path)
+        if earlier is not None and earlier.metadata:
+            return stamp != earlier
+        if earlier is not None and earlier.content != stamp.content:
+            return True
+        since = started - _CLOCK_TICK_NS * (earlier is None)
+        return since <= metadata(path)[1] <= time.time_ns()
+
+    return not any(is_edited(path, stamp) for path, stamp in after.items())
 
 
 def _slot(request: Request) -> str:
@@ -112,24 +127,17 @@ def _key(request: Request) -> str:
     return digest_of_text(repr((_slot(request), request.files, given)))
 
 
-def _analyzer() -> str:
-    """Everything besides the request that decides a result."""
-    parser = find_spec("libcst")
-    versions = [os.path.join(os.path.dirname(parser.origin or ""), "_version.py")] if parser else []
-    return repr((code_digest(_PACKAGE), sys.version, *contents(take_stamps(versions, {})).values()))
-
-
 def _read(path: Path) -> _Entry | None:
     try:
-        header, analysis = (read_sealed(path, _analyzer()) or b"").split(b"\n")
+        header, analysis = (read_sealed(path, seal_of(_PACKAGE)) or b"").split(b"\n")
         key, stamps = json.loads(header)
-        stamps = {file: [text, content] for file, (text, content) in stamps.items()}
+        stamps = {file: Stamp(*stamp) for file, stamp in stamps.items()}
         return _Entry(key, stamps, load_analysis(analysis))
     except (ValueError, TypeError, AttributeError, RecursionError):
         return None
 
 
 def _write(path: Path, entry: _Entry) -> None:
-    body = f"{json.dumps([entry.key, entry.stamps])}\n{dump_analysis(entry.analysis)}"
-    write_sealed(path, _analyzer(), body.encode())
+    header = json.dumps([entry.key, entry.stamps]).encode()
+    write_sealed(path, seal_of(_PACKAGE), b"%b\n%b" % (header, dump_analysis(entry.analysis)))
     keep_newest(path.parent, _SUFFIX, KEPT_ENTRIES)

@@ -8,9 +8,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from edislint.location import Span
+from edislint.location import Span, relative
 from edislint.project.errors import UserError
-from edislint.project.paths import relative, upward
+from edislint.project.paths import upward
 from edislint.project.root import CONFIGURATION_FILES
 from edislint.project.text import read_bytes, read_text
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from edislint.location import relative
 from edislint.project.errors import UserError
-from edislint.project.paths import absolute, is_repository, relative, repository_of
+from edislint.project.paths import absolute, is_repository, repository_of
 from edislint.project.patterns import Patterns
 from edislint.project.root import holds_strangers
 from edislint.project.settings import Settings

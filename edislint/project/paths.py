@@ -1,16 +1,7 @@
-"""Paths as requests, results and reports spell them."""
+"""Folders, and the repository that holds them."""
 
 import os
 from pathlib import Path
-
-
-def relative(path: str | Path, start: str | Path = ".") -> str:
-    """The path from `start`, by default the working directory, with "/"."""
-    try:
-        found = os.path.relpath(path, start)
-    except ValueError:  # on another Windows drive
-        found = os.path.abspath(path)
-    return found.replace(os.sep, "/")
 
 
 def absolute(path: str | Path) -> Path:

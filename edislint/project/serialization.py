@@ -11,8 +11,10 @@ _RECORDS: dict[str, Any] = {
 }
 
 
-def dump_analysis(analysis: Analysis) -> str:
-    return json.dumps(_tagged(analysis), separators=(",", ":"))
+def dump_analysis(analysis: Analysis) -> bytes:
+    # Escaping would join two lone surrogates of a key into one character.
+    text = json.dumps(_tagged(analysis), ensure_ascii=False, separators=(",", ":"))
+    return text.encode("utf-8", "surrogatepass")
 
 
 def load_analysis(text: str | bytes) -> Analysis:

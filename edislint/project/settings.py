@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from edislint.location import relative
 from edislint.project.configuration import Configuration, find_configuration
 from edislint.project.errors import UserError, did_you_mean
-from edislint.project.paths import absolute, relative
+from edislint.project.paths import absolute
 from edislint.project.patterns import Patterns, setting_patterns
 from edislint.project.selection import Choice, enabled_rules, expand, expand_all, unknown_rule
 from edislint.request import SchemaEntry

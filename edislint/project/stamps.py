@@ -3,14 +3,21 @@
 import os
 import stat
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from edislint.storage import digest
+from edislint.storage import bytes_of, digest
 
 # Some file systems keep times to two seconds, so a second edit may leave a recent time as it is.
 TRUSTED_AGE_NS = 2_500_000_000
 
-Stamps = dict[str, list[str]]  # by path: the metadata ("" if too recent to trust), and a digest
+
+class Stamp(NamedTuple):
+    metadata: str  # "" if too recent to trust
+    content: str
+
+
+Stamps = dict[str, Stamp]  # by path
 
 
 def metadata(path: str) -> tuple[str, int]:
@@ -23,31 +30,30 @@ def metadata(path: str) -> tuple[str, int]:
     return text, max(status.st_mtime_ns, status.st_ctime_ns)
 
 
-def take_stamps(paths: Iterable[str], known: Mapping[str, list[str]]) -> Stamps:
+def take_stamps(paths: Iterable[str], known: Stamps) -> Stamps:
     """Only files whose metadata differs from what is `known` are read."""
     settled = time.time_ns() - TRUSTED_AGE_NS
     stamps = {}
     for path in paths:
         text, edited = metadata(path)
         stamp = known.get(path)
-        if stamp is None or stamp[0] != text:
-            stamp = [text if edited < settled else "", _content(path)]
+        if stamp is None or stamp.metadata != text:
+            stamp = Stamp(text if edited < settled else "", _content(path))
         stamps[path] = stamp
     return stamps
 
 
 def contents(stamps: Stamps) -> dict[str, str]:
-    return {path: stamp[1] for path, stamp in stamps.items()}
+    return {path: stamp.content for path, stamp in stamps.items()}
 
 
 def _content(path: str) -> str:
     try:
         mode = os.stat(path).st_mode
+        # A script counts only if it lies inside the project, so where a link leads matters too.
+        place = b"" if path.endswith(".py") else os.fsencode(os.path.realpath(path))
         if stat.S_ISDIR(mode):
-            return digest(repr(sorted(os.listdir(path))).encode())
-        if not stat.S_ISREG(mode):
-            return "special"
-        with open(path, "rb", buffering=0) as file:
-            return digest(file.readall())
+            return digest(place + ascii(sorted(os.listdir(path))).encode())
+        return digest(place + bytes_of(path)) if stat.S_ISREG(mode) else "special"
     except (OSError, ValueError) as error:
         return type(error).__name__

@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
+from edislint.location import relative
 from edislint.project.errors import UserError
-from edislint.project.paths import relative
 
 
 def read_bytes(path: Path) -> bytes:

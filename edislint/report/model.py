@@ -7,8 +7,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
-from edislint.location import Span
-from edislint.project.paths import relative
+from edislint.location import Span, relative
 from edislint.report.plain import printable
 from edislint.results import Finding, Notice
 from edislint.triage.identity import Identity, identify

@@ -10,12 +10,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from edislint.storage import code_digest, digest_of_text, read_sealed, write_sealed
+from edislint.storage import digest_of_text, read_sealed, seal_of, write_sealed
 from edislint.syntax.outline import Outline, Piece
 from edislint.syntax.scan import Note
 
 _PACKAGE = Path(__file__).parent
-_OUR_FILE = re.compile(r"[0-9a-f]{32}\.(?:json|[0-9a-f]+\.tmp)")
+_OUR_FILE = re.compile(r"[0-9a-f]{32}\.(?:trees|[0-9a-f]+\.tmp)")
 # Entries of deleted files go by age. Losing one that is still in use costs only a parse.
 _LIFETIME = 30 * 24 * 3600
 
@@ -33,7 +33,7 @@ class TreeCache:
         self._directory = directory
 
     def read(self, path: str) -> Entry | None:
-        payload = read_sealed(self._file(path), _analyzer())
+        payload = read_sealed(self._file(path), seal_of(_PACKAGE))
         if payload is None:
             return None
         try:
@@ -51,7 +51,7 @@ class TreeCache:
         # Escaping would join two lone surrogates of a string literal into one character.
         header = json.dumps([content, pieces, notes, list(trees)], ensure_ascii=False)
         text = "\n".join([header, *trees.values(), code])
-        write_sealed(self._file(path), _analyzer(), text.encode("utf-8", "surrogatepass"))
+        write_sealed(self._file(path), seal_of(_PACKAGE), text.encode("utf-8", "surrogatepass"))
 
     def expire(self) -> None:
         oldest = time.time() - _LIFETIME
@@ -62,11 +62,7 @@ class TreeCache:
                         os.unlink(file)
 
     def _file(self, path: str) -> Path:
-        return self._directory / f"{digest_of_text(path)}.json"
-
-
-def _analyzer() -> str:
-    return code_digest(_PACKAGE)
+        return self._directory / f"{digest_of_text(path)}.trees"
 
 
 def _piece(data: Any) -> Piece:

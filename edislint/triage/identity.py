@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from edislint.project.paths import relative
+from edislint.location import relative
 from edislint.quoting import without_hole_names
 from edislint.results import Finding
 

@@ -17,13 +17,12 @@ class WorkerDied(Exception):
 class Errand:
     """A call of a module's function, whose argument and result are plain data."""
 
-    __slots__ = ("argument", "death", "function", "is_running", "is_waiting", "result", "seconds")
-
     def __init__(self, function: str, argument: object, seconds: float) -> None:
         self.function = function  # its dotted name
         self.argument = argument
         self.seconds = seconds  # a guess, which decides only who does the work
         self.is_waiting, self.is_running = True, False
+        self.is_suspect = False  # a worker died with it in hand, so the caller keeps off it
         self.result: Any = None
         self.death: int | None = None  # the exit status of the process that it ended
 
@@ -32,6 +31,7 @@ class Errands:
     def __init__(self) -> None:
         self.backlog = 0.0  # seconds
         self.is_closed = False
+        self._servers = 0
         self._soon: deque[Errand] = deque()
         self._later: deque[Errand] = deque()
         self._changed = threading.Condition()
@@ -51,13 +51,20 @@ class Errands:
 
     def take(self, errand: Errand) -> Any:
         with self._changed:
-            self._changed.wait_for(lambda: not errand.is_running)
+            while errand.is_running or (errand.is_suspect and errand.is_waiting and self._servers):
+                self._changed.wait()
             if errand.is_waiting:
                 errand.is_waiting = False
                 self.backlog -= errand.seconds
         if errand.death is not None:
             raise WorkerDied(errand.death)
         return errand.result
+
+    def count_servers(self, change: int) -> None:
+        """Of the threads that can still get an errand done."""
+        with self._changed:
+            self._servers += change
+            self._changed.notify_all()
 
     def close(self) -> None:
         with self._changed:
@@ -78,7 +85,8 @@ class Errands:
         seconds = 0.0
         with self._changed:
             while (errand := self._first()) and errand.function == function:
-                if batch and seconds + errand.seconds > BATCH_SECONDS:
+                is_full = seconds + errand.seconds > BATCH_SECONDS
+                if batch and (is_full or errand.is_suspect or batch[0].is_suspect):
                     break
                 errand.is_waiting, errand.is_running = False, True
                 batch.append(errand)
@@ -93,14 +101,14 @@ class Errands:
             self._changed.notify_all()
 
     def fail(self, batch: Sequence[Errand], status: int) -> None:
-        """Blame a lone errand for a death. Several are tried again, one at a time."""
+        """Each is tried again alone, and is blamed if a second worker dies of it."""
         with self._changed:
             for errand in batch:
                 errand.is_running = False
-                if len(batch) == 1:
+                if errand.is_suspect:
                     errand.death = status
                 else:
-                    errand.is_waiting, errand.seconds = True, BATCH_SECONDS
+                    errand.is_waiting = errand.is_suspect = True
                     self._soon.appendleft(errand)
                     self.backlog += errand.seconds
             self._changed.notify_all()

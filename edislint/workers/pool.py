@@ -63,13 +63,15 @@ class Workers:
                 sys.setswitchinterval(_SWITCH_INTERVAL)
 
     def _supervise(self) -> None:
-        with suppress(OSError, EOFError):  # it died before any errand, and so would the next
+        self._errands.count_servers(+1)
+        with suppress(Exception):  # it died before any errand, and so would the next
             while not self._errands.is_closed:
                 self._processes.append(process := Process())
                 try:
                     self._feed(process)
                 finally:
                     process.bury()
+        self._errands.count_servers(-1)
 
     def _feed(self, process: Process) -> None:
         """Until there are no more errands, or one kills the process."""
@@ -81,7 +83,7 @@ class Workers:
             batch = self._errands.claim(function)
             try:
                 results = process.ask(function, [errand.argument for errand in batch])
-            except (OSError, EOFError):
+            except Exception:  # whatever it is, the caller must not be left waiting
                 self._errands.fail(batch, process.bury())
                 return
             self._errands.finish(batch, results)

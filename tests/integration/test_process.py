@@ -33,6 +33,12 @@ def reported(folder, *arguments, **options):
     return [f"{each['path']}:{each['line']} {each['code']}" for each in found]
 
 
+def test_a_module_of_the_project_is_not_imported_for_the_standard_one(shop):
+    write_files(shop, {"json.py": "open('imported', 'w')", "token.py": "open('imported', 'w')"})
+    assert reported(shop) == ["app.py:8 EDI001"]
+    assert not (shop / "imported").exists()
+
+
 def test_a_broken_file_does_not_stop_the_others(shop):
     write_files(shop, {"broken.py": "import redis\ndef f(:\n"})
     assert reported(shop) == ["app.py:8 EDI001", "broken.py:2 EDI901"]

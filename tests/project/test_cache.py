@@ -12,6 +12,8 @@ from edislint.project.serialization import dump_analysis, load_analysis
 from edislint.results import Analysis, KeyFamily, KeySite, Notice
 from tests.cli.harness import at, comment, finding, place
 
+PAIR = "\ud83d\ude00"  # two lone surrogates, not the character that they would encode
+
 
 def analyses(project, *arguments, **options):
     """How many times a cached run analysed the project."""
@@ -34,7 +36,7 @@ def echo_the_files(request, progress):
 
 def test_an_analysis_survives_storage():
     site = KeySite(at(1), "get", "f", "reads", None, ("string",), False)
-    family = KeyFamily("k{}", ("k\udcff", None), "", (), (), (("f", ("int",)),), True, (site,))
+    family = KeyFamily("k{}", ("k\udcff", None), "", (), (), ((PAIR, ("int",)),), True, (site,))
     analysis = Analysis(
         (finding("EDI001", at(1), place("also", at(2))),), (family,), comments=(comment("x", 1),)
     )
@@ -55,7 +57,7 @@ def test_what_makes_a_result_stale(project, monkeypatch):
     for files in ({"app.py": "new"}, {"b.py": ""}, {"edislint.toml": 'clients = ["db"]'}):
         project.write(files)
         assert [analyses(project), analyses(project)] == [1, 0]
-    monkeypatch.setattr(cache, "code_digest", lambda folder: "next")
+    monkeypatch.setattr(cache, "seal_of", lambda folder: "next")
     assert analyses(project) == 1
     named = ("--stdin-filename", "app.py")
     assert [analyses(project, *named, input=text) for text in "aab"] == [1, 0, 1]
@@ -106,6 +108,23 @@ def test_an_edit_during_the_analysis_is_not_missed(project, name):
     assert "EDI001]: edited meanwhile" in project.run(cache=True).stdout
 
 
+@pytest.mark.parametrize("trusted_age", [0, stamps.TRUSTED_AGE_NS])
+def test_an_edit_that_is_undone_during_the_analysis_is_not_kept(project, monkeypatch, trusted_age):
+    def read_while_stashed(request, progress):
+        time.sleep(0.03)  # past the lag of the file system's clock
+        project.write({"app.py": "stashed"})
+        analysis = echo_the_files(request, progress)
+        project.write({"app.py": "restored"})
+        return analysis
+
+    monkeypatch.setattr(stamps, "TRUSTED_AGE_NS", trusted_age)
+    project.write({"app.py": "restored"})
+    project.analyze = read_while_stashed
+    project.run(cache=True)
+    project.analyze = echo_the_files
+    assert "EDI001]: restored" in project.run(cache=True).stdout
+
+
 @pytest.mark.parametrize(
     "damage",
     [lambda data: b"", lambda data: data[:-9], lambda data: data.replace(b"a message", b"another")],
@@ -136,8 +155,27 @@ def test_the_folder_ignores_itself_but_never_the_users_files(project):
     project.run(cache=True)
     assert Path(".edislint_cache/.gitignore").read_text().endswith("\n*\n")
     assert Path(".edislint_cache/CACHEDIR.TAG").read_text().startswith("Signature: 8a477f597d28")
-    assert project.request("--cache-dir", ".", cache=True).cache_dir == project.root
+    inside = project.root / ".edislint_cache"
+    assert project.request("--cache-dir", ".", cache=True).cache_dir == inside
     assert not os.path.exists(".gitignore")
+
+
+def test_an_emptied_gitignore_is_written_again(project):
+    project.write({".edislint_cache/.gitignore": ""})
+    project.run(cache=True)
+    assert Path(".edislint_cache/.gitignore").read_text().endswith("\n*\n")
+
+
+def test_an_entry_in_use_outlasts_newer_ones(project, monkeypatch):
+    monkeypatch.setattr(cache, "KEPT_ENTRIES", 2)
+    monkeypatch.setattr(stamps, "TRUSTED_AGE_NS", 0)
+    project.write({"b.py": ""})
+    project.run(cache=True)
+    whole = entry(project)
+    project.run("app.py", cache=True)
+    for age, path in enumerate(sorted(whole.parent.iterdir(), key=lambda path: path != whole)):
+        os.utime(path, (age, age))
+    assert [analyses(project), analyses(project, "b.py"), analyses(project)] == [0, 1, 0]
 
 
 def test_old_entries_are_dropped(project, monkeypatch):

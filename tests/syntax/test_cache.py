@@ -108,7 +108,7 @@ def test_it_does_not_grow(tmp_path):
 
 def test_old_entries_expire_and_nothing_else_does(tmp_path):
     (tmp_path / "trees").mkdir()
-    ours, foreign = tmp_path / "trees" / f"{'0' * 32}.json", tmp_path / "trees" / "notes.json"
+    ours, foreign = tmp_path / "trees" / f"{'0' * 32}.trees", tmp_path / "trees" / "notes.json"
     for file in ours, foreign:
         file.touch()
         os.utime(file, (0, 0))
@@ -118,7 +118,7 @@ def test_old_entries_expire_and_nothing_else_does(tmp_path):
 
 def test_another_version_is_not_trusted(tmp_path, parsed, monkeypatch):
     run(tmp_path, "a = 1")
-    monkeypatch.setattr(cache, "_analyzer", lambda: "another")
+    monkeypatch.setattr(cache, "seal_of", lambda folder: "another")
     run(tmp_path, "a = 1")
     assert parsed == ["a = 1", "a = 1"]
 
@@ -149,7 +149,7 @@ def test_the_wrong_shape_under_a_right_checksum_changes_no_result(tmp_path, junk
         [json.dumps([content, pieces, notes, keys]), *[str(junk)] * len(keys), code],
     ):
         payload = "\n".join(lines).encode("utf-8", "surrogatepass")
-        write_sealed(entry(tmp_path), cache._analyzer(), payload)
+        write_sealed(entry(tmp_path), cache.seal_of(cache._PACKAGE), payload)
         assert run(tmp_path) == expected
 
 

@@ -12,7 +12,7 @@ DO_A, DO_B, DO_C = (Evaluate(A),), (Evaluate(B),), (Evaluate(C),)
 @pytest.mark.parametrize(
     ("source", "expected"),
     [
-        ("'''doc'''\npass\nglobal a\ntype X[T: int = str] = list[T]\n'a' 'b'", []),
+        ("'''doc'''\npass\nglobal a\n'a' 'b'", []),
         ("...", [Evaluate(tree.Opaque())]),
         ("a = b = c", [tree.Assign((A, B), C, None)]),
         ("a: b", [tree.Assign((A,), None, B)]),
@@ -22,6 +22,7 @@ DO_A, DO_B, DO_C = (Evaluate(A),), (Evaluate(B),), (Evaluate(C),)
         ("a **= b; c", [tree.Augment("**", A, B), *DO_C]),
         ("del a, (b, c)", [tree.Delete((A, B, C))]),
         ("raise a from b; assert a, b", [tree.Raise(A), tree.Assert(A)]),
+        ("type a[T: int = str] = b", [tree.Assign((A,), B, tree.Name("TypeAlias"))]),
         ("import a.b, c as d", [Import("a.b", 0, None, None), Import("c", 0, None, "d")]),
         ("from ...a import (b as c,)", [Import("a", 3, "b", "c")]),
         ("from . import *", [Import("", 1, "*", None)]),

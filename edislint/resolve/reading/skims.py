@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import re
-import sys
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -18,11 +17,12 @@ from edislint.request import Request
 from edislint.resolve.redispy.libraries import CLIENT_PACKAGES, is_client_name
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE, NEARLY_TELLING, TELLING
 from edislint.storage import (
-    code_digest,
+    bytes_of,
     digest,
     digest_of_text,
     keep_newest,
     read_sealed,
+    seal_of,
     write_sealed,
 )
 from edislint.workers import Errand, WorkerDied, Workers
@@ -35,7 +35,7 @@ _PACKAGE = Path(__file__).parents[2]
 # Bytes of names stay, among them all of UTF-8's; the rest become spaces.
 _NAMES_ONLY = bytes(b if b > 127 or chr(b).isalnum() or b == ord("_") else 32 for b in range(256))
 _TELLING_WORDS = {
-    name.encode() for name in TELLING | NEARLY_TELLING - {"expire", "zscore", "ltrim"}
+    name.encode() for name in TELLING | (NEARLY_TELLING - {"expire", "zscore", "ltrim"})
 }
 _PACKAGE_WORDS = {name.encode() for name in CLIENT_PACKAGES}
 _IMPORT = re.compile(
@@ -99,7 +99,7 @@ def skim_all(request: Request, read: Callable[[str], bytes], workers: Workers) -
 
 def skim_file(path: str) -> tuple[str, int, tuple[bool, ...], bytes]:
     """A worker's errand."""
-    content, size, marks, words = _skim(Path(path).read_bytes())
+    content, size, marks, words = _skim(bytes_of(path))
     return content, size, tuple(marks), words
 
 
@@ -134,7 +134,7 @@ def _shows_redis(data: bytes, words: set[bytes]) -> bool:
 
 
 def _load(file: Path) -> dict[str, Skim]:
-    header, _, packed = (read_sealed(file, _seal()) or b"[]").partition(b"\n")
+    header, _, packed = (read_sealed(file, seal_of(_PACKAGE)) or b"[]").partition(b"\n")
     skims, words = {}, BytesIO(packed)
     try:
         for content, size, marks, length in json.loads(header):
@@ -147,9 +147,7 @@ def _load(file: Path) -> dict[str, Skim]:
 
 def _save(file: Path, skims: list[Skim]) -> None:
     header = json.dumps([(*skim[:3], len(skim.words)) for skim in skims]).encode()
-    write_sealed(file, _seal(), b"".join([header, b"\n", *(skim.words for skim in skims)]))
+    write_sealed(
+        file, seal_of(_PACKAGE), b"".join([header, b"\n", *(skim.words for skim in skims)])
+    )
     keep_newest(file.parent, _SUFFIX, KEPT_PROJECTS)
-
-
-def _seal() -> str:
-    return code_digest(_PACKAGE) + sys.byteorder

@@ -6,15 +6,20 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from edislint.location import relative
 from edislint.request import Request
 from edislint.resolve.reading.skims import code_of, skim_all
+from edislint.storage import bytes_of
 from edislint.workers import Workers
 
 MAX_SCRIPT_BYTES = 1 << 20
 
 
 class Sources:
-    """All that an analysis learns of the files goes through here, and is noted."""
+    """All that an analysis learns of the files goes through here, and is noted.
+
+    Of `skims`, others may read only the marks and the sum of sizes, which a footprint covers.
+    """
 
     def __init__(self, request: Request, workers: Workers) -> None:
         self._request = request
@@ -55,21 +60,14 @@ class Sources:
 
     def _bytes_of(self, path: str) -> bytes:
         given = self._request.contents.get(path)
-        if given is not None:
-            return given
-        with open(path, "rb", buffering=0) as file:
-            return file.readall()
+        return bytes_of(path) if given is None else given
 
     def script(self, place: str) -> tuple[str, str] | None:
         """The path and text of a Lua file inside the project."""
-        root = Path(self._request.root).resolve()
         try:
-            candidates = [Path(place), root / place]
-            for file in candidates:
-                if file.suffix != ".lua" or not file.resolve().is_relative_to(root):
+            for file in (Path(place), Path(self._request.root).resolve() / place):
+                if file.suffix != ".lua" or not (path := self._input(file)):
                     continue
-                path = Path(os.path.relpath(file)).as_posix()
-                self.inputs.add(path)
                 if file.is_file() and file.stat().st_size <= MAX_SCRIPT_BYTES:
                     return path, file.read_text("utf-8-sig", errors="replace")
         except (OSError, ValueError):
@@ -79,12 +77,20 @@ class Sources:
     def scripts_in(self, folder: str) -> list[str]:
         """The Lua files of a folder inside the project."""
         try:
-            if Path(folder).resolve().is_relative_to(Path(self._request.root).resolve()):
-                self.inputs.add(Path(os.path.relpath(folder or ".")).as_posix())
+            if self._input(Path(folder)):
                 return sorted(map(str, Path(folder).glob("*.lua")))
         except (OSError, ValueError):
             pass
         return []
+
+    def _input(self, place: Path) -> str | None:
+        """Its path as spans spell it; None if it leads out of the project, as a link may today."""
+        root = Path(self._request.root)
+        is_inside = place.resolve().is_relative_to(root.resolve())
+        path = relative(place)
+        if is_inside or Path(os.path.abspath(place)).is_relative_to(os.path.abspath(root)):
+            self.inputs.add(path)
+        return path if is_inside else None
 
     def is_test(self, path: str | None) -> bool:
         """Judged by the path inside the project, which may itself lie in a folder of tests."""
