@@ -13,6 +13,7 @@ class _Test(NamedTuple):
     kind: Literal["anything", "values", "instance", "other"]
     operands: tuple[tree.Expr, ...] = ()
     alias: str | None = None
+    fields: tuple[tuple[str, str | int], ...] = ()
 
 
 def lower_pattern(node: cst.MatchPattern, lowering: Expressions) -> tree.Pattern:
@@ -20,7 +21,9 @@ def lower_pattern(node: cst.MatchPattern, lowering: Expressions) -> tree.Pattern
     start, mark = cursor.token_after(cursor.at), len(bound)
     test = _pattern(node, lowering)
     captures = tuple(dict.fromkeys(name for name in bound[mark:] if name != test.alias))
-    return tree.Pattern(test.kind, test.operands, test.alias, captures, cursor.span(start))
+    return tree.Pattern(
+        test.kind, test.operands, test.alias, captures, test.fields, cursor.span(start)
+    )
 
 
 def _pattern(node: cst.MatchPattern | cst.MatchStar, lowering: Expressions) -> _Test:
@@ -94,14 +97,18 @@ def _mapping(node: cst.MatchMapping, lowering: Expressions) -> _Test:
 def _class(node: cst.MatchClass, lowering: Expressions) -> _Test:
     cls = lowering.expression(node.cls)
     lowering.take("(")
-    parts = [_pattern(element.value, lowering) for element in node.patterns]
+    parts: dict[str | int, _Test] = {
+        position: _pattern(element.value, lowering)
+        for position, element in enumerate(node.patterns)
+    }
     for keyword in node.kwds:
-        lowering.identifier(keyword.key)
-        parts.append(_pattern(keyword.pattern, lowering))
+        name = lowering.identifier(keyword.key)
+        parts[name] = _pattern(keyword.pattern, lowering)
     lowering.take(")")
     # A part that can fail makes the pattern more than a test of the class.
-    if all(part.kind == "anything" for part in parts):
-        return _Test("instance", (cls,))
+    if all(part.kind == "anything" for part in parts.values()):
+        fields = tuple((part.alias, field) for field, part in parts.items() if part.alias)
+        return _Test("instance", (cls,), None, fields)
     return _Test("other")
 
 

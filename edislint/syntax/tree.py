@@ -246,6 +246,7 @@ class Pattern(NamedTuple):
     operands: tuple[Expr, ...]  # the values, or the classes, of its alternatives
     alias: str | None  # the name bound to the whole subject
     captures: tuple[str, ...]  # names bound to parts of it
+    fields: tuple[tuple[str, str | int], ...]  # of those, each that takes a class's field
     span: Span
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from edislint.typestate import contents, values
 from edislint.typestate.calls import Call, field_name
 from edislint.typestate.commands.rows import Effect
+from edislint.typestate.conditions import Fact, rules_out
 from edislint.typestate.contents import Written
 from edislint.typestate.facts import Cause, Fault
 from edislint.typestate.plans import Step
@@ -67,7 +68,9 @@ def rejects(accepts: frozenset[KeyType] | None, one: Possibility) -> bool:
     return written.value.literal is not None or written.value.kind not in ("unknown", "bytes")
 
 
-def failures(call: Call, step: Step, options: Possibilities) -> Iterator[Objection]:
+def failures(
+    call: Call, step: Step, options: Possibilities, guard: Collection[Fact]
+) -> Iterator[Objection]:
     """What the server refuses."""
     accepts = step.accepts
     if accepts is None:
@@ -83,7 +86,8 @@ def failures(call: Call, step: Step, options: Possibilities) -> Iterator[Objecti
     def no_number(one: Possibility) -> Cause | None:
         written = value_of(one, field) if one.exists and one.key_type in accepts else None
         if written and values.cannot_count(written.value, integer=counts.value.kind == "int"):
-            return _cause(one, written)
+            is_passed_over = rules_out(guard, step.key.text, counts.field, written.value.literal)
+            return None if is_passed_over else _cause(one, written)
         return None
 
     yield from _objection(Fault.NOT_A_NUMBER, options, no_number, counts.value, counts.field)

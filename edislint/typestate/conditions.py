@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
-from edislint.typestate.keys import Hole
+from edislint.typestate.keys import Hole, Template
 
 FALSY: frozenset[Hashable] = frozenset({None, 0, ""})
 
@@ -30,6 +30,15 @@ class Fact(NamedTuple):
 
 
 Guard = tuple[Fact, ...]  # all of them hold
+
+
+def rules_out(guard: Iterable[Fact], key: Template, field: str | None, value: str | None) -> bool:
+    """Whether the code has read the key, and has found that it does not hold the value."""
+    return value is not None and any(
+        fact.subject.read_at == (key, field)
+        and fact.excludes(Fact(fact.subject, frozenset({value}), True))
+        for fact in guard
+    )
 
 
 class Condition(NamedTuple):

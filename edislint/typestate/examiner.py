@@ -47,7 +47,9 @@ class Examiner:
         for one in options:
             is_typed |= one.key_type is not None
             meets_entry_state |= one.inherited and not one.is_concrete
-        objections = list(checks.failures(call, step, options)) if is_reached and is_typed else []
+        objections: list[Objection] = []
+        if is_reached and is_typed:
+            objections += checks.failures(call, step, options, state.assumptions.values())
         failing = [one for objection in objections for one, _ in objection.offenders]
         declaration = self._declaration(key.text, state)
         breach = declaration and _breach(call, step, declaration)

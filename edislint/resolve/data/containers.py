@@ -8,7 +8,17 @@ from typing import NamedTuple
 from edislint.resolve.data.scans import filtered, without
 from edislint.resolve.domain.joins import MAX_ITEMS, MAX_OPTIONS
 from edislint.resolve.domain.records import replace
-from edislint.resolve.domain.unknowns import INT, derive, renamed, token, typed, with_default
+from edislint.resolve.domain.unknowns import (
+    EVERY_POSITION,
+    INT,
+    LENGTH,
+    derive,
+    is_about,
+    renamed,
+    token,
+    typed,
+    with_default,
+)
 from edislint.resolve.domain.values import (
     NEVER,
     NONE,
@@ -107,19 +117,28 @@ def unpack(machine: Machine, value: Value, count: int) -> list[Value]:
     return [subscript(machine, value, Const(position)) for position in range(count)]
 
 
+def _fixed_length(items: tuple[Item, ...]) -> int:
+    """How many items at the start have a known position."""
+    return next((i for i, item in enumerate(items) if item.since is not None), len(items))
+
+
 def _at(machine: Machine, items: tuple[Item, ...], index: Value) -> Value | None:
     position = integer(index)
     if position is not None:
         if position < 0:
             items, position = items[::-1], -position - 1
-        fixed = next((i for i, item in enumerate(items) if item.since is not None), len(items))
+        fixed = _fixed_length(items)
         if position < fixed:
             return items[position].value
         items = items[fixed : fixed + 1] if position == fixed else items[fixed:]
         selector = machine.hole()
     else:
         selector = derive(index.hole, "index") if isinstance(index, Symbol) else machine.hole()
-    if not 0 < len(items) <= MAX_OPTIONS:
+        items = items[_fixed_length(items) :] or items  # an index is computed for what varies
+    # Where lengths vary, and in a script's KEYS, each stretch of positions has its own role.
+    is_varying = _fixed_length(items) < len(items)
+    has_roles = not is_about(index, EVERY_POSITION) if is_varying else machine.frame.is_script
+    if not 0 < len(items) <= (1 if has_roles else MAX_OPTIONS):
         return None
     # The same index gives the same element.
     since = items[0].since or 0
@@ -160,7 +179,12 @@ def look_up_key(machine: Machine, mapping: Map, key: Value, missing: Value | Non
         return machine.narrow(machine.choose(options))
     if len(maybe) == 1 and isinstance(maybe[0].value, Symbol) and maybe[0].since != NEVER:
         return with_default(_setting(machine, maybe[0], key), missing)
-    values = [one_of(machine, Item(entry.value, entry.since)) for entry in maybe]
+    values = [
+        _setting(machine, entry, key)
+        if wanted and type(entry.value) is Symbol and entry.since not in (None, NEVER)
+        else one_of(machine, Item(entry.value, entry.since))
+        for entry in maybe
+    ]
     return machine.any_of(values if missing is None else [*values, missing])
 
 
@@ -202,12 +226,19 @@ def subscript(machine: Machine, owner: Value, index: Value) -> Value:
 def sliced(machine: Machine, owner: Seq, bounds: list[Value]) -> Value:
     start, stop, step = limits = [integer(bound) for bound in bounds]
     known = all(n is not None or b == NONE for n, b in zip(limits, bounds, strict=True))
-    fixed = next((i for i, item in enumerate(owner.items) if item.since is not None), None)
-    if known and step != 0 and fixed is None:
-        return Seq(owner.items[start:stop:step], owner.kind)
-    if known and stop is None and step is None and 0 <= (start or 0) <= (fixed or 0):
-        return Seq(owner.items[start:], owner.kind)
-    return Seq(optional(owner.items), owner.kind)
+    items, fixed = owner.items, _fixed_length(owner.items)
+    is_in_reach = step is None and all(0 <= (bound or 0) <= fixed for bound in (start, stop))
+    if known and step != 0 and (fixed == len(items) or is_in_reach):
+        return Seq(items[start:stop:step], owner.kind)
+    if len(items) == 1:
+        return Seq(optional(items), owner.kind)
+    unknown = any_number(machine, machine.unknown)
+    if bounds[0] not in (NONE, Const(0)) or bounds[2] != NONE:
+        return Seq((unknown, *optional(items)), owner.kind)
+    # As in `words[:count]`, a head is taken to end where the first splat does.
+    head = items[:fixed] if fixed < len(items) and (stop or 0) >= 0 else optional(items[:fixed])
+    rest = (unknown,) if items[fixed + 1 :] else ()
+    return Seq((*head, *items[fixed : fixed + 1], *rest), owner.kind)
 
 
 def extended(machine: Machine, start: Seq, more: tuple[Item, ...]) -> Seq:
@@ -242,7 +273,7 @@ def length(machine: Machine, value: Value) -> Value:
         return Const(len(items_of(machine, value)))
     if (known := literal(value)) is not None:
         return Const(len(known))
-    return typed(derive(value.hole, "len") if isinstance(value, Symbol) else machine.hole(), INT)
+    return typed(derive(value.hole if isinstance(value, Symbol) else machine.hole(), LENGTH), INT)
 
 
 def is_exact(machine: Machine, value: Seq | Map) -> bool:

@@ -19,6 +19,7 @@ from edislint.resolve.domain.values import (
     Instance,
     Map,
     Member,
+    Script,
     Seq,
     Symbol,
     Text,
@@ -85,10 +86,12 @@ def _over(machine: Machine, value: Value, predicate: Callable[[Value], Test]) ->
     if len(options) == 1:
         return predicate(options[0].value)
     ways: dict[bool, list[Guard]] = {True: [], False: []}
-    for guard, each in options:
-        outcome = _decided(machine, predicate(each))
+    decided = []
+    for option in options:
+        guard, outcome = option.guard, _decided(machine, predicate(option.value))
         if isinstance(outcome, bool):
             ways[outcome].append(guard)
+            decided.append((option, outcome))
         else:
             ways[True].append(guard + outcome.when_true)
             ways[False].append(guard + outcome.when_false)
@@ -107,6 +110,8 @@ def _over(machine: Machine, value: Value, predicate: Callable[[Value], Test]) ->
         (s for s in steps if s.operation == "isinstance"), None
     )
     whole = truthy(subject)
+    for option, outcome in decided:
+        machine.imply(option, whole.when_true if outcome else whole.when_false)
     if when_true and all(fact.holds for fact in when_true) and len(set(subjects)) == 1:
         return Condition(when_true, when_false or whole.when_false)
     return Condition(when_true + whole.when_true, when_false + whole.when_false)
@@ -228,7 +233,10 @@ def _contains(machine: Machine, container: Value, wanted: Value, span: Span) -> 
         members = [item.value for item in items_of(machine, container) if item.since is None]
         if token(wanted) and token(wanted) in map(token, members):
             return True
-        is_whole = len(members) == len(items_of(machine, container)) and all(map(token, members))
+        are_all = len(members) == len(items_of(machine, container))
+        if isinstance(wanted, Script) and are_all and all(type(m) is Script for m in members):
+            return wanted in members
+        is_whole = are_all and all(map(token, members))
         # A collection that is empty here may be one that a loop fills.
         if is_whole and (members or is_exact(machine, container)):
             if isinstance(wanted, Symbol):

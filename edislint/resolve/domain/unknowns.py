@@ -35,6 +35,8 @@ BYTES = ValueType("bytes")
 WORDS = ValueType("str", is_integer=False, is_number=False)
 TIMEDELTA = ValueType("timedelta")
 DATETIME = ValueType("datetime")
+# Derivations: adding a constant; a collection's length; an index that runs up to that length.
+SHIFT, LENGTH, EVERY_POSITION = "shift", "len", "every position"
 
 
 def named(path: str) -> Symbol:
@@ -93,6 +95,14 @@ def lineage(hole: Hole) -> Iterator[Hole]:
     while hole.derivation:
         hole = hole.derivation.parent
         yield hole
+
+
+def is_about(value: Value, operation: str) -> bool:
+    """Whether it is the result of the operation, give or take a constant."""
+    step = value.hole.derivation if isinstance(value, Symbol) else None
+    while step is not None and step.operation == SHIFT:
+        step = step.parent.derivation
+    return step is not None and step.operation == operation
 
 
 def scanned_root(hole: Hole) -> Hole | None:

@@ -10,7 +10,7 @@ from edislint.resolve.data import containers
 from edislint.resolve.data.files import joined
 from edislint.resolve.data.strings import concatenated, percent, unknown_from
 from edislint.resolve.domain.records import replace
-from edislint.resolve.domain.unknowns import DATETIME, FLOAT, INT, TIMEDELTA, typed
+from edislint.resolve.domain.unknowns import DATETIME, FLOAT, INT, SHIFT, TIMEDELTA, typed
 from edislint.resolve.domain.values import (
     AS_TEXT,
     Choice,
@@ -38,6 +38,7 @@ from edislint.resolve.objects.classes import extends_client, is_enum
 from edislint.resolve.sending.stores import as_client
 from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import Machine
+from edislint.typestate.keys import Derivation
 from edislint.typestate.types import UNKNOWN_VALUE, ValueType
 
 _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
@@ -100,7 +101,10 @@ def binary(machine: Machine, how: str, left: Value, right: Value) -> Value:
         except (ArithmeticError, TypeError):
             return machine.unknown()
         return Const(result) if abs(result) < _LARGE else machine.unknown()
-    return typed(unknown_from(machine, how, left, right).hole, _result_type(how, *kinds))
+    hole = unknown_from(machine, how, left, right).hole
+    if how in "+-" and isinstance(left, Symbol) and isinstance(right, Const):
+        hole.derivation = Derivation(left.hole, SHIFT)
+    return typed(hole, _result_type(how, *kinds))
 
 
 def _is_class(value: Value) -> bool:

@@ -30,11 +30,11 @@ from edislint.resolve.language.dispatch import receivers
 from edislint.resolve.language.exceptions import run_try, run_with
 from edislint.resolve.language.expressions import is_place
 from edislint.resolve.language.loops import for_each, while_loop
-from edislint.resolve.language.operators import binary, call_item_method, item_receiver
+from edislint.resolve.language.operators import binary, call_item_method, get_slice, item_receiver
 from edislint.resolve.models.builtin_functions import iterated
 from edislint.resolve.objects.annotations import annotated, refined
 from edislint.resolve.objects.attributes import set_attribute
-from edislint.resolve.objects.classes import define_class
+from edislint.resolve.objects.classes import define_class, record_fields
 from edislint.resolve.objects.definitions import decorate, define_function
 from edislint.resolve.objects.names import bind, import_name
 from edislint.resolve.objects.settling import PROMISED
@@ -79,8 +79,8 @@ def _unpack(machine: Machine, targets: tuple[tree.Expr, ...], value: Value) -> N
         if isinstance(target, tree.Starred):
             after = len(targets) - position - 1
             bounds: list[Value] = [Const(position), Const(-after or None), NONE]
-            whole = Seq(containers.items_of(machine, value))
-            assign(machine, target.value, containers.sliced(machine, whole, bounds))
+            whole = value if type(value) is Symbol else Seq(containers.items_of(machine, value))
+            assign(machine, target.value, get_slice(machine, whole, bounds))
         else:
             index = position if star is None or position < star else position - len(targets)
             assign(machine, target, containers.subscript(machine, value, Const(index)))
@@ -186,6 +186,8 @@ def _match(machine: Machine, node: tree.Match) -> None:
         pattern, guard, body = node.cases[position]
         for name in pattern.captures:
             bind(machine, name, machine.unknown(name))
+        for name, field in pattern.fields:
+            bind(machine, name, machine.lift(partial(_field_of, machine, field), subject))
         if pattern.alias:
             bind(machine, pattern.alias, subject)
         outcome = _matches(machine, pattern, machine.narrow(subject))
@@ -197,13 +199,19 @@ def _match(machine: Machine, node: tree.Match) -> None:
     attempt(0)
 
 
+def _field_of(machine: Machine, field: str | int, subject: Value) -> Value:
+    """What a class pattern takes from a record."""
+    names = record_fields(machine, subject.cls) if isinstance(subject, Instance) else []
+    found = [name for position, name in enumerate(names) if field in (position, name)]
+    return machine.attribute(subject, found[0]) if found else machine.unknown()
+
+
 def _matches(machine: Machine, pattern: tree.Pattern, subject: Value) -> Test:
     operands = sequence(*map(machine.evaluate, pattern.operands))
     if pattern.kind == "values":
         return compare(machine, "in", subject, operands, pattern.span)
     if pattern.kind == "instance":
-        outcome = is_instance(machine, subject, operands)
-        return machine.any_condition() if outcome is True and pattern.captures else outcome
+        return is_instance(machine, subject, operands)
     note_inspection(machine, subject, can_pass_over=True)
     return True if pattern.kind == "anything" else machine.any_condition()
 

@@ -18,11 +18,14 @@ from edislint.resolve.data.strings import shown, unknown_from
 from edislint.resolve.domain.joins import MAX_ITEMS
 from edislint.resolve.domain.records import replace
 from edislint.resolve.domain.unknowns import (
+    EVERY_POSITION,
     FLOAT,
     INT,
+    LENGTH,
     STR,
     WORDS,
     derive,
+    is_about,
     named,
     typed,
     with_default,
@@ -166,8 +169,13 @@ def _range(machine: Machine, arguments: Arguments) -> Value:
     numbers = range(*bounds)[: MAX_UNROLLED_RANGE + 1] if is_known else None
     if numbers is not None and len(numbers) <= MAX_UNROLLED_RANGE:
         return sequence(*map(Const, numbers), kind="list")
-    item = any_number(machine, lambda: typed(machine.hole(), INT))
-    return Seq((item,), "list" if numbers is None else "nonempty")
+    *start, stop = arguments.values() or [NONE]
+    runs_to_end = len(start) == len(bounds) <= 1 and is_about(stop, LENGTH)
+
+    def index() -> Value:
+        return typed(derive(machine.hole(), EVERY_POSITION) if runs_to_end else machine.hole(), INT)
+
+    return Seq((any_number(machine, index),), "list" if numbers is None else "nonempty")
 
 
 def _enumerate(machine: Machine, arguments: Arguments) -> Value | None:

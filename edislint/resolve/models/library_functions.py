@@ -112,6 +112,11 @@ def _partial(machine: Machine, arguments: Arguments) -> Value | None:
     return None if function is None else Bound(function, rest)
 
 
+def _partial_method(machine: Machine, arguments: Arguments) -> Value | None:
+    bound = _partial(machine, arguments)
+    return None if bound is None else Wrapped("partialmethod", bound)
+
+
 def in_thread(position: int) -> Model:
     def model(machine: Machine, arguments: Arguments) -> Value | None:
         function = arguments.get(position)
@@ -272,6 +277,7 @@ MODELS: dict[str, Model] = {
     "datetime.timedelta": _gives(TIMEDELTA),
     "django.utils.timezone.now": _gives(DATETIME),
     "functools.partial": _partial,
+    "functools.partialmethod": _partial_method,
     "functools.update_wrapper": _argument(0),
     "lua.call": partial(call_from_script, is_protected=False),
     "lua.pcall": partial(call_from_script, is_protected=True),

@@ -105,6 +105,8 @@ def bound_member(machine: Machine, member: Value, receiver: Value) -> Value:
             if isinstance(inner, Wrapped) and inner.kind in _PROPERTIES:
                 return machine.call(inner.function, positional(cls))
             return Bound(inner, positional(cls))
+        if member.kind == "partialmethod" and isinstance(given := member.function, Bound):
+            return Bound(given.function, given.arguments.after(receiver))
         if member.kind in _PROPERTIES and not isinstance(receiver, Class):
             return machine.call(member.function, positional(receiver))
         return member.function

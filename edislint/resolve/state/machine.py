@@ -122,6 +122,7 @@ class Machine(ABC):
         self.script: tuple[Client, str, tuple[Hole, ...]] | None = None
         self._exits: dict[int, int] = {}
         self._facts: dict[int, list[Fact]] = {}
+        self._implied: dict[int, list[tuple[Option, Guard]]] = {}
         self._overlays: dict[Cells, Cells] = {}
         self._journal: list[tuple[Cells, str, Value | None]] = []
         self._forked_at = 0
@@ -258,7 +259,18 @@ class Machine(ABC):
         """The values that it may have on this path."""
         if not isinstance(value, Choice):
             return [Option((), value)]
-        return [each for each in value.options if self.possible(each.guard)] or list(value.options)
+        left = [each for each in value.options if self.possible(each.guard)]
+        if self._implied:
+            left = [each for each in left if self._is_unrefuted(each)]
+        return left or list(value.options)
+
+    def imply(self, option: Option, guard: Guard) -> None:
+        """The guard holds wherever a choice has this option."""
+        self._implied.setdefault(id(option.value), []).append((option, guard))
+
+    def _is_unrefuted(self, option: Option) -> bool:
+        implied = self._implied.get(id(option.value), ())
+        return all(self.possible(guard) for each, guard in implied if each.guard == option.guard)
 
     def narrow(self, value: Value) -> Value:
         if isinstance(value, Symbol):

@@ -127,6 +127,8 @@ class Judge:
     def excuses(self, first: Row, second: Row) -> bool:
         if never_meet(first, second) or _dispatches(first) or _dispatches(second):
             return True
+        if _is_one_of_several(first) or _is_one_of_several(second):
+            return True
         if first.run == second.run and any(_is_settled_here(row) for row in (first, second)):
             return True
         if frozenset((_own_type(first), _own_type(second))) in self._told_apart:
@@ -237,6 +239,15 @@ def main_type(accepted: Iterable[KeyType]) -> KeyType | None:
 def _is_settled_here(row: Row) -> bool:
     """A typed command on a key whose state its own path has decided, as a conversion does."""
     return row.use.accepts is not None and not row.use.exposed
+
+
+def _is_one_of_several(row: Row) -> bool:
+    """A mere variable that stands in for another that is None: its object has several kinds."""
+    if has_fixed_text(row.key):
+        return False
+    lasting = (fact for fact in row.use.guard if fact.subject.lifetime is Lifetime.LASTING)
+    nones = [fact for fact in lasting if fact.values == {None}]
+    return len(nones) > 1 and any(fact.holds for fact in nones)
 
 
 def is_hypothetical(row: Row) -> bool:

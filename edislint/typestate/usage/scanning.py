@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterator, Sequence
 
 from edislint.typestate.conflicts import Clash, Conflict
 from edislint.typestate.keys import Hole, Scan, Template, has_fixed_text
+from edislint.typestate.program import Caller
 from edislint.typestate.usage import globs
 from edislint.typestate.usage.excuses import is_hypothetical, never_meet
 from edislint.typestate.usage.rows import Row, place_of, uses_of, with_default_prefix
@@ -37,12 +38,15 @@ def scan_conflicts(rows: Sequence[Row]) -> Iterator[Conflict]:
         if not row.demands or ((row.run, scan.span) in inspected and not is_typed):
             continue
         pattern = with_default_prefix(scan.pattern)
+        candidates = _starting_with(writers, globs.fixed_start(pattern))
+        matching = [each for each in candidates if globs.matches(pattern, each.key, each.fillers)]
+        own = _own_writes(row, matching)
         culprits = [
             writer
-            for writer in _starting_with(writers, globs.fixed_start(pattern))
+            for writer in matching
             if writer.leaves is not None
             and writer.leaves not in row.demands
-            and globs.matches(pattern, writer.key, writer.fillers)
+            and not _is_alternative(writer, row, own)
             and globs.passes(scan.filters, writer.key, writer.leaves)
             and not never_meet(writer, row)
             and not is_hypothetical(writer)
@@ -54,6 +58,30 @@ def scan_conflicts(rows: Sequence[Row]) -> Iterator[Conflict]:
             others += culprits
     for odd, others in found.values():
         yield Conflict(Clash.SCAN, odd[0].key, uses_of(odd), uses_of(sorted(others, key=place_of)))
+
+
+def _own_writes(scanner: Row, writers: Sequence[Row]) -> set[str]:
+    """The methods by which the scanner's class writes what it reads."""
+    owner = _entry(scanner).owner
+    own = (w for w in writers if _entry(w).owner == owner and w.leaves in (scanner.demands or ()))
+    return {_method(writer) for writer in own}
+
+
+def _is_alternative(writer: Row, scanner: Row, own_writes: set[str]) -> bool:
+    """Another class's way to do the same, under a prefix that shares only its default."""
+    return (
+        isinstance(writer.use.key.text[0], Hole)
+        and _entry(writer).owner != _entry(scanner).owner
+        and _method(writer) in own_writes
+    )
+
+
+def _entry(row: Row) -> Caller:
+    return row.use.command.site.stack[0]
+
+
+def _method(row: Row) -> str:
+    return _entry(row).function.rpartition(".")[2]
 
 
 def _fixed_start(row: Row) -> str:

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from functools import cache, partial
 
+from edislint.typestate.conditions import rules_out
 from edislint.typestate.conflicts import Clash, Conflict
 from edislint.typestate.trust import tests_a_class
 from edislint.typestate.types import KeyType, ValueType
@@ -45,6 +46,7 @@ def value_conflicts(group: Group) -> Iterator[Conflict]:
             and writer.use.creates in (reader.use.accepts or (KeyType.STRING,))
             for stored in writer.use.stores
             if stored.field == field
+            and not rules_out(reader.use.guard, reader.use.key.text, field, stored.value.literal)
         ]
         if not any(fails(value) for _, value in values):
             return []
