@@ -129,14 +129,15 @@ def _join_clients(options: list[Option]) -> Client | None:
     hosts = [
         c.store.host for c in clients if isinstance(c.store.host, Hole) and not any(c.store.address)
     ]
-    if len(hosts) < len(options):
+    if len(hosts) < len(options) or len({client.namespace for client in clients}) > 1:
         return None
     hole = one_unknown(options, hosts)
     hole.derivation = Derivation(
         next((h for h in hosts if h.lifetime is Lifetime.LASTING), hosts[0]), "db"
     )
     decodes = {client.decodes for client in clients}
-    return Client(Store(hole, hole, hole), decodes.pop() if len(decodes) == 1 else None)
+    agreed = decodes.pop() if len(decodes) == 1 else None
+    return Client(Store(hole, hole, hole), agreed, clients[0].namespace)
 
 
 def _join_collections(options: list[Option]) -> Value | None:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from edislint.location import Span
 from edislint.resolve.domain.values import (
     NO_ARGUMENTS,
     NONE,
@@ -69,7 +70,17 @@ def run_try(machine: Machine, statement: tree.Try) -> None:
 
     actions = [(partial(handle, handler, expects), expects) for handler, expects in handlers]
     otherwise = partial(machine.execute, statement.otherwise)
-    _guarded(machine, body, actions, otherwise, partial(machine.execute, statement.final))
+    final = partial(machine.execute, statement.final)
+    is_quiet = not any(expects for _, expects in handlers)
+    _guarded(machine, body, actions, otherwise, final, _last_call(statement) if is_quiet else None)
+
+
+def _last_call(statement: tree.Try) -> Span | None:
+    """The call after which nothing in the body can raise."""
+    match statement.body[-1:]:
+        case (tree.Evaluate(tree.Call() as call) | tree.Evaluate(tree.Await(tree.Call() as call)),):
+            return call.span
+    return None
 
 
 def _guarded(
@@ -78,6 +89,7 @@ def _guarded(
     handlers: Sequence[tuple[Action, bool]],
     otherwise: Action,
     final: Action,
+    last_call: Span | None = None,
 ) -> None:
     selector = machine.hole("exception")
     guards = [among(selector, (index,)).when_true for index in range(len(handlers) + 1)]
@@ -86,6 +98,10 @@ def _guarded(
     def attempt() -> None:
         nonlocal body_nodes
         body_nodes, _ = machine.capture(body)
+        last = body_nodes[-1] if body_nodes else None
+        if isinstance(last, program.Command) and last.site.span == last_call:
+            body_nodes = body_nodes[:-1]  # no handler runs once it has succeeded
+            machine.nodes.append(last)
         if machine.left_by is None:
             otherwise()
 

@@ -282,7 +282,7 @@ def _mirrors(row: Row) -> bool:
     site = row.use.command.site
     name = site.stack[0].function.rpartition(".")[2]
     spellings: set[str] = {name, re.sub(_ASYNC, "", name)}
-    if _is_open(row):
+    if _is_open(row) or not has_fixed_text(row.key):
         spellings.update(name.split("_"))
     commands = {site.method, row.use.command.name.lower(), site.method.removesuffix("by")}
     is_setter = "set" in spellings and row.use.command.name.endswith("SETEX")
