@@ -99,6 +99,8 @@ class Examiner:
         tested = state.assumptions.get(decode.command.reply.identity)
 
         def is_possible(value: ValueType) -> bool:
+            if decode.skips_empty and value.literal == "":
+                return False
             if tested is None or value.literal is None:
                 return True
             return not tested.excludes(Fact(tested.subject, frozenset({value.literal}), True))

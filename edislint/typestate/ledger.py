@@ -165,8 +165,13 @@ class Ledger:
     def violations(self) -> Iterator[Violation]:
         for entry in self.entries.values():
             yield from entry.verdicts.violations()
-        for verdicts in self._elsewhere.values():
-            yield from verdicts.violations()
+        for node, verdicts in self._elsewhere.items():
+            is_configurable = isinstance(node, Decode) and self._has_several_codecs(node)
+            yield from (v for v in verdicts.violations() if v.certain or not is_configurable)
+
+    def _has_several_codecs(self, decode: Decode) -> bool:
+        decodes = self.entries[decode.command, decode.key_index].decodes
+        return any(each.field == decode.field and each.codec != decode.codec for each in decodes)
 
     def numbers(self) -> Iterator[NumericArgument]:
         calls = {entry.call: None for entry in self.entries.values() if not entry.intended}

@@ -132,6 +132,7 @@ class Decode(NamedTuple):
     codec: str  # one of CODECS, "int" or "float"
     of: str  # the class that it is read as, where known
     span: Span
+    skips_empty: bool = False  # it runs only for a value that is not empty
 
 
 class DeadTypeCheck(NamedTuple):

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from edislint.resolve.domain.records import replace
-from edislint.resolve.domain.unknowns import scanned_root
-from edislint.resolve.domain.values import Item, Seq, Symbol, Text, Value, literal
+from edislint.resolve.domain.unknowns import holes_in, scanned_root
+from edislint.resolve.domain.values import Choice, Item, Seq, Symbol, Text, Value, literal
 from edislint.resolve.state.machine import Machine
 from edislint.typestate.conditions import FALSY, Fact
 from edislint.typestate.keys import Hole, KeyFilter
@@ -22,6 +24,8 @@ def note_inspection(machine: Machine, value: Value, *, can_pass_over: bool = Fal
 
 def filtered(machine: Machine, value: Value) -> Value:
     """The value, with a scanned key in it remembering what this path knows of it."""
+    if type(value) is Choice and any(hole.scan for hole in holes_in(value)):
+        return machine.lift(partial(filtered, machine), value)
     if isinstance(value, Seq) and value.kind == "tuple":
         return Seq(tuple(Item(filtered(machine, v), since) for v, since in value.items), "tuple")
     if isinstance(value, Text) and len(value.parts) == 1 and isinstance(value.parts[0], Hole):

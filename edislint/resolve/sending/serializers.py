@@ -8,7 +8,7 @@ from edislint.resolve.domain.unknowns import lineage
 from edislint.resolve.domain.values import Const, Instance, Symbol, Text, Value
 from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.conditions import FALSY
+from edislint.typestate.conditions import FALSY, among
 from edislint.typestate.keys import Derivation
 from edislint.typestate.program import Decode
 from edislint.typestate.types import ValueType
@@ -71,7 +71,8 @@ def note_decoding(machine: Machine, value: Value, codec: str, of: str = "") -> N
             if each.hole in lineage(fact.subject) and not _is_type_test(fact.subject.derivation)
         )
         if not inspected:
-            machine.emit(Decode(*each.reading, codec, of, span))
+            skips_empty = not machine.possible(among(each.hole, ("",)).when_true)
+            machine.emit(Decode(*each.reading, codec, of, span, skips_empty))
 
 
 def _is_type_test(step: Derivation | None) -> bool:

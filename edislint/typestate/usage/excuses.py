@@ -8,7 +8,15 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 from edislint.typestate.conditions import FALSY, Fact
-from edislint.typestate.keys import BORN_GENERIC, STORED, Hole, Lifetime, has_fixed_text, holes
+from edislint.typestate.keys import (
+    BORN_GENERIC,
+    STORED,
+    Hole,
+    Lifetime,
+    Template,
+    has_fixed_text,
+    holes,
+)
 from edislint.typestate.trust import tests_a_class
 from edislint.typestate.types import KeyType
 from edislint.typestate.usage.groups import Group, surely_meet
@@ -93,11 +101,13 @@ class Judge:
         self._writers: dict[KeyType, list[Row]] = defaultdict(list)
         self._types: dict[str, dict[str, set[KeyType]]] = defaultdict(lambda: defaultdict(set))
         self._users: dict[str, set[str]] = defaultdict(set)  # other owners' entry points, by name
+        self._by_run: dict[tuple[int, KeyType | None], list[Row]] = defaultdict(list)
         self._served: dict[Row, list[Row]] = {}
         for row in rows:
             if row.use.creates:
                 self._writers[row.use.creates].append(row)
             if own := _own_type(row):
+                self._by_run[row.run, own].append(row)
                 entry, *_ = stack = row.use.command.site.stack
                 for caller in stack[-3:]:
                     self._types[caller.owner][caller.function.rpartition(".")[2]].add(own)
@@ -133,6 +143,8 @@ class Judge:
             return True
         if frozenset((_own_type(first), _own_type(second))) in self._told_apart:
             return True
+        if self._serves_both(first, second) and self._serves_both(second, first):
+            return True
         if self._are_generic(first, second) or self._are_alternatives(first, second):
             return True
         if not surely_meet(first, second):
@@ -165,14 +177,23 @@ class Judge:
         own = self._types.get(mine.owner, {}).keys() - {"<module>", "main"}
         return mine.owner != theirs.owner and theirs.function.rpartition(".")[2] in own
 
+    def _serves_both(self, row: Row, other: Row) -> bool:
+        """Whether its entry point takes the other's type under another value of a setting."""
+        twins = self._by_run[row.run, _own_type(other)][:MAX_WRITERS]
+        opposed = (fact for twin in twins for fact in _opposites(row, twin, by_name=False))
+        return any(fact.subject.lifetime is Lifetime.LASTING for fact in opposed)
+
     def _are_generic(self, first: Row, second: Row) -> bool:
         """Methods of a wrapper that offers several types, for whichever key it is given."""
+        offers_many = self._type_count >= GENERIC_TYPE_COUNT
         if first.use.command.site.stack[0].owner != second.use.command.site.stack[0].owner:
-            return _is_open(first) and _is_open(second) and _mirrors(first) and _mirrors(second)
+            if _is_instances_own(first) and _is_instances_own(second):
+                return self.has_writer(first) and self.has_writer(second)
+            are_open = _is_open(first) and _is_open(second)
+            return are_open and _mirrors(first) and _mirrors(second)
         if _mirrors(first) and _mirrors(second):
             return True
-        offers_many = self._type_count >= GENERIC_TYPE_COUNT
-        if not has_fixed_text(first.key):
+        if not has_fixed_text(first.use.key.text):
             return offers_many and first.run != second.run
         if not (_is_open(first) and _is_open(second)):
             return False
@@ -206,17 +227,23 @@ def _are_neighbours(one: str, other: str) -> bool:
 
 
 def _told_apart(rows: Iterable[Row]) -> set[frozenset[KeyType | None]]:
-    """Pairs of types that one function writes under two prefixes, as `{a}.x` and `{b}.x`."""
-    written: dict[int, dict[KeyType, Hole]] = defaultdict(dict)
+    """Pairs of types that one function writes under what it takes for two keys."""
+    written: dict[int, dict[KeyType, Template]] = defaultdict(dict)
     for row in rows:
-        if row.use.creates and row.key and isinstance(row.key[0], Hole) and has_fixed_text(row.key):
-            written[row.run][row.use.creates] = row.key[0]
+        if row.use.creates and has_fixed_text(row.key):
+            written[row.run][row.use.creates] = row.key
     return {
         frozenset((one, other))
-        for prefixes in written.values()
-        for one, other in combinations(prefixes, 2)
-        if prefixes[one] != prefixes[other]
+        for keys in written.values()
+        for one, other in combinations(keys, 2)
+        if _are_meant_to_differ(keys[one], keys[other])
     }
+
+
+def _are_meant_to_differ(first: Template, second: Template) -> bool:
+    """By their prefixes, as `{a}.x` and `{b}.x`, or by one ending in a name that was made up."""
+    ends = [part.kind for part in (first[-1], second[-1]) if isinstance(part, Hole)]
+    return (isinstance(first[0], Hole) and first[0] != second[0]) or ends.count("uuid") == 1
 
 
 def _owners(row: Row) -> set[str]:
@@ -268,6 +295,12 @@ def _is_open(row: Row) -> bool:
     if not isinstance(last, Hole) or last.lifetime is Lifetime.LASTING:
         return False
     return re.fullmatch(_KEY_NAME, last.name) is not None
+
+
+def _is_instances_own(row: Row) -> bool:
+    """Whether the key ends in whatever key an unknown caller gives the constructor."""
+    last = row.key[-1] if row.key else ""
+    return isinstance(last, Hole) and last.birth == BORN_GENERIC and last.name in ("k", "key")
 
 
 def _counts_in_a_record(row: Row) -> bool:

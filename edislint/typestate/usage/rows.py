@@ -128,8 +128,9 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
         replies = {command.reply.identity for command, _ in run.calls}
         for use in _with_renames(run.outcome.uses):
             key = with_default_prefix(use.key.text)
-            # An empty key is a default that stands in for one.
-            if not key or contexts.cover(use.command, key):
+            # An empty key is a default that stands in for one; a number, a look-alike's index.
+            is_number = use.key.value.kind == "int" and use.key.value.literal is not None
+            if not key or is_number or contexts.cover(use.command, key):
                 continue
             is_named = has_fixed_text(key)
             is_known = is_named or any(hole.scan for hole in holes(key))

@@ -9,6 +9,7 @@ from functools import cache, partial
 
 from edislint.typestate.conditions import rules_out
 from edislint.typestate.conflicts import Clash, Conflict
+from edislint.typestate.program import Decode
 from edislint.typestate.trust import tests_a_class
 from edislint.typestate.types import KeyType, ValueType
 from edislint.typestate.usage.excuses import Judge
@@ -63,7 +64,7 @@ def value_conflicts(group: Group) -> Iterator[Conflict]:
                 yield Conflict(Clash.NUMBER, reader.key, (reader.use,), uses_of(culprits))
         for decode in reader.use.decodes:
             # A read that goes to several decoders has a serializer that can be configured.
-            fails = partial(_fails_decoders, codecs[_line(reader), decode.field])
+            fails = partial(_fails_decoders, decode, codecs[_line(reader), decode.field])
             values = written(reader, decode.field, fails)
             culprits = _culprits(values, fails)
             # Fields whose names we do not know may each have a codec of their own.
@@ -109,7 +110,9 @@ def _fails_arithmetic(integer: bool, value: ValueType) -> bool:
     return cannot_count(value, integer=integer) and not value.inferred
 
 
-def _fails_decoders(codecs: set[str], value: ValueType) -> bool:
+def _fails_decoders(decode: Decode, codecs: set[str], value: ValueType) -> bool:
+    if decode.skips_empty and value.literal == "":
+        return False
     return all(cannot_decode(value, codec) for codec in codecs)
 
 
