@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from itertools import combinations
 
 from edislint.typestate.conditions import FALSY, Fact
@@ -101,13 +101,13 @@ class Judge:
         self._writers: dict[KeyType, list[Row]] = defaultdict(list)
         self._types: dict[str, dict[str, set[KeyType]]] = defaultdict(lambda: defaultdict(set))
         self._users: dict[str, set[str]] = defaultdict(set)  # other owners' entry points, by name
-        self._by_run: dict[tuple[int, KeyType | None], list[Row]] = defaultdict(list)
+        self._by_call: dict[Hashable, list[Row]] = defaultdict(list)
         self._served: dict[Row, list[Row]] = {}
         for row in rows:
             if row.use.creates:
                 self._writers[row.use.creates].append(row)
             if own := _own_type(row):
-                self._by_run[row.run, own].append(row)
+                self._by_call[_call_of(row), own].append(row)
                 entry, *_ = stack = row.use.command.site.stack
                 for caller in stack[-3:]:
                     self._types[caller.owner][caller.function.rpartition(".")[2]].add(own)
@@ -178,8 +178,8 @@ class Judge:
         return mine.owner != theirs.owner and theirs.function.rpartition(".")[2] in own
 
     def _serves_both(self, row: Row, other: Row) -> bool:
-        """Whether its entry point takes the other's type under another value of a setting."""
-        twins = self._by_run[row.run, _own_type(other)][:MAX_WRITERS]
+        """Whether its function takes the other's type under another value of a setting."""
+        twins = self._by_call[_call_of(row), _own_type(other)][:MAX_WRITERS]
         opposed = (fact for twin in twins for fact in _opposites(row, twin, by_name=False))
         return any(fact.subject.lifetime is Lifetime.LASTING for fact in opposed)
 
@@ -244,6 +244,12 @@ def _are_meant_to_differ(first: Template, second: Template) -> bool:
     """By their prefixes, as `{a}.x` and `{b}.x`, or by one ending in a name that was made up."""
     ends = [part.kind for part in (first[-1], second[-1]) if isinstance(part, Hole)]
     return (isinstance(first[0], Hole) and first[0] != second[0]) or ends.count("uuid") == 1
+
+
+def _call_of(row: Row) -> Hashable:
+    """One run of the function that sends the command."""
+    *callers, own = row.use.command.site.stack
+    return row.run, tuple(callers), own.function
 
 
 def _owners(row: Row) -> set[str]:
