@@ -87,7 +87,7 @@ def resolve(project: Project, entry: Entry) -> Resolution:
     program = (*dead, *unexecuted(machine), *machine.nodes) if trace.calls else tuple(machine.nodes)
     if entry.guard and trace.calls:
         program = (Branch(Condition(entry.guard, ()), program, (Raise(),)),)
-    return Resolution(entry, program, trace, result, tuple(_nested(machine)), machine.steps)
+    return Resolution(entry, program, trace, result, tuple(_nested(machine, entry)), machine.steps)
 
 
 def _as_text(word: str | bytes) -> str:
@@ -141,10 +141,13 @@ def _decorated(machine: Machine, function: Function) -> Value:
     )
 
 
-def _nested(machine: Machine) -> Iterator[Entry]:
+def _nested(machine: Machine, entry: Entry) -> Iterator[Entry]:
     """What the entry point defined for others to call, such as the routes of an app factory."""
     for defined, value, guard in {each[0]: each for each in machine.trace.nested}.values():
         if isinstance(defined, Class):
-            yield from (e._replace(guard=guard) for e in method_entries(machine, defined, machine))
+            for method in method_entries(machine, defined, machine):
+                # An inherited method may be the one that defines such classes, without end.
+                if entry.outer is None or (method.function and method.function.home is defined):
+                    yield method._replace(guard=guard)
         elif defined not in machine.trace.inlined or defined.scope is None:
             yield Entry(defined.module, defined, None, machine, value, guard)

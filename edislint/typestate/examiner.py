@@ -51,6 +51,7 @@ class Examiner:
         if is_reached and is_typed:
             objections += checks.failures(call, step, options, state.assumptions.values())
         failing = [one for objection in objections for one, _ in objection.offenders]
+        entry.is_blind |= is_reached and not (is_typed or meets_entry_state)
         declaration = self._declaration(key.text, state)
         breach = declaration and _breach(call, step, declaration)
         is_claimed = self.declarations.directive_for(key.text, state.claimed) is not None

@@ -55,6 +55,7 @@ class Entry:
         self.verdicts = Verdicts()
         self.decodes: list[Decode] = []
         self.exposed = False
+        self.is_blind = False
         self.intended = True
         self.is_requirement = False  # it meets the key as it was at entry, undeclared
         self.needs_key = False  # and there it fetches from a key that may be missing
@@ -160,6 +161,7 @@ class Ledger:
                 counts=call.counts,
                 decodes=tuple(entry.decodes),
                 members=call.members,
+                is_blind=entry.is_blind and not entry.bit & self._converted,
             )
 
     def violations(self) -> Iterator[Violation]:

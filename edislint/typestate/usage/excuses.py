@@ -139,7 +139,7 @@ class Judge:
             return True
         if _is_one_of_several(first) or _is_one_of_several(second):
             return True
-        if first.run == second.run and any(_is_settled_here(row) for row in (first, second)):
+        if _is_settled_here(first, second) or _is_settled_here(second, first):
             return True
         if frozenset((_own_type(first), _own_type(second))) in self._told_apart:
             return True
@@ -193,9 +193,9 @@ class Judge:
             return are_open and _mirrors(first) and _mirrors(second)
         if _mirrors(first) and _mirrors(second):
             return True
-        if not has_fixed_text(first.use.key.text):
-            return offers_many and first.run != second.run
-        if not (_is_open(first) and _is_open(second)):
+        if not has_fixed_text(first.use.key.text) and offers_many and first.run != second.run:
+            return True
+        if not (has_fixed_text(first.key) and _is_open(first) and _is_open(second)):
             return False
         is_bare = all(holes(row.key)[-1].name in ("k", "key") for row in (first, second))
         both_written = self.has_writer(first) and self.has_writer(second)
@@ -269,9 +269,11 @@ def main_type(accepted: Iterable[KeyType]) -> KeyType | None:
     return types.pop() if len(types) == 1 else None
 
 
-def _is_settled_here(row: Row) -> bool:
-    """A typed command on a key whose state its own path has decided, as a conversion does."""
-    return row.use.accepts is not None and not row.use.exposed
+def _is_settled_here(row: Row, other: Row) -> bool:
+    """A typed command on a key whose state the path of both has decided, as a conversion does."""
+    if row.run != other.run or row.use.accepts is None or row.use.exposed:
+        return False
+    return not row.is_unexplained or any(_opposites(row, other, by_name=False))
 
 
 def _is_one_of_several(row: Row) -> bool:

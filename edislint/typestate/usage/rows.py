@@ -37,16 +37,23 @@ class Run(NamedTuple):
 class Row:
     """Equal only to itself."""
 
-    __slots__ = ("demands", "family", "key", "leaves", "run", "use")
+    __slots__ = ("demands", "family", "is_unexplained", "key", "leaves", "run", "use")
 
-    def __init__(self, use: Use, key: Template, run: int, is_adrift: bool) -> None:
-        """An entry point is adrift if it lost track of the key, and never cleared it."""
+    def __init__(
+        self, use: Use, key: Template, run: int, *, is_adrift: bool, is_unexplained: bool
+    ) -> None:
+        """An entry point is adrift if it lost track of the key, and never cleared it.
+
+        A callee's use is unexplained if its caller lost track after writing the key.
+        """
+        self.is_unexplained = is_unexplained
         self.use = use
         self.key = key
         self.run = run
         self.family = family_of(key, run)
         # The types that it needs the rest of the project to leave the key in.
-        self.demands = use.accepts if (use.exposed or is_adrift) and not use.intended else None
+        is_open = use.exposed or is_adrift or is_unexplained
+        self.demands = use.accepts if is_open and not use.intended else None
         self.leaves = use.creates if use.survives else None
 
     @property
@@ -126,7 +133,11 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
             continue
         cleared = _cleared(run)
         replies = {command.reply.identity for command, _ in run.calls}
+        written: dict[Hashable, KeyType] = {}  # last, and not cleared since
         for use in _with_renames(run.outcome.uses):
+            own = _shape_or_none(use.key.text)
+            is_unexplained = own in written and _is_blind_to(written[own], use)
+            _note_write(written, own, use)
             key = with_default_prefix(use.key.text)
             # An empty key is a default that stands in for one; a number, a look-alike's index.
             is_number = use.key.value.kind == "int" and use.key.value.literal is not None
@@ -142,11 +153,26 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
                 use.exposed
                 or run.outcome.starts_empty
                 or use.command.site.stack[0].function == "<module>"
-                or not cleared.isdisjoint((None, _shape_or_none(use.key.text)))
+                or not cleared.isdisjoint((None, own))
                 or any(fact.holds and _is_from(replies, fact.subject) for fact in use.guard)
             )
-            rows.append(Row(use, key, number, is_adrift))
+            rows.append(Row(use, key, number, is_adrift=is_adrift, is_unexplained=is_unexplained))
     return rows
+
+
+def _is_blind_to(written: KeyType, use: Use) -> bool:
+    is_callees = len(use.command.site.stack) > 1
+    return is_callees and use.is_blind and not use.exposed and written not in (use.accepts or ())
+
+
+def _note_write(written: dict[Hashable, KeyType], own: Hashable, use: Use) -> None:
+    if not _may_clear(use):
+        if own and use.creates:
+            written[own] = use.creates
+    elif own:
+        written.pop(own, None)
+    else:
+        written.clear()
 
 
 def _cleared(run: Run) -> set[Hashable]:
