@@ -15,6 +15,7 @@ from edislint.analysis import pipeline
 from edislint.resolve import resolver
 from edislint.rules import wrong_type
 from edislint.syntax import loader
+from edislint.typestate.execution import Executor
 from tests.cli.harness import Project, clean_environment, write_files
 
 HUNG_SECONDS = 120  # only to end a run that never would
@@ -170,6 +171,18 @@ def assert_only_the_bug_is_found(folder, source):
 def test_a_bug_after_extreme_code_is_found(project, name):
     project.write({"app.py": EXTREMES[name]})
     assert_only_the_bug_is_found(project.root, EXTREMES[name])
+
+
+def test_a_long_body_in_nested_loops_is_judged_only_a_few_times(project, monkeypatch):
+    visits, command = [], Executor.command
+    monkeypatch.setattr(Executor, "command", lambda *given: visits.append(1) or command(*given))
+    # Each turn moves a list one key further, so the loops take long to settle.
+    lines = [f"r.copy('k{n}', 'k{n + 1}', replace=True)" for n in reversed(range(200))]
+    for depth in range(3):
+        lines = [f"for x in y{depth}:", "    r.rpush('k0', x)", *(f"    {line}" for line in lines)]
+    project.write({"app.py": CLIENT + "\n".join(lines) + "\n" + BUG})
+    assert [each["code"] for each in project.diagnostics()] == ["EDI001"]
+    assert len(visits) < 10 * 200
 
 
 @pytest.mark.parametrize("link", ["from m#+ import KEY\n", "from m#+ import *\n"])

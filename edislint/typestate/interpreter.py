@@ -151,6 +151,7 @@ class _Walk:
         return self.dictionary.assume(self.dictionary.forget(state).assuming(kept), facts)
 
     def command(self, node: Command, state: State) -> list[State]:
+        self.nesting.visit(node)
         state = self.executor.command(node, state)
         self._finish(node)
         return self._changed(state)
@@ -232,7 +233,7 @@ class _Walk:
             following = next_turn(self.dictionary, self.ledger, head, end, loop.started)
             if is_settled(head, following):
                 break
-            head, turns_left = following, 0 if self.nesting.is_too_deep else turns_left - 1
+            head, turns_left = following, 0 if self.nesting.is_spent else turns_left - 1
         self._leave(exits)
         self.nesting.leave()
         self._finish(loop)

@@ -24,6 +24,7 @@ from edislint.typestate.usage.rows import Row
 
 _KEY_NAME = r"k|(\w*_)?(key|name)"
 _ASYNC = r"^_*(async_|a(?=[a-z]))?|_async$"
+_EXCHANGEABLE = ("Adapter", "Backend", "Driver", "Limiter", "Storage", "Strategy", "Transport")
 GENERIC_TYPE_COUNT = 3
 MAX_WRITERS = 20
 
@@ -222,7 +223,9 @@ class Judge:
 
 
 def _are_neighbours(one: str, other: str) -> bool:
-    """Classes of one module, or modules of one package."""
+    """Classes of one module, modules of one package, or classes named as ways to do one job."""
+    if any(one.endswith(role) and other.endswith(role) for role in _EXCHANGEABLE):
+        return True
     return "." in one and one.rpartition(".")[0] == other.rpartition(".")[0]
 
 

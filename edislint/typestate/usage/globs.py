@@ -81,9 +81,11 @@ def fixed_start(pattern: Template) -> str:
 
 def matches(pattern: Template, key: Template, fillers: frozenset[str] = frozenset()) -> bool:
     """Whether the code shows a match: the pattern's own text must be in the key's fixed text."""
+    if not _same_prefix(pattern, key):
+        return False
     wanted = parse_glob(tuple(_bytewise(p) if isinstance(p, str) else p for p in pattern))
     given: list[str | Hole] = [a for p in key for a in (_bytewise(p) if type(p) is str else (p,))]
-    if len(wanted) + len(given) > MAX_ATOMS or not _same_prefix(pattern, key):
+    if len(wanted) + len(given) > MAX_ATOMS:
         return False
 
     @cache

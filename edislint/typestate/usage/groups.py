@@ -111,6 +111,13 @@ def _setting_of(store: Store) -> str | None:
     )
 
 
+def _are_two_options(first: Hole, second: Hole) -> bool:
+    """Whether they are two entries of one mapping of settings."""
+    steps = (hole.derivation for hole in (first, second) if hole.lifetime is Lifetime.LASTING)
+    mappings = [step.parent.origin for step in steps if step and step.operation.startswith("[")]
+    return len(mappings) == 2 and mappings[0] == mappings[1]
+
+
 def surely_meet(first: Row, second: Row) -> bool:
     """Whether nothing suggests that their templates, which match, name different keys."""
     settings = {_setting_of(row.use.command.store) for row in (first, second)}
@@ -131,7 +138,7 @@ def surely_meet(first: Row, second: Row) -> bool:
         if isinstance(mine, Hole) and isinstance(theirs, Hole) and mine.origin != theirs.origin:
             if "digest" in (mine.kind, theirs.kind):
                 return False
-            if {mine.kind, theirs.kind} == {"int", "uuid"}:
+            if {mine.kind, theirs.kind} == {"int", "uuid"} or _are_two_options(mine, theirs):
                 return False
             is_apart = first.run == second.run or Lifetime.LASTING in (
                 mine.lifetime,

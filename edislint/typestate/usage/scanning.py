@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from functools import cache
 
 from edislint.typestate.conflicts import Clash, Conflict
 from edislint.typestate.keys import Hole, Scan, Template, has_fixed_text
@@ -33,13 +34,14 @@ def scan_conflicts(rows: Sequence[Row]) -> Iterator[Conflict]:
         if row.use.command.name in ("DEL", "UNLINK"):
             cleared[row.run].add(with_default_prefix(scan.pattern))
     found: dict[Hashable, tuple[list[Row], list[Row]]] = {}
+    matches = cache(globs.matches)  # many rows share a pattern, and many a key
     for row, scan in scanning:
         is_typed = any(each.operation == "type" for each in scan.filters)
         if not row.demands or ((row.run, scan.span) in inspected and not is_typed):
             continue
         pattern = with_default_prefix(scan.pattern)
         candidates = _starting_with(writers, globs.fixed_start(pattern))
-        matching = [each for each in candidates if globs.matches(pattern, each.key, each.fillers)]
+        matching = [each for each in candidates if matches(pattern, each.key, each.fillers)]
         own = _own_writes(row, matching)
         culprits = [
             writer
