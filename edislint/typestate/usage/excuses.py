@@ -1,15 +1,12 @@
-"""Why two uses of one template may never meet, or may differ by design."""
+"""Why two uses of one template may differ by design."""
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from itertools import combinations
 
-from edislint.typestate.conditions import FALSY, Fact
 from edislint.typestate.keys import (
-    BORN_GENERIC,
     STORED,
     Hole,
     Lifetime,
@@ -17,76 +14,22 @@ from edislint.typestate.keys import (
     has_fixed_text,
     holes,
 )
-from edislint.typestate.trust import tests_a_class
 from edislint.typestate.types import KeyType
+from edislint.typestate.usage.apart import never_meet, opposites
 from edislint.typestate.usage.groups import Group, surely_meet
 from edislint.typestate.usage.rows import Row
+from edislint.typestate.usage.wrappers import (
+    counts_in_a_record,
+    dispatches,
+    is_hypothetical,
+    is_instances_own,
+    is_open,
+    mirrors,
+)
 
-_KEY_NAME = r"k|(\w*_)?(key|name)"
-_ASYNC = r"^_*(async_|a(?=[a-z]))?|_async$"
 _EXCHANGEABLE = ("Adapter", "Backend", "Driver", "Limiter", "Storage", "Strategy", "Transport")
 GENERIC_TYPE_COUNT = 3
 MAX_WRITERS = 20
-
-
-def never_meet(first: Row, second: Row) -> bool:
-    """In two stores, or under opposite values of one setting."""
-    if first.use.command.store.differs_from(second.use.command.store):
-        return True
-    if _are_side_by_side(first, second):
-        return True
-    for mine, theirs in zip(holes(first.key), holes(second.key), strict=False):
-        if mine.kind == theirs.kind == "uuid" and mine != theirs:
-            return True  # each has just been made up
-        if mine.kind == theirs.kind == "descriptor" and mine.origin != theirs.origin:
-            return True
-    return any(
-        mine.subject.lifetime is Lifetime.LASTING or _is_about_key(mine, first)
-        for mine in _opposites(first, second, by_name=False)
-    )
-
-
-def _are_side_by_side(first: Row, second: Row) -> bool:
-    """Whoever takes two clients, as `source` and `target`, expects two stores."""
-    mine, theirs = (row.use.command.store.host for row in (first, second))
-    if not isinstance(mine, Hole) or not isinstance(theirs, Hole) or mine.name == theirs.name:
-        return False
-    owners = {row.use.command.site.stack[0].owner for row in (first, second)}
-    if first.run != second.run and (
-        len(owners) > 1 or not mine.birth == theirs.birth == BORN_GENERIC
-    ):
-        return False
-    is_given = mine.lifetime is theirs.lifetime is not Lifetime.LOCAL and not (
-        mine.derivation or theirs.derivation
-    )
-    return is_given and not re.search(
-        "pipe|read|replica|slave|^(p|tx|tr)$", f"{mine.name}\n{theirs.name}", re.M
-    )
-
-
-def _opposites(first: Row, second: Row, *, by_name: bool) -> Iterator[Fact]:
-    """The facts of the first that the second contradicts."""
-    for mine in first.use.guard:
-        for theirs in second.use.guard:
-            if _same_subject(mine.subject, theirs.subject, by_name) and mine.excludes(theirs):
-                yield mine
-
-
-def _same_subject(first: Hole, second: Hole, by_name: bool) -> bool:
-    if (first.origin == second.origin and first.lifetime is Lifetime.LASTING) or first == second:
-        return True
-    is_given = Lifetime.LOCAL not in (first.lifetime, second.lifetime)
-    return by_name and is_given and first.name == second.name != "value"
-
-
-def _is_about_key(fact: Fact, row: Row) -> bool:
-    """Whether the test tells keys apart: it looks at a hole, or the key is a mere variable."""
-    if not has_fixed_text(row.key):
-        return True
-    if fact.subject in holes(row.key):
-        return not fact.values <= FALSY  # whether it is set at all says nothing
-    step = fact.subject.derivation
-    return step is not None and step.parent in holes(row.key) and bool(step.operands)
 
 
 class Judge:
@@ -136,7 +79,7 @@ class Judge:
         return bool(self.writers_for(row))
 
     def excuses(self, first: Row, second: Row) -> bool:
-        if never_meet(first, second) or _dispatches(first) or _dispatches(second):
+        if never_meet(first, second) or dispatches(first) or dispatches(second):
             return True
         if _is_one_of_several(first) or _is_one_of_several(second):
             return True
@@ -162,14 +105,14 @@ class Judge:
             return True  # each reads what its own writers wrote, and those are two families
         is_switched = any(
             mine.subject.lifetime is not Lifetime.LOCAL
-            for mine in _opposites(first, second, by_name=True)
+            for mine in opposites(first, second, by_name=True)
         )
         return is_switched and bool(ours and theirs)
 
     def excuses_value(self, reader: Row, writer: Row) -> bool:
         if self.excuses(reader, writer):
             return True
-        if _is_open(reader) and _is_open(writer) and not _counts_in_a_record(reader):
+        if is_open(reader) and is_open(writer) and not counts_in_a_record(reader):
             return True
         if reader.run == writer.run and reader.use.command.site.stack[0].function == "<module>":
             return True  # it runs once, and its own order has been checked
@@ -181,22 +124,22 @@ class Judge:
     def _serves_both(self, row: Row, other: Row) -> bool:
         """Whether its function takes the other's type under another value of a setting."""
         twins = self._by_call[_call_of(row), _own_type(other)][:MAX_WRITERS]
-        opposed = (fact for twin in twins for fact in _opposites(row, twin, by_name=False))
+        opposed = (fact for twin in twins for fact in opposites(row, twin, by_name=False))
         return any(fact.subject.lifetime is Lifetime.LASTING for fact in opposed)
 
     def _are_generic(self, first: Row, second: Row) -> bool:
         """Methods of a wrapper that offers several types, for whichever key it is given."""
         offers_many = self._type_count >= GENERIC_TYPE_COUNT
         if first.use.command.site.stack[0].owner != second.use.command.site.stack[0].owner:
-            if _is_instances_own(first) and _is_instances_own(second):
+            if is_instances_own(first) and is_instances_own(second):
                 return self.has_writer(first) and self.has_writer(second)
-            are_open = _is_open(first) and _is_open(second)
-            return are_open and _mirrors(first) and _mirrors(second)
-        if _mirrors(first) and _mirrors(second):
+            are_open = is_open(first) and is_open(second)
+            return are_open and mirrors(first) and mirrors(second)
+        if mirrors(first) and mirrors(second):
             return True
         if not has_fixed_text(first.use.key.text) and offers_many and first.run != second.run:
             return True
-        if not (has_fixed_text(first.key) and _is_open(first) and _is_open(second)):
+        if not (has_fixed_text(first.key) and is_open(first) and is_open(second)):
             return False
         is_bare = all(holes(row.key)[-1].name in ("k", "key") for row in (first, second))
         both_written = self.has_writer(first) and self.has_writer(second)
@@ -276,7 +219,7 @@ def _is_settled_here(row: Row, other: Row) -> bool:
     """A typed command on a key whose state the path of both has decided, as a conversion does."""
     if row.run != other.run or row.use.accepts is None or row.use.exposed:
         return False
-    return not row.is_unexplained or any(_opposites(row, other, by_name=False))
+    return not row.is_unexplained or any(opposites(row, other, by_name=False))
 
 
 def _is_one_of_several(row: Row) -> bool:
@@ -286,48 +229,3 @@ def _is_one_of_several(row: Row) -> bool:
     lasting = (fact for fact in row.use.guard if fact.subject.lifetime is Lifetime.LASTING)
     nones = [fact for fact in lasting if fact.values == {None}]
     return len(nones) > 1 and any(fact.holds for fact in nones)
-
-
-def is_hypothetical(row: Row) -> bool:
-    """A wrapper's method that nothing in the project is seen to call."""
-    return (_is_open(row) and _mirrors(row)) or _dispatches(row)
-
-
-def _dispatches(row: Row) -> bool:
-    """A helper that picks the key's type by the class of a value that we do not know."""
-    stack = row.use.command.site.stack
-    is_helper = row.use.key.passed_down > 0 or (len(stack) == 1 and _is_open(row))
-    return is_helper and tests_a_class(row.use.guard)
-
-
-def _is_open(row: Row) -> bool:
-    """Whether the key ends in whatever an unknown caller passes as a key."""
-    last = row.key[-1] if row.key else ""
-    if not isinstance(last, Hole) or last.lifetime is Lifetime.LASTING:
-        return False
-    return re.fullmatch(_KEY_NAME, last.name) is not None
-
-
-def _is_instances_own(row: Row) -> bool:
-    """Whether the key ends in whatever key an unknown caller gives the constructor."""
-    last = row.key[-1] if row.key else ""
-    return isinstance(last, Hole) and last.birth == BORN_GENERIC and last.name in ("k", "key")
-
-
-def _counts_in_a_record(row: Row) -> bool:
-    """A wrapper for any key would not name the field, or would be called like its command."""
-    counts = row.use.counts
-    if counts is None or _mirrors(row) or not has_fixed_text(row.key):
-        return False
-    return counts.field is not None or holes(row.key)[-1].name.endswith("name")
-
-
-def _mirrors(row: Row) -> bool:
-    site = row.use.command.site
-    name = site.stack[0].function.rpartition(".")[2]
-    spellings: set[str] = {name, re.sub(_ASYNC, "", name)}
-    if _is_open(row) or not has_fixed_text(row.key):
-        spellings.update(name.split("_"))
-    commands = {site.method, row.use.command.name.lower(), site.method.removesuffix("by")}
-    is_setter = "set" in spellings and row.use.command.name.endswith("SETEX")
-    return is_setter or not commands.isdisjoint(spellings)

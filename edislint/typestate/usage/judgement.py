@@ -9,7 +9,8 @@ from itertools import islice
 from edislint.typestate.conflicts import Clash, Conflict
 from edislint.typestate.keys import Hole, Lifetime, has_fixed_text
 from edislint.typestate.types import KeyType
-from edislint.typestate.usage.excuses import Judge, main_type, never_meet
+from edislint.typestate.usage.apart import never_meet
+from edislint.typestate.usage.excuses import Judge, main_type
 from edislint.typestate.usage.groups import Group, groups_of
 from edislint.typestate.usage.rows import MAX_COMPARED, Row, place_of, uses_of
 from edislint.typestate.usage.scanning import scan_conflicts, scan_of

@@ -52,8 +52,8 @@ class Row:
         self.run = run
         self.family = family_of(key, run)
         # The types that it needs the rest of the project to leave the key in.
-        is_open = use.exposed or is_adrift or is_unexplained
-        self.demands = use.accepts if is_open and not use.intended else None
+        depends_on_others = use.exposed or is_adrift or is_unexplained
+        self.demands = use.accepts if depends_on_others and not use.intended else None
         self.leaves = use.creates if use.survives else None
 
     @property

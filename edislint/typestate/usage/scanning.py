@@ -11,8 +11,9 @@ from edislint.typestate.conflicts import Clash, Conflict
 from edislint.typestate.keys import Hole, Scan, Template, has_fixed_text
 from edislint.typestate.program import Caller
 from edislint.typestate.usage import globs
-from edislint.typestate.usage.excuses import is_hypothetical, never_meet
+from edislint.typestate.usage.apart import never_meet
 from edislint.typestate.usage.rows import Row, place_of, uses_of, with_default_prefix
+from edislint.typestate.usage.wrappers import is_hypothetical
 
 
 def scan_of(row: Row) -> Scan | None:
