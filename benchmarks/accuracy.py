@@ -63,6 +63,9 @@ def score_findings(package: Package, findings: list[Json]) -> Tally:
     }
     tally = Tally()
     for finding in findings:
+        if finding["code"].startswith("EDI9"):  # about the file, such as one in Python 2
+            note(package, f"not counted: {describe(finding)}")
+            continue
         identity = finding["path"], finding["line"], finding["code"]
         if identity in awaited:
             awaited.remove(identity)

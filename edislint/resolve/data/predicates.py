@@ -120,7 +120,7 @@ def _over(machine: Machine, value: Value, predicate: Callable[[Value], Test]) ->
 def _truth(machine: Machine, value: Value) -> Test:
     match value:
         case Symbol():
-            return truthy(value.hole)
+            return value.path.startswith("builtins.") or truthy(value.hole)
         case Truth():
             return value.condition
         case Const():

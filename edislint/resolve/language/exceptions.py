@@ -32,6 +32,7 @@ from edislint.typestate.conditions import Condition, Guard, among
 _IMPORT_ERRORS = frozenset({"ImportError", "ModuleNotFoundError"})
 _BUILT_IN = frozenset({"", *dir(builtins)})
 _BAD_DATA = re.compile(r"ValueError|\w*(Decode|Unpickling|Pickle|Validation|Unpack)\w*|ExtraData")
+_OUR_ERROR = re.compile(r"WRONGTYPE|wrongtype|wrong kind|not an integer|not a valid float")
 # A handler that looks for one of these is there for another error of the server.
 _OTHER_ERROR = re.compile(r"BUSYGROUP|NOGROUP|NOSCRIPT|READONLY|unknown command|no such key")
 _EXPECTS_FAILURE = re.compile(r"raises|assertRaises\w*|assert_raises\w*")
@@ -151,11 +152,11 @@ def _only_imports(body: tree.Body) -> bool:
 def _expects_error(machine: Machine, handler: tree.Handler, names: frozenset[str]) -> bool:
     is_named = any(_is_response_error(machine, name) for name in names)
     function = machine.frame.function
-    if not is_named and function is not None and "WRONGTYPE" not in function.text:
+    if not is_named and function is not None and not _OUR_ERROR.search(function.text):
         return False
     constants = (node.value for node in walk(handler.body) if isinstance(node, tree.Constant))
     texts = [constant for constant in constants if isinstance(constant, str)]
-    if any("WRONGTYPE" in each or "wrong kind" in each for each in texts):
+    if any(map(_OUR_ERROR.search, texts)):
         return True
     return is_named and not any(map(_OTHER_ERROR.match, texts))
 
