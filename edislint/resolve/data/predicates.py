@@ -31,7 +31,7 @@ from edislint.resolve.domain.values import (
     literal,
 )
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.conditions import Condition, Guard, among, truthy
+from edislint.typestate.conditions import Condition, Guard, among, contradict, truthy
 from edislint.typestate.keys import holes
 from edislint.typestate.program import DeadTypeCheck
 from edislint.typestate.types import KeyType
@@ -78,6 +78,15 @@ def _decided(machine: Machine, outcome: Test) -> Test:
     return outcome if machine.possible(outcome.when_true) else False
 
 
+def _under(guard: Guard, outcome: Test) -> Test:
+    """In `a or b`, the value is `a` only where that is true."""
+    if isinstance(outcome, bool):
+        return outcome
+    if contradict(guard, outcome.when_false):
+        return True
+    return False if contradict(guard, outcome.when_true) else outcome
+
+
 def _over(machine: Machine, value: Value, predicate: Callable[[Value], Test]) -> Test:
     """Apply a predicate to each value of a choice."""
     if type(value) is not Choice:
@@ -88,7 +97,8 @@ def _over(machine: Machine, value: Value, predicate: Callable[[Value], Test]) ->
     ways: dict[bool, list[Guard]] = {True: [], False: []}
     decided = []
     for option in options:
-        guard, outcome = option.guard, _decided(machine, predicate(option.value))
+        guard = option.guard
+        outcome = _under(guard, _decided(machine, predicate(option.value)))
         if isinstance(outcome, bool):
             ways[outcome].append(guard)
             decided.append((option, outcome))
