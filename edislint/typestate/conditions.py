@@ -34,11 +34,22 @@ Guard = tuple[Fact, ...]  # all of them hold
 
 def rules_out(guard: Iterable[Fact], key: Template, field: str | None, value: str | None) -> bool:
     """Whether the code has read the key, and has found that it does not hold the value."""
-    return value is not None and any(
-        fact.subject.read_at == (key, field)
-        and fact.excludes(Fact(fact.subject, frozenset({value}), True))
-        for fact in guard
-    )
+    return value is not None and any(_denies(fact, (key, field), value) for fact in guard)
+
+
+def _denies(fact: Fact, place: tuple[Template, str | None], value: str) -> bool:
+    if fact.subject.read_at == place:
+        return fact.excludes(Fact(fact.subject, frozenset({value}), True))
+    return not (fact.holds or value.isdigit()) and _digits_tested(fact.subject) == place
+
+
+def _digits_tested(hole: Hole) -> tuple[Template, str | None] | None:
+    """Where a value was read, if the hole says whether it has only digits."""
+    is_test = False
+    while hole.derivation:
+        is_test |= hole.derivation.operation in (".isdecimal", ".isdigit", ".isnumeric")
+        hole = hole.derivation.parent
+    return hole.read_at if is_test else None
 
 
 class Condition(NamedTuple):
