@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
-from edislint.typestate.keys import Hole, Template
+from edislint.typestate.keys import Hole, Template, lineage
 
 FALSY: frozenset[Hashable] = frozenset({None, 0, ""})
 
@@ -45,11 +45,9 @@ def _denies(fact: Fact, place: tuple[Template, str | None], value: str) -> bool:
 
 def _digits_tested(hole: Hole) -> tuple[Template, str | None] | None:
     """Where a value was read, if the hole says whether it has only digits."""
-    is_test = False
-    while hole.derivation:
-        is_test |= hole.derivation.operation in (".isdecimal", ".isdigit", ".isnumeric")
-        hole = hole.derivation.parent
-    return hole.read_at if is_test else None
+    *derived, root = lineage(hole)
+    steps = {each.derivation.operation for each in derived if each.derivation}
+    return root.read_at if steps & {".isdecimal", ".isdigit", ".isnumeric"} else None
 
 
 class Condition(NamedTuple):

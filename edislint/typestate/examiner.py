@@ -100,7 +100,7 @@ class Examiner:
         tested = state.assumptions.get(decode.command.reply.identity)
 
         def is_possible(value: ValueType) -> bool:
-            if decode.skips_empty and value.literal == "":
+            if decode.skips(value):
                 return False
             if tested is None or value.literal is None:
                 return True

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
@@ -75,6 +75,14 @@ class Hole:
 # Fixed text and holes; no part is empty and no two texts are adjacent.
 # Bytes are decoded as UTF-8 with surrogate escapes, so b"a" and "a" are one key.
 Template = tuple[str | Hole, ...]
+
+
+def lineage(hole: Hole) -> Iterator[Hole]:
+    """The hole and what it was computed from."""
+    yield hole
+    while hole.derivation:
+        hole = hole.derivation.parent
+        yield hole
 
 
 def concatenate(parts: Iterable[str | Hole]) -> Template:

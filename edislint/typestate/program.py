@@ -18,6 +18,11 @@ class Caller(NamedTuple):
     owner: str  # the dotted name of the concrete class of `self`, or else of the module
     span: Span  # the call that it is making
 
+    @property
+    def name(self) -> str:
+        """The function's, without its class."""
+        return self.function.rpartition(".")[2]
+
 
 class Site(NamedTuple):
     """Where a command is issued, and how control got there."""
@@ -133,6 +138,9 @@ class Decode(NamedTuple):
     of: str  # the class that it is read as, where known
     span: Span
     skips_empty: bool = False  # it runs only for a value that is not empty
+
+    def skips(self, value: ValueType) -> bool:
+        return self.skips_empty and value.literal == ""
 
 
 class DeadTypeCheck(NamedTuple):

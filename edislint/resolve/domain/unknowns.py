@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable
 
 from edislint.resolve.domain.records import replace
 from edislint.resolve.domain.values import (
@@ -87,14 +87,6 @@ def holes_in(value: Value) -> list[Hole]:
     if isinstance(value, Symbol):
         return [value.hole]
     return holes(value.parts) if isinstance(value, Text) else []
-
-
-def lineage(hole: Hole) -> Iterator[Hole]:
-    """The hole and what it was computed from."""
-    yield hole
-    while hole.derivation:
-        hole = hole.derivation.parent
-        yield hole
 
 
 def is_about(value: Value, operation: str) -> bool:

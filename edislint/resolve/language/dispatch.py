@@ -148,7 +148,9 @@ def call(machine: Machine, callee: Value, arguments: Arguments) -> Value:
         case Wrapped("contextmanager", function):
             return Manager(function, arguments)
         case Wrapped("dispatcher", function):
-            if overload := overload_for(machine, function, arguments):
+            if isinstance(function, Function) and (
+                overload := overload_for(machine, function, arguments)
+            ):
                 return call(machine, overload, arguments)
             machine.emit(program.Forget(None))
         case Wrapped(_, function):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from edislint.resolve.domain.unknowns import combine, lineage, renamed, scanned_root, typed
+from edislint.resolve.domain.unknowns import combine, renamed, scanned_root, typed
 from edislint.resolve.domain.values import (
     NONE,
     Arguments,
@@ -38,7 +38,7 @@ from edislint.results import Notice
 from edislint.syntax import tree
 from edislint.syntax.spelling import is_stub, last_name
 from edislint.typestate import program
-from edislint.typestate.keys import Lifetime, holes
+from edislint.typestate.keys import Lifetime, holes, lineage
 
 MAX_REPLAYED = 24  # commands
 

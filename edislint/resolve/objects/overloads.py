@@ -6,8 +6,7 @@ import re
 from collections.abc import Iterator
 
 from edislint.resolve.data.predicates import is_instance
-from edislint.resolve.domain.values import Arguments, Function, Value, sequence
-from edislint.resolve.objects.classes import unwrapped
+from edislint.resolve.domain.values import Arguments, Function, sequence
 from edislint.resolve.objects.names import function_of
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
@@ -15,12 +14,11 @@ from edislint.syntax.spelling import last_name
 from edislint.typestate.keys import BORN_GLOBAL
 
 
-def overload_for(machine: Machine, dispatcher: Value, arguments: Arguments) -> Function | None:
+def overload_for(machine: Machine, base: Function, arguments: Arguments) -> Function | None:
     """None unless the argument's class decides among the overloads that stand beside it."""
-    base = unwrapped(dispatcher)
-    position = int(base is not None and base.home is not None)
+    position = int(base.home is not None)
     subject = arguments.get(position)
-    if base is None or subject is None or base is not dispatcher:
+    if subject is None:
         return None
     outside = machine.spawn(base.module, BORN_GLOBAL)
     fits = {

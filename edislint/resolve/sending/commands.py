@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from edislint.resolve.data.containers import any_number
 from edislint.resolve.data.strings import lone_hole
 from edislint.resolve.domain.records import replace
-from edislint.resolve.domain.unknowns import lineage
 from edislint.resolve.domain.values import (
     NONE,
     Arguments,
@@ -33,7 +32,15 @@ from edislint.resolve.state.trace import KeyCall
 from edislint.syntax.spelling import last_name
 from edislint.typestate import program
 from edislint.typestate.commands import is_known, is_overlong, key_arguments
-from edislint.typestate.keys import Derivation, Hole, KeyFilter, Lifetime, Scan, has_fixed_text
+from edislint.typestate.keys import (
+    Derivation,
+    Hole,
+    KeyFilter,
+    Lifetime,
+    Scan,
+    has_fixed_text,
+    lineage,
+)
 from edislint.typestate.program import Argument, Command
 
 MAX_VARIANTS = 12  # commands for one call whose arguments are choices

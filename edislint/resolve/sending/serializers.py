@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from edislint.resolve.data.strings import unknown_from
 from edislint.resolve.domain.records import replace
-from edislint.resolve.domain.unknowns import lineage
 from edislint.resolve.domain.values import Const, Instance, Symbol, Text, Value
 from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import Machine
 from edislint.typestate.conditions import FALSY, among
-from edislint.typestate.keys import Derivation
+from edislint.typestate.keys import Derivation, lineage
 from edislint.typestate.program import Decode
 from edislint.typestate.types import ValueType
 

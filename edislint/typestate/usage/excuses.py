@@ -54,9 +54,9 @@ class Judge:
                 self._by_call[_call_of(row), own].append(row)
                 entry, *_ = stack = row.use.command.site.stack
                 for caller in stack[-3:]:
-                    self._types[caller.owner][caller.function.rpartition(".")[2]].add(own)
+                    self._types[caller.owner][caller.name].add(own)
                     if caller.owner != entry.owner:
-                        self._users[caller.owner].add(entry.function.rpartition(".")[2])
+                        self._users[caller.owner].add(entry.name)
 
     def writers_for(self, row: Row) -> list[Row]:
         """The uses that give the key the type that this one takes: itself, if it is a write."""
@@ -119,7 +119,7 @@ class Judge:
         # Another backend's way to write what the reader's own class writes too.
         mine, theirs = (row.use.command.site.stack[-1] for row in (reader, writer))
         own = self._types.get(mine.owner, {}).keys() - {"<module>", "main"}
-        return mine.owner != theirs.owner and theirs.function.rpartition(".")[2] in own
+        return mine.owner != theirs.owner and theirs.name in own
 
     def _serves_both(self, row: Row, other: Row) -> bool:
         """Whether its function takes the other's type under another value of a setting."""

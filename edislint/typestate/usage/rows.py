@@ -14,6 +14,7 @@ from edislint.typestate.keys import (
     concatenate,
     has_fixed_text,
     holes,
+    lineage,
     shape,
 )
 from edislint.typestate.program import Argument, Caller, Command
@@ -185,9 +186,7 @@ def _cleared(run: Run) -> set[Hashable]:
 
 def _is_from(replies: set[int], subject: Hole) -> bool:
     """Whether the unknown is one of the replies, or was computed from one."""
-    while subject.identity not in replies and subject.derivation is not None:
-        subject = subject.derivation.parent
-    return subject.identity in replies
+    return any(each.identity in replies for each in lineage(subject))
 
 
 def _shape_or_none(key: Template) -> Hashable:

@@ -67,7 +67,7 @@ def _own_writes(scanner: Row, writers: Sequence[Row]) -> set[str]:
     """The methods by which the scanner's class writes what it reads."""
     owner = _entry(scanner).owner
     own = (w for w in writers if _entry(w).owner == owner and w.leaves in (scanner.demands or ()))
-    return {_method(writer) for writer in own}
+    return {_entry(writer).name for writer in own}
 
 
 def _is_alternative(writer: Row, scanner: Row, own_writes: set[str]) -> bool:
@@ -75,16 +75,12 @@ def _is_alternative(writer: Row, scanner: Row, own_writes: set[str]) -> bool:
     return (
         isinstance(writer.use.key.text[0], Hole)
         and _entry(writer).owner != _entry(scanner).owner
-        and _method(writer) in own_writes
+        and _entry(writer).name in own_writes
     )
 
 
 def _entry(row: Row) -> Caller:
     return row.use.command.site.stack[0]
-
-
-def _method(row: Row) -> str:
-    return _entry(row).function.rpartition(".")[2]
 
 
 def _fixed_start(row: Row) -> str:

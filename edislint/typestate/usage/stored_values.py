@@ -111,7 +111,7 @@ def _fails_arithmetic(integer: bool, value: ValueType) -> bool:
 
 
 def _fails_decoders(decode: Decode, codecs: set[str], value: ValueType) -> bool:
-    if decode.skips_empty and value.literal == "":
+    if decode.skips(value):
         return False
     return all(cannot_decode(value, codec) for codec in codecs)
 

@@ -54,7 +54,7 @@ def counts_in_a_record(row: Row) -> bool:
 
 def mirrors(row: Row) -> bool:
     site = row.use.command.site
-    name = site.stack[0].function.rpartition(".")[2]
+    name = site.stack[0].name
     spellings: set[str] = {name, re.sub(_ASYNC, "", name)}
     if is_open(row) or not has_fixed_text(row.key):
         spellings.update(name.split("_"))
