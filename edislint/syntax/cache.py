@@ -15,7 +15,8 @@ from edislint.syntax.outline import Outline, Piece
 from edislint.syntax.scan import Note
 
 _PACKAGE = Path(__file__).parent
-_OUR_FILE = re.compile(r"[0-9a-f]{32}\.(?:trees|[0-9a-f]+\.tmp)")
+# Entries that end in `.json` are those of an earlier release.
+_OUR_FILE = re.compile(r"[0-9a-f]{32}\.(?:json|trees|[0-9a-f]+\.tmp)")
 # Entries of deleted files go by age. Losing one that is still in use costs only a parse.
 _LIFETIME = 30 * 24 * 3600
 
