@@ -19,9 +19,9 @@ import warnings
 from pathlib import Path
 
 from edislint.analysis import analyze
-from edislint.request import Request
+from edislint.model.request import Request
+from edislint.model.results import Analysis
 from edislint.resolve.redispy.methods import METHODS
-from edislint.results import Analysis
 
 LIBRARY = Path(sysconfig.get_path("stdlib"))
 PRELUDE = """\

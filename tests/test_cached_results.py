@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import edislint.analysis
+from edislint.base.storage import write_sealed
 from edislint.resolve.reading import focus, skims
-from edislint.storage import write_sealed
 from tests.cli.harness import Project
 
 CLIENT = "import os, pathlib, redis\nr = redis.Redis()\n"

@@ -7,17 +7,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edislint.location import Span
-from edislint.typestate import keys
-from edislint.typestate.declarations import (
+from edislint.base.location import Span
+from edislint.typestate.terms import keys
+from edislint.typestate.terms.declarations import (
     DeclarationError,
     parse_directive,
     parse_template,
     parse_type,
     show_type,
 )
-from edislint.typestate.program import Declare, Start
-from edislint.typestate.types import DeclaredType, KeyType, ValueType
+from edislint.typestate.terms.program import Declare, Start
+from edislint.typestate.terms.types import DeclaredType, KeyType, ValueType
 
 SPAN = Span("app.py", 3, 13, 3, 40)
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)

@@ -23,7 +23,7 @@ import pytest
 
 from edislint.cli.check import current_findings
 from edislint.cli.session import ProjectOptions, open_session
-from edislint.families import shape
+from edislint.model.families import shape
 from edislint.resolve.reading import focus
 from edislint.resolve.state import project
 

@@ -5,8 +5,8 @@ import redis
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from edislint.typestate.keys import Hole, KeyFilter, Lifetime, concatenate
-from edislint.typestate.types import KeyType
+from edislint.typestate.terms.keys import Hole, KeyFilter, Lifetime, concatenate
+from edislint.typestate.terms.types import KeyType
 from edislint.typestate.usage.globs import fixed_start, matches, passes
 
 seeded = settings(max_examples=500, derandomize=True, database=None, deadline=None)

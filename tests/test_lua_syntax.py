@@ -11,7 +11,7 @@ import redis
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax import tree
 from edislint.syntax.lua.source import MAX_DEPTH, MAX_LENGTH
 from edislint.syntax.lua.statements import lower_script

@@ -8,7 +8,7 @@ import pytest
 import redis
 
 from edislint.analysis import analyze
-from edislint.request import Request
+from edislint.model.request import Request
 
 HEADER = "import pickle\nimport redis\ndef prog(r: redis.Redis):\n    # edislint: start\n"
 USER = 'r.hset("user", mapping={"name": "banacorn", "birthyear": 1992, "verified": 1})'

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from edislint.analysis import analyze
-from edislint.request import Request
+from edislint.model.request import Request
 
 PATH = "program.py"
 FLAGS = ("first", "second")

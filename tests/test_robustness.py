@@ -10,12 +10,12 @@ from pathlib import Path
 import pytest
 
 from benchmarks.standard_library import LIBRARY, evaluate, with_redis
-from edislint import stack
 from edislint.analysis import pipeline
+from edislint.base import stack
 from edislint.resolve import resolver
 from edislint.rules import wrong_type
 from edislint.syntax import loader
-from edislint.typestate.execution import Executor
+from edislint.typestate.flow.command_step import Executor
 from tests.cli.harness import Project, clean_environment, write_files
 
 HUNG_SECONDS = 120  # only to end a run that never would

@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from edislint.request import Request
+from edislint.model.request import Request
 from edislint.resolve.reading.sources import Sources
 from edislint.syntax import statements as lowering
 from edislint.syntax.loader import Loader

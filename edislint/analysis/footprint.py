@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from edislint.request import Request
+from edislint.base.storage import digest_of_text
+from edislint.model.request import Request
+from edislint.model.results import Footprint
 from edislint.resolve.reading.focus import scale_of
 from edislint.resolve.reading.sources import Sources
-from edislint.results import Footprint
-from edislint.storage import digest_of_text
 from edislint.workers import Workers
 
 

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import re
 
-from edislint.request import Request
+from edislint.model.request import Request
+from edislint.model.results import Comment, Finding
 from edislint.resolve.state.project import Project
-from edislint.results import Comment, Finding
 from edislint.syntax.loader import Loader, Module
-from edislint.typestate.declarations import (
+from edislint.typestate.terms.declarations import (
     DeclarationError,
     parse_directive,
     parse_template,
     parse_type,
 )
-from edislint.typestate.program import Declare
+from edislint.typestate.terms.program import Declare
 
 _DECLARATION = re.compile(r"(start|declare)\b")
 

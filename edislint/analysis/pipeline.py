@@ -5,27 +5,27 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from edislint.analysis.families import describe_keys
 from edislint.analysis.faults import without_faulty_files
+from edislint.analysis.findings import check_all
 from edislint.analysis.footprint import footprint_of
 from edislint.analysis.inputs import answered_for, comments_of, schema_of, unreadable_files
+from edislint.analysis.key_map import describe_keys
 from edislint.analysis.signatures import signature_of
-from edislint.request import Progress, Request
+from edislint.base.stack import with_deep_stack
+from edislint.diagnostics.evidence import Evidence
+from edislint.model.request import Progress, Request
+from edislint.model.results import Analysis, Notice
 from edislint.resolve.entries import Entry, Resolution
 from edislint.resolve.reading.sources import Sources
 from edislint.resolve.resolver import Resolver
 from edislint.resolve.state.project import Project
 from edislint.resolve.unreached import unreached_calls
-from edislint.results import Analysis, Notice
-from edislint.rules.checks import check_all
-from edislint.rules.evidence import Evidence
-from edislint.stack import with_deep_stack
 from edislint.syntax.loader import Loader
-from edislint.typestate.conflicts import Conflict
-from edislint.typestate.facts import Outcome
-from edislint.typestate.interpreter import interpret
-from edislint.typestate.program import Declare
-from edislint.typestate.trust import trusted
+from edislint.typestate.flow.interpreter import interpret
+from edislint.typestate.flow.trust import trusted
+from edislint.typestate.terms.facts import Outcome
+from edislint.typestate.terms.program import Declare
+from edislint.typestate.usage.conflicts import Conflict
 from edislint.typestate.usage.indexes import with_indexed_keys
 from edislint.typestate.usage.judgement import find_conflicts
 from edislint.typestate.usage.rows import Contexts, Run, rows_of

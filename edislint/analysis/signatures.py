@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from edislint.model.results import Signature
 from edislint.resolve.domain.values import Instance, Symbol, Value, alternatives
 from edislint.resolve.entries import Resolution
 from edislint.resolve.sending.wire import value_type
-from edislint.results import Signature
 from edislint.syntax.spelling import spelled_type
-from edislint.typestate.facts import Outcome
+from edislint.typestate.terms.facts import Outcome
 
 
 def signature_of(resolution: Resolution, outcome: Outcome) -> Signature | None:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from edislint.audit.matching import Matcher
-from edislint.families import Shape, address, deployed, rejects, stores_differ
-from edislint.results import KeyFamily, KeySite
-from edislint.typestate.types import KeyType
+from edislint.model.families import Shape, address, deployed, rejects, stores_differ
+from edislint.model.results import KeyFamily, KeySite
+from edislint.typestate.terms.types import KeyType
 
 
 class Expectations:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from edislint.audit.survey import Survey, Tally
-from edislint.families import Shape, needed_types
-from edislint.results import Finding, Related
+from edislint.model.families import Shape, needed_types
+from edislint.model.results import Finding, Related
 
 
 def live_mismatches(survey: Survey) -> list[Finding]:

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from edislint.families import Shape
-from edislint.quoting import encode
-from edislint.typestate.keys import SEPARATORS
+from edislint.base.quoting import encode
+from edislint.model.families import Shape
+from edislint.typestate.terms.keys import SEPARATORS
 
 _Gram = tuple[int, ...]  # a few adjacent bytes
 _GRAM_SIZE = 4

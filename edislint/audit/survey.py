@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from edislint.audit.expectations import Expectations
 from edislint.audit.server import Batch
 from edislint.audit.unexplained import Unexplained
-from edislint.families import Shape
-from edislint.quoting import show_key
-from edislint.request import Progress
+from edislint.base.quoting import show_key
+from edislint.model.families import Shape
+from edislint.model.request import Progress
 
 MOST_EXAMPLES = 3
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
+from edislint.base.location import relative
 from edislint.cli.check import current_findings, in_scope
 from edislint.cli.options import selection_options
 from edislint.cli.session import ProjectOptions, open_session, project_options
 from edislint.cli.terminal import show
-from edislint.location import relative
 from edislint.project.errors import UserError
 from edislint.project.paths import absolute
 from edislint.report.plain import counted, printable

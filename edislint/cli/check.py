@@ -6,15 +6,15 @@ from pathlib import Path
 
 import click
 
+from edislint.base.location import relative
 from edislint.cli.emit import emit
 from edislint.cli.options import ReportOptions, report_options, selection_options
 from edislint.cli.session import ProjectOptions, Session, open_session, project_options
-from edislint.location import relative
+from edislint.model.results import Analysis, Finding
 from edislint.project.paths import absolute
 from edislint.project.root import LOCK_NAME
 from edislint.report.plain import counted
 from edislint.report.summary import measure_coverage, verdict
-from edislint.results import Analysis, Finding
 from edislint.triage.baseline import beyond, locate_baseline, read_baseline, tally
 from edislint.triage.identity import Identity
 
@@ -57,7 +57,7 @@ def current_findings(session: Session, analysis: Analysis) -> list[Finding]:
     """What `check` reports where there is no baseline."""
     findings = list(analysis.findings)
     if os.path.lexists(session.root / LOCK_NAME):
-        from edislint.lockfile import check_lock  # which a cached run is faster without
+        from edislint.lock.lockfile import check_lock  # which a cached run is faster without
 
         findings += check_lock(analysis, session.root)
     return session.select(findings, directives=True)

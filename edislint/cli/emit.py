@@ -9,6 +9,7 @@ from typing import NoReturn
 from edislint.cli.options import ReportOptions
 from edislint.cli.session import Session
 from edislint.cli.terminal import CLEAN, FOUND, show, wants_color
+from edislint.model.results import Finding
 from edislint.project.atomic import write_atomically
 from edislint.project.errors import UserError
 from edislint.project.paths import repository_of
@@ -18,7 +19,6 @@ from edislint.report.model import Report
 from edislint.report.plain import printable
 from edislint.report.statistics import render_statistics
 from edislint.report.summary import verdict
-from edislint.results import Finding
 
 
 def emit(

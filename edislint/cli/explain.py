@@ -7,10 +7,10 @@ import click
 
 from edislint.cli.options import color_option, complete_rule
 from edislint.cli.terminal import show, wants_color
+from edislint.diagnostics.rule import Rule
 from edislint.project.errors import UserError
 from edislint.project.selection import rule_code, unknown_rule
 from edislint.report.console import make_console
-from edislint.rules.rule import Rule
 
 
 @click.command("explain")

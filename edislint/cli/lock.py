@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
+from edislint.base.location import relative
 from edislint.cli.session import ProjectOptions, open_session, project_options
 from edislint.cli.terminal import show, tell
 from edislint.cli.unread import warn_of_unread
-from edislint.location import relative
-from edislint.lockfile import (
+from edislint.lock.lockfile import (
     Lock,
     NewerLockError,
     changed_types,

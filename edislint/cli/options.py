@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import click
 
 from edislint.cli.terminal import COLOR, VERBOSE
+from edislint.diagnostics.codes import NAMES
 from edislint.project.selection import expand, unknown_rule
 from edislint.project.settings import SEVERITIES, Overrides
 from edislint.report.formats import FORMATS
-from edislint.rules.codes import NAMES
 
 Callback = Callable[..., Any]
 Decorator = Callable[[Callback], Callback]

@@ -21,9 +21,11 @@ from typing import NoReturn
 
 import click
 
+from edislint.base.location import Span, relative
 from edislint.cli.options import ProjectOptions, project_options
 from edislint.cli.terminal import CLEAN, FAILED, progress_bar, tell
-from edislint.location import Span, relative
+from edislint.model.request import Request
+from edislint.model.results import Analysis, Finding, Footprint, Notice
 from edislint.project.cache import cached_analysis, prepare_cache
 from edislint.project.discovery import CACHE_FOLDER, Targets, discover, real_file, resolve_targets
 from edislint.project.errors import UserError
@@ -31,8 +33,6 @@ from edislint.project.paths import absolute
 from edislint.project.root import find_root, holds_strangers
 from edislint.project.selection import UNREADABLE
 from edislint.project.settings import check_schema, load_settings
-from edislint.request import Request
-from edislint.results import Analysis, Finding, Footprint, Notice
 from edislint.triage.suppression import Suppressor
 
 __all__ = ["ProjectOptions", "Session", "open_session", "project_options"]

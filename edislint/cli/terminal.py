@@ -18,7 +18,7 @@ from edislint.report.plain import printable
 if TYPE_CHECKING:
     from rich.progress import Progress as Bar
 
-    from edislint.request import Progress
+    from edislint.model.request import Progress
 
 CLEAN, FOUND, FAILED = 0, 1, 2  # exit statuses
 COLOR, VERBOSE = "edislint.color", "edislint.verbose"  # in the click context's `meta`

@@ -2,8 +2,8 @@
 
 from edislint.cli.session import Session
 from edislint.cli.terminal import tell
+from edislint.model.results import Analysis, Finding
 from edislint.project.selection import UNREADABLE
-from edislint.results import Analysis, Finding
 from edislint.triage.suppression import Suppressor
 
 

@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from edislint.location import relative
+from edislint.base.location import relative
 from edislint.project.errors import UserError
 
 

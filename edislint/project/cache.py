@@ -8,14 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from edislint.project.atomic import write_atomically
-from edislint.project.discovery import CACHE_FOLDER
-from edislint.project.errors import UserError
-from edislint.project.serialization import dump_analysis, load_analysis
-from edislint.project.stamps import Stamp, Stamps, contents, metadata, take_stamps
-from edislint.request import Request
-from edislint.results import Analysis, Footprint
-from edislint.storage import (
+from edislint.base.storage import (
     digest,
     digest_of_text,
     keep_newest,
@@ -24,6 +17,13 @@ from edislint.storage import (
     seal_of,
     write_sealed,
 )
+from edislint.model.request import Request
+from edislint.model.results import Analysis, Footprint
+from edislint.project.atomic import write_atomically
+from edislint.project.discovery import CACHE_FOLDER
+from edislint.project.errors import UserError
+from edislint.project.serialization import dump_analysis, load_analysis
+from edislint.project.stamps import Stamp, Stamps, contents, metadata, take_stamps
 
 KEPT_ENTRIES = 16
 _PACKAGE = Path(__file__).parent.parent

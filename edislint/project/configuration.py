@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from edislint.location import Span, relative
+from edislint.base.location import Span, relative
 from edislint.project.errors import UserError
 from edislint.project.paths import upward
 from edislint.project.root import CONFIGURATION_FILES

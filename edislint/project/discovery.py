@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from edislint.location import relative
+from edislint.base.location import relative
+from edislint.model.results import Notice
 from edislint.project.errors import UserError
 from edislint.project.paths import absolute, is_repository, repository_of
 from edislint.project.patterns import Patterns
 from edislint.project.root import holds_strangers
 from edislint.project.settings import Settings
-from edislint.results import Notice
 
 CACHE_FOLDER = ".edislint_cache"
 _NEVER_ENTERED = frozenset({".git", "__pycache__", CACHE_FOLDER})

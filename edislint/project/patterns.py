@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from edislint.location import relative
+from edislint.base.location import relative
 
 if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from edislint.diagnostics.codes import NAMES, STRICT
 from edislint.project.errors import did_you_mean
-from edislint.rules.codes import NAMES, STRICT
 
 UNREADABLE = "EDI901"
 DEFAULT_RULES = frozenset(NAMES) - STRICT

@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from edislint import results
-from edislint.results import Analysis
+from edislint.model import results
+from edislint.model.results import Analysis
 
 _RECORDS: dict[str, Any] = {
     name: value for name, value in vars(results).items() if hasattr(value, "_fields")

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from edislint.location import relative
+from edislint.base.location import relative
+from edislint.model.request import SchemaEntry
+from edislint.model.results import Severity
 from edislint.project.configuration import Configuration, find_configuration
 from edislint.project.errors import UserError, did_you_mean
 from edislint.project.paths import absolute
 from edislint.project.patterns import Patterns, setting_patterns
 from edislint.project.selection import Choice, enabled_rules, expand, expand_all, unknown_rule
-from edislint.request import SchemaEntry
-from edislint.results import Severity
 
 if TYPE_CHECKING:
     from edislint.project.toml_positions import Route
@@ -107,7 +107,7 @@ def check_schema(settings: Settings) -> None:
     file = settings.configuration
     if file is None or not settings.schema:
         return
-    from edislint.typestate.declarations import DeclarationError, parse_template, parse_type
+    from edislint.typestate.terms.declarations import DeclarationError, parse_template, parse_type
 
     for entry in settings.schema:
         for parse, text, blame in (

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from edislint.storage import bytes_of, digest
+from edislint.base.storage import bytes_of, digest
 
 # Some file systems keep times to two seconds, so a second edit may leave a recent time as it is.
 TRUSTED_AGE_NS = 2_500_000_000

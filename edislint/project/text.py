@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from edislint.location import relative
+from edislint.base.location import relative
 from edislint.project.errors import UserError
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.report.plain import printable
 from edislint.syntax.decode import DecodeError, decode
 

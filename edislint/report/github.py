@@ -2,10 +2,10 @@
 
 from hashlib import sha256
 
+from edislint.diagnostics.codes import NAMES
+from edislint.model.results import Finding
 from edislint.report.model import Report
 from edislint.report.plain import printable
-from edislint.results import Finding
-from edislint.rules.codes import NAMES
 
 _IN_MESSAGES = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
 _IN_PROPERTIES = {**_IN_MESSAGES, **str.maketrans({":": "%3A", ",": "%2C"})}

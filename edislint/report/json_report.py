@@ -2,10 +2,10 @@
 
 import json
 
-from edislint.location import Span
+from edislint.base.location import Span
+from edislint.diagnostics.codes import NAMES
+from edislint.model.results import Finding
 from edislint.report.model import Report
-from edislint.results import Finding
-from edislint.rules.codes import NAMES
 
 
 def render(report: Report) -> str:

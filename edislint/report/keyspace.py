@@ -6,9 +6,9 @@ import json
 from collections.abc import Callable
 from typing import NamedTuple
 
-from edislint.families import needed_types
+from edislint.model.families import needed_types
+from edislint.model.results import Analysis, KeyFamily, KeySite, UnresolvedCall
 from edislint.report.plain import counted
-from edislint.results import Analysis, KeyFamily, KeySite, UnresolvedCall
 
 
 class Keyspace(NamedTuple):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from edislint.audit.survey import Survey
 from edislint.audit.unexplained import Group
-from edislint.quoting import show_key
+from edislint.base.quoting import show_key
 from edislint.report.plain import counted
 
 _GROUPS_SHOWN = 10

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
+from edislint.model.results import KeyFamily, KeySite, UnresolvedCall
 from edislint.report.keyspace import Keyspace, site_type, sites_in_role, types_in_play
 from edislint.report.plain import printable
-from edislint.results import KeyFamily, KeySite, UnresolvedCall
 
 _COLUMNS = ("Key", "Type", "Values", "Store", "Writers", "Readers", "Other uses")
 

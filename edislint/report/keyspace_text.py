@@ -8,9 +8,9 @@ from itertools import groupby
 
 from click import style, unstyle
 
+from edislint.model.results import KeyFamily, KeySite
 from edislint.report.keyspace import Keyspace, site_type, sites_in_role, types_in_play
 from edislint.report.plain import printable
-from edislint.results import KeyFamily, KeySite
 
 _SITES_SHOWN = 4
 _DEEPEST = 12

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from edislint.families import Shape, is_named, rejects, shape
-from edislint.quoting import toml_string
-from edislint.results import KeyFamily
-from edislint.typestate import keys
-from edislint.typestate.declarations import (
+from edislint.base.quoting import toml_string
+from edislint.model.families import Shape, is_named, rejects, shape
+from edislint.model.results import KeyFamily
+from edislint.typestate.terms import keys
+from edislint.typestate.terms.declarations import (
     DeclarationError,
     parse_template,
     parse_type,
     show_type,
 )
-from edislint.typestate.types import UNKNOWN_VALUE, DeclaredType, KeyType, ValueType
+from edislint.typestate.terms.types import UNKNOWN_VALUE, DeclaredType, KeyType, ValueType
 
 
 def render_toml(shown: Sequence[KeyFamily], project: Sequence[KeyFamily]) -> str:

@@ -7,9 +7,9 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
-from edislint.location import Span, relative
+from edislint.base.location import Span, relative
+from edislint.model.results import Finding, Notice
 from edislint.report.plain import printable
-from edislint.results import Finding, Notice
 from edislint.triage.identity import Identity, identify
 
 

@@ -4,12 +4,12 @@ import json
 from urllib.parse import quote
 
 from edislint import __version__
-from edislint.location import Span
+from edislint.base.location import Span
+from edislint.diagnostics.rule import Rule
+from edislint.model.results import Finding, Notice, Related
 from edislint.report.model import Report
 from edislint.report.plain import printable
-from edislint.results import Finding, Notice, Related
 from edislint.rules.catalog import RULES, explain
-from edislint.rules.rule import Rule
 
 _SCHEMA = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 
 from click import style, unstyle
 
+from edislint.model.results import Signature
 from edislint.report.plain import printable
-from edislint.results import Signature
 
 
 def render_text(signatures: Sequence[Signature], *, color: bool) -> str:

@@ -4,8 +4,8 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 
-from edislint.results import Finding
-from edislint.rules.codes import NAMES
+from edislint.diagnostics.codes import NAMES
+from edislint.model.results import Finding
 
 
 def render_statistics(findings: Sequence[Finding], *, as_json: bool) -> str:

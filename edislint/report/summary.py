@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from edislint.model.results import Analysis, Finding
 from edislint.report.plain import counted
-from edislint.results import Analysis, Finding
 
 
 class Coverage(NamedTuple):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from edislint.location import Span
+from edislint.base.location import Span
+from edislint.model.results import Finding
 from edislint.report.console import make_console
 from edislint.report.excerpt import Line, Sources
 from edislint.report.model import Report, position
 from edislint.report.plain import counted, printable
-from edislint.results import Finding
 
 _SEVERITY_STYLES = {"error": "bold red", "warning": "bold yellow"}
 _FRAME = "bold blue"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.resolve.domain.values import NONE, Class, Function, Instance, Module, Value, Wrapped
 from edislint.resolve.language.evaluator import Evaluator
 from edislint.resolve.models.clients import unexecuted
@@ -15,9 +15,9 @@ from edislint.resolve.objects.names import function_of
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.state.project import Project
 from edislint.resolve.state.trace import Trace
-from edislint.typestate.conditions import Condition, Guard
-from edislint.typestate.keys import BORN_GLOBAL
-from edislint.typestate.program import Branch, Program, Raise
+from edislint.typestate.terms.conditions import Condition, Guard
+from edislint.typestate.terms.keys import BORN_GLOBAL
+from edislint.typestate.terms.program import Branch, Program, Raise
 
 
 class Entry(NamedTuple):

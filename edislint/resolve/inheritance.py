@@ -9,7 +9,7 @@ from edislint.resolve.entries import Entry, Resolution
 from edislint.resolve.objects.classes import extends_client
 from edislint.resolve.state.project import Project
 from edislint.syntax.spelling import ASSIGNED_ATTRIBUTE
-from edislint.typestate.keys import BORN_GLOBAL, Hole, Lifetime, shape
+from edislint.typestate.terms.keys import BORN_GLOBAL, Hole, Lifetime, shape
 
 _SHAPE_EVERYTHING = frozenset({"__init__", "__post_init__", "__getattr__", "__class__"})
 

@@ -22,7 +22,7 @@ from edislint.resolve.entries import Entry, Resolution
 from edislint.resolve.objects.classes import extends_client
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
 from edislint.resolve.state.project import Project
-from edislint.typestate.keys import Hole, Lifetime, has_fixed_text, holes
+from edislint.typestate.terms.keys import Hole, Lifetime, has_fixed_text, holes
 
 MAX_MENTIONS = 25  # files; a name in more of them means too many things to go by alone
 MAX_HOLDER_MEMBERS = 12

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 
-from edislint.request import Progress
+from edislint.model.request import Progress
+from edislint.model.results import Notice
 from edislint.resolve.domain.values import Class, Function, Module
 from edislint.resolve.entries import Entry, Resolution, resolve
 from edislint.resolve.inheritance import adds_nothing, parents_entry, placeholders
@@ -14,7 +15,6 @@ from edislint.resolve.objects.instances import parameter_origin
 from edislint.resolve.search import Search
 from edislint.resolve.state.profiles import Subject
 from edislint.resolve.state.project import Project
-from edislint.results import Notice
 
 MAX_ROUNDS = 4
 MAX_RUNNING = 30  # entry points that wait for a callee's

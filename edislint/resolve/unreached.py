@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.resolve.redispy import DISTINCTIVE
 from edislint.resolve.resolver import Resolver
 from edislint.syntax import tree

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from edislint.rules import swaps, wording
-from edislint.rules.evidence import Evidence
-from edislint.rules.places import Spot, relate
-from edislint.rules.rule import Rule
-from edislint.rules.sightings import Sighting, Words, finding_at
-from edislint.typestate.facts import NumericArgument, Use
-from edislint.typestate.program import Command
-from edislint.typestate.types import CODECS, ValueType
+from edislint.diagnostics import swaps, wording
+from edislint.diagnostics.evidence import Evidence
+from edislint.diagnostics.places import Spot, relate
+from edislint.diagnostics.rule import Rule
+from edislint.diagnostics.sightings import Sighting, Words, finding_at
+from edislint.typestate.terms.facts import NumericArgument, Use
+from edislint.typestate.terms.program import Command
+from edislint.typestate.terms.types import CODECS, ValueType
 
 RULE = Rule(
     code="EDI006",

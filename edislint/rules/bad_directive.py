@@ -1,6 +1,6 @@
 """EDI902: bad-directive."""
 
-from edislint.rules.rule import Rule
+from edislint.diagnostics.rule import Rule
 
 RULE = Rule(
     code="EDI902",

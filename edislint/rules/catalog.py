@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from edislint.diagnostics.rule import Example, Rule, example_files
 from edislint.rules import (
     bad_argument,
     bad_directive,
@@ -23,7 +24,6 @@ from edislint.rules import (
     unreadable_file,
     wrong_type,
 )
-from edislint.rules.rule import Example, Rule, example_files
 
 RULES: Mapping[str, Rule] = {
     rule.code: rule

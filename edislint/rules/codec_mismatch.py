@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from edislint.results import Finding, Related
-from edislint.rules import wording
-from edislint.rules.evidence import Evidence
-from edislint.rules.places import Spot, relate
-from edislint.rules.rule import Rule
-from edislint.rules.sightings import Sighting, Words, conflict_finding, sight
-from edislint.typestate.conflicts import Conflict
-from edislint.typestate.facts import Fault, Use
-from edislint.typestate.program import Decode
-from edislint.typestate.types import CODECS, ValueType
+from edislint.diagnostics import wording
+from edislint.diagnostics.evidence import Evidence
+from edislint.diagnostics.places import Spot, relate
+from edislint.diagnostics.rule import Rule
+from edislint.diagnostics.sightings import Sighting, Words, conflict_finding, sight
+from edislint.model.results import Finding, Related
+from edislint.typestate.terms.facts import Fault, Use
+from edislint.typestate.terms.program import Decode
+from edislint.typestate.terms.types import CODECS, ValueType
+from edislint.typestate.usage.conflicts import Conflict
 
 RULE = Rule(
     code="EDI007",

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 
-from edislint.location import Span
-from edislint.results import Finding, Related
-from edislint.rules import wording
-from edislint.rules.evidence import Evidence
-from edislint.rules.places import relate
-from edislint.rules.rule import Rule
-from edislint.typestate import keys
-from edislint.typestate.program import DeadTypeCheck
-from edislint.typestate.types import KeyType
+from edislint.base.location import Span
+from edislint.diagnostics import wording
+from edislint.diagnostics.evidence import Evidence
+from edislint.diagnostics.places import relate
+from edislint.diagnostics.rule import Rule
+from edislint.model.results import Finding, Related
+from edislint.typestate.terms import keys
+from edislint.typestate.terms.program import DeadTypeCheck
+from edislint.typestate.terms.types import KeyType
 
 RULE = Rule(
     code="EDI008",

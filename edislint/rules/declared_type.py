@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from edislint.rules import wording
-from edislint.rules.counterparts import advise
-from edislint.rules.evidence import Evidence
-from edislint.rules.rule import Rule
-from edislint.rules.sightings import Sighting, Words, command_of, held_type, sight
-from edislint.typestate.declarations import show_type
-from edislint.typestate.facts import Fault, Use, Violation
-from edislint.typestate.program import Declare, Decode
+from edislint.diagnostics import wording
+from edislint.diagnostics.counterparts import advise
+from edislint.diagnostics.evidence import Evidence
+from edislint.diagnostics.rule import Rule
+from edislint.diagnostics.sightings import Sighting, Words, command_of, held_type, sight
+from edislint.typestate.terms.declarations import show_type
+from edislint.typestate.terms.facts import Fault, Use, Violation
+from edislint.typestate.terms.program import Declare, Decode
 
 _SCHEMA = """\
 [tool.edislint.keys]

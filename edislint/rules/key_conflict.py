@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from edislint.results import Finding
-from edislint.rules import wording
-from edislint.rules.counterparts import advise
-from edislint.rules.rule import Rule
-from edislint.rules.sightings import Words, conflict_finding
-from edislint.typestate.conflicts import Conflict
-from edislint.typestate.facts import Use
+from edislint.diagnostics import wording
+from edislint.diagnostics.counterparts import advise
+from edislint.diagnostics.rule import Rule
+from edislint.diagnostics.sightings import Words, conflict_finding
+from edislint.model.results import Finding
+from edislint.typestate.terms.facts import Use
+from edislint.typestate.usage.conflicts import Conflict
 
 RULE = Rule(
     code="EDI004",

@@ -1,6 +1,6 @@
 """EDI104: live-mismatch."""
 
-from edislint.rules.rule import Rule
+from edislint.diagnostics.rule import Rule
 
 _APP = """\
 import redis

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from edislint.rules import wording
-from edislint.rules.evidence import Evidence
-from edislint.rules.rule import Rule
-from edislint.rules.sightings import Sighting, Words, command_of, sight
-from edislint.typestate.facts import Fault, Violation
+from edislint.diagnostics import wording
+from edislint.diagnostics.evidence import Evidence
+from edislint.diagnostics.rule import Rule
+from edislint.diagnostics.sightings import Sighting, Words, command_of, sight
+from edislint.typestate.terms.facts import Fault, Violation
 
 RULE = Rule(
     code="EDI202",

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from edislint.rules import wording
-from edislint.rules.evidence import Evidence
-from edislint.rules.rule import Rule
-from edislint.rules.sightings import Sighting, Words, command_of, sight
-from edislint.typestate.facts import Cause, Fault, Violation
+from edislint.diagnostics import wording
+from edislint.diagnostics.evidence import Evidence
+from edislint.diagnostics.rule import Rule
+from edislint.diagnostics.sightings import Sighting, Words, command_of, sight
+from edislint.typestate.terms.facts import Cause, Fault, Violation
 
 RULE = Rule(
     code="EDI201",

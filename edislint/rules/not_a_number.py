@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from edislint.results import Finding
-from edislint.rules import wording
-from edislint.rules.evidence import Evidence
-from edislint.rules.rule import Rule
-from edislint.rules.sightings import (
+from edislint.diagnostics import wording
+from edislint.diagnostics.evidence import Evidence
+from edislint.diagnostics.rule import Rule
+from edislint.diagnostics.sightings import (
     Sighting,
     Words,
     command_of,
@@ -16,10 +15,11 @@ from edislint.rules.sightings import (
     held_value,
     sight,
 )
-from edislint.typestate.conflicts import Conflict
-from edislint.typestate.facts import Fault, Use
-from edislint.typestate.program import Command
-from edislint.typestate.types import CODECS, ValueType
+from edislint.model.results import Finding
+from edislint.typestate.terms.facts import Fault, Use
+from edislint.typestate.terms.program import Command
+from edislint.typestate.terms.types import CODECS, ValueType
+from edislint.typestate.usage.conflicts import Conflict
 
 RULE = Rule(
     code="EDI003",

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from edislint.location import Span
-from edislint.results import Finding, Severity
-from edislint.rules import wording
-from edislint.rules.evidence import Evidence
-from edislint.rules.places import relate
-from edislint.rules.rule import Rule
-from edislint.rules.sightings import cause_places, held_type
-from edislint.typestate import keys
-from edislint.typestate.facts import Fault, Violation
-from edislint.typestate.program import Declare
+from edislint.base.location import Span
+from edislint.diagnostics import wording
+from edislint.diagnostics.evidence import Evidence
+from edislint.diagnostics.places import relate
+from edislint.diagnostics.rule import Rule
+from edislint.diagnostics.sightings import cause_places, held_type
+from edislint.model.results import Finding, Severity
+from edislint.typestate.terms import keys
+from edislint.typestate.terms.facts import Fault, Violation
+from edislint.typestate.terms.program import Declare
 
 RULE = Rule(
     code="EDI102",

@@ -1,6 +1,6 @@
 """EDI103: type-changed."""
 
-from edislint.rules.rule import Rule
+from edislint.diagnostics.rule import Rule
 
 _LOCK = """\
 version = 1

@@ -5,16 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from edislint.results import Finding, Related
-from edislint.rules import wording
-from edislint.rules.evidence import Evidence
-from edislint.rules.places import Spot, relate
-from edislint.rules.rule import Rule
-from edislint.rules.sightings import Words, finding_at
-from edislint.typestate import keys
-from edislint.typestate.declarations import show_type
-from edislint.typestate.facts import Use
-from edislint.typestate.types import DeclaredType
+from edislint.diagnostics import wording
+from edislint.diagnostics.evidence import Evidence
+from edislint.diagnostics.places import Spot, relate
+from edislint.diagnostics.rule import Rule
+from edislint.diagnostics.sightings import Words, finding_at
+from edislint.model.results import Finding, Related
+from edislint.typestate.terms import keys
+from edislint.typestate.terms.declarations import show_type
+from edislint.typestate.terms.facts import Use
+from edislint.typestate.terms.types import DeclaredType
 
 _SCHEMA = """\
 [tool.edislint.keys]

@@ -1,6 +1,6 @@
 """EDI901: unreadable-file."""
 
-from edislint.rules.rule import Rule
+from edislint.diagnostics.rule import Rule
 
 RULE = Rule(
     code="EDI901",

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from edislint.storage import digest_of_text, read_sealed, seal_of, write_sealed
+from edislint.base.storage import digest_of_text, read_sealed, seal_of, write_sealed
 from edislint.syntax.outline import Outline, Piece
 from edislint.syntax.scan import Note
 

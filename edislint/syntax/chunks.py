@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax.outline import Kind
 from edislint.syntax.scan import Note
 from edislint.syntax.tree import Body, Directive

@@ -8,7 +8,7 @@ import re
 from bisect import bisect_right
 from itertools import accumulate
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax.errors import SourceError
 
 _NEXT_TOKEN = re.compile(r"[^\s\\,:;=]|\Z")

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import libcst as cst
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax import tree
 from edislint.syntax.cursor import Cursor, PinnedCursor
 from edislint.syntax.errors import SourceError

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from edislint.location import Span
-from edislint.storage import digest
+from edislint.base.location import Span
+from edislint.base.storage import digest
 from edislint.syntax.cache import Entry, TreeCache
 from edislint.syntax.decode import decode
 from edislint.syntax.errors import SourceError

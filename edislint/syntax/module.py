@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Protocol
 
-from edislint.storage import digest_of_text
+from edislint.base.storage import digest_of_text
 from edislint.syntax.cache import Entry
 from edislint.syntax.chunks import Fragment, directive
 from edislint.syntax.errors import SourceError

@@ -6,7 +6,7 @@ A tuple is an object with one member: the number of its type, and its items.
 import json
 from typing import Any
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax import tree
 from edislint.syntax.chunks import ParsedChunk
 

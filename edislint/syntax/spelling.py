@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax import tree
 
 ASSIGNED_ATTRIBUTE = re.compile(r"\b(?:self|cls)\.(\w+)(?:\s*:[^=\n]+)? *=(?!=)")

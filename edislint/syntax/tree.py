@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
-from edislint.location import Span
+from edislint.base.location import Span
 
 Scalar: TypeAlias = str | bytes | int | float | bool | None
 

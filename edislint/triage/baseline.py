@@ -7,12 +7,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from edislint.location import relative
+from edislint.base.location import relative
+from edislint.model.results import Finding
 from edislint.project.atomic import write_atomically
 from edislint.project.errors import UserError
 from edislint.project.paths import repository_of, upward
 from edislint.project.text import read_text
-from edislint.results import Finding
 from edislint.triage.identity import Identity, identify
 
 BASELINE_FILE = "edislint-baseline.json"

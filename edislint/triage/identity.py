@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from edislint.location import relative
-from edislint.quoting import without_hole_names
-from edislint.results import Finding
+from edislint.base.location import relative
+from edislint.base.quoting import without_hole_names
+from edislint.model.results import Finding
 
 
 class Identity(NamedTuple):

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from edislint.location import Span
+from edislint.base.location import Span
+from edislint.model.results import Comment, Finding
 from edislint.project.errors import did_you_mean
 from edislint.project.selection import rule_code, unknown_rule
-from edislint.results import Comment, Finding
 
 BAD_DIRECTIVE = "EDI902"
 _OURS = ("ignore", "ignore-file")

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from edislint.location import Span
+from edislint.base.location import Span
+from edislint.model.results import Comment, Failure, Finding, Related
 from edislint.project.settings import Settings
-from edislint.results import Comment, Failure, Finding, Related
 from edislint.triage.ignores import BAD_DIRECTIVE, Ignore, read_ignores
 
 # `check` cannot tell whether an ignore for these is needed: one takes a server, one is this rule.

@@ -13,7 +13,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import IO, Any
 
-from edislint.stack import with_deep_stack
+from edislint.base.stack import with_deep_stack
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _MARK = b"\0"

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from click.testing import CliRunner
 
+from edislint.base.location import Span
 from edislint.cli.group import group
-from edislint.location import Span
-from edislint.results import Analysis, Comment, Finding, Related
+from edislint.model.results import Analysis, Comment, Finding, Related
 
 # Variables that change what the command prints.
 AMBIENT = (

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from edislint.results import Notice
+from edislint.model.results import Notice
 from tests.cli.harness import at, finding, place
 
 FILE = "edislint-baseline.json"

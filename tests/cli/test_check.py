@@ -4,8 +4,8 @@ import os
 import pytest
 
 from edislint import __version__
+from edislint.model.results import KeyFamily, KeySite, Notice, UnresolvedCall
 from edislint.report.formats import FORMATS
-from edislint.results import KeyFamily, KeySite, Notice, UnresolvedCall
 from tests.cli.harness import at, finding, place
 
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edislint.results import Notice
+from edislint.model.results import Notice
 from edislint.triage.ignores import read_ignores
 from tests.cli.harness import at, comment, finding, place
 

@@ -1,9 +1,9 @@
 """Key families, built without analysing any code."""
 
-from edislint.location import Span
-from edislint.results import KeyFamily, KeySite
-from edislint.typestate import keys
-from edislint.typestate.declarations import parse_template
+from edislint.base.location import Span
+from edislint.model.results import KeyFamily, KeySite
+from edislint.typestate.terms import keys
+from edislint.typestate.terms.declarations import parse_template
 
 STRINGS = ("hyperloglog", "string")
 METHODS = {  # the role, the type created, the types accepted

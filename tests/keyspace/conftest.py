@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from edislint.cli.group import group
-from edislint.results import Analysis
+from edislint.model.results import Analysis
 
 
 @pytest.fixture

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from edislint.location import Span
-from edislint.lockfile import check_lock, infer_lock, read_lock, render_lock
+from edislint.base.location import Span
+from edislint.lock.lockfile import check_lock, infer_lock, read_lock, render_lock
+from edislint.model.results import Analysis, Finding, Notice
 from edislint.project.errors import UserError
-from edislint.results import Analysis, Finding, Notice
 from tests.keyspace.build import family, site
 
 VERSION_1 = Path(__file__).with_name("version-1.lock")

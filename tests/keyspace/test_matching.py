@@ -7,7 +7,7 @@ from hypothesis import settings, strategies
 
 from edislint.audit.matching import Matcher
 from edislint.audit.unexplained import Unexplained
-from edislint.families import shape
+from edislint.model.families import shape
 from tests.keyspace.build import family
 
 

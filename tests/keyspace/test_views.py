@@ -5,12 +5,12 @@ from xml.etree import ElementTree
 import pytest
 from markdown_it import MarkdownIt
 
-from edislint.location import Span
+from edislint.base.location import Span
+from edislint.model.results import Analysis, Signature, UnresolvedCall
 from edislint.report.keyspace import Keyspace
 from edislint.report.keyspace_text import render_text
 from edislint.report.plain import printable
-from edislint.results import Analysis, Signature, UnresolvedCall
-from edislint.typestate.declarations import parse_template, parse_type
+from edislint.typestate.terms.declarations import parse_template, parse_type
 from tests.keyspace.build import family, site
 
 SPAN = Span("app.py", 9, 1, 9, 2)

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from edislint.model.results import Analysis, KeyFamily, KeySite, Notice
 from edislint.project import cache, stamps
 from edislint.project.atomic import write_atomically
 from edislint.project.errors import UserError
 from edislint.project.serialization import dump_analysis, load_analysis
-from edislint.results import Analysis, KeyFamily, KeySite, Notice
 from tests.cli.harness import at, comment, finding, place
 
 PAIR = "\ud83d\ude00"  # two lone surrogates, not the character that they would encode

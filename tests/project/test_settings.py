@@ -2,8 +2,8 @@ import codecs
 
 import pytest
 
-from edislint.location import Span
-from edislint.request import SchemaEntry
+from edislint.base.location import Span
+from edislint.model.request import SchemaEntry
 
 SETTINGS = 'clients = ["self.störe"]\n'
 

@@ -8,10 +8,10 @@ from xml.etree import ElementTree
 import pytest
 from jsonschema import Draft4Validator
 
-from edislint.location import Span
+from edislint.base.location import Span
+from edislint.model.results import Finding, Notice, Related
 from edislint.report.formats import FORMATS, render
 from edislint.report.model import Report
-from edislint.results import Finding, Notice, Related
 
 KEY = "a:{id}:id:%0A::[b]<&]]>\n\x1b[2J\udcff鍵"
 SHOWN_KEY = "a:{id}:id:%0A::[b]<&]]>\\n\\x1b[2J\\xff鍵"

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from edislint.location import Span
+from edislint.base.location import Span
+from edislint.model.results import Finding, Related
 from edislint.report.formats import render
 from edislint.report.model import Report
-from edislint.results import Finding, Related
 
 
 def shown(span, files, *related, **fields):

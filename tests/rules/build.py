@@ -2,14 +2,14 @@
 
 import zlib
 
-from edislint.location import Span
-from edislint.rules.checks import check_all
-from edislint.rules.evidence import Evidence
-from edislint.typestate.declarations import parse_template, parse_type
-from edislint.typestate.facts import Cause, Fault, Outcome, Use, Violation
-from edislint.typestate.keys import Hole, Store
-from edislint.typestate.program import Argument, Caller, Command, Declare, Site
-from edislint.typestate.types import UNKNOWN_VALUE, KeyType, ValueType
+from edislint.analysis.findings import check_all
+from edislint.base.location import Span
+from edislint.diagnostics.evidence import Evidence
+from edislint.typestate.terms.declarations import parse_template, parse_type
+from edislint.typestate.terms.facts import Cause, Fault, Outcome, Use, Violation
+from edislint.typestate.terms.keys import Hole, Store
+from edislint.typestate.terms.program import Argument, Caller, Command, Declare, Site
+from edislint.typestate.terms.types import UNKNOWN_VALUE, KeyType, ValueType
 
 STORE = Store("localhost", "6379", "0")
 INT = ValueType("int", is_integer=True, is_number=True)

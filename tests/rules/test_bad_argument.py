@@ -1,7 +1,7 @@
 import pytest
 
-from edislint.typestate.facts import NumericArgument
-from edislint.typestate.types import ValueType
+from edislint.typestate.terms.facts import NumericArgument
+from edislint.typestate.terms.types import ValueType
 from tests.rules.build import (
     FLOAT,
     INT,

@@ -2,9 +2,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from edislint.diagnostics.codes import NAMES, STRICT
+from edislint.report.rule_reference import reference_page
 from edislint.rules.catalog import RULES, explain
-from edislint.rules.codes import NAMES, STRICT
-from edislint.rules.reference import reference_page
 
 ROOT = Path(__file__).parents[2]
 
@@ -20,11 +20,11 @@ def test_strict_rules_are_warnings():
 
 
 def test_the_codes_can_be_had_without_the_rules():
-    program = "import sys, edislint.rules.codes; print(*sys.modules)"
+    program = "import sys, edislint.diagnostics.codes; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert {name for name in loaded if name.startswith("edislint.")} == {
-        "edislint.rules",
-        "edislint.rules.codes",
+        "edislint.diagnostics",
+        "edislint.diagnostics.codes",
     }
 
 
@@ -36,5 +36,5 @@ def test_an_explanation_shows_a_file_again_only_if_it_changes():
 
 def test_the_reference_page_is_current():
     assert (ROOT / "docs/rules.md").read_text("utf-8") == reference_page(), (
-        "run: python -m edislint.rules.reference > docs/rules.md"
+        "run: python -m edislint.report.rule_reference > docs/rules.md"
     )

@@ -8,8 +8,8 @@ from contextlib import nullcontext
 import pytest
 import redis
 
+from edislint.diagnostics.rule import example_files
 from edislint.rules.catalog import RULES
-from edislint.rules.rule import example_files
 
 WRONGTYPE = redis.ResponseError, "WRONGTYPE"
 NOT_AN_INTEGER = redis.ResponseError, "not an integer"

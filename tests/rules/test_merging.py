@@ -1,8 +1,8 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edislint.typestate.conflicts import Clash, Conflict
-from edislint.typestate.facts import Fault
+from edislint.typestate.terms.facts import Fault
+from edislint.typestate.usage.conflicts import Clash, Conflict
 from tests.rules.build import check, command, declare, outcome, places, use, wrong_type
 
 

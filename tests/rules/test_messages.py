@@ -1,13 +1,13 @@
 import pytest
 import redis
 
-from edislint.rules.counterparts import counterpart
-from edislint.typestate.conflicts import Clash, Conflict
-from edislint.typestate.declarations import parse_template
-from edislint.typestate.facts import Cause, Fault, Stored, Violation
-from edislint.typestate.keys import Hole, Scan
-from edislint.typestate.program import Argument, DeadTypeCheck, Decode
-from edislint.typestate.types import KeyType, ValueType
+from edislint.diagnostics.counterparts import counterpart
+from edislint.typestate.terms.declarations import parse_template
+from edislint.typestate.terms.facts import Cause, Fault, Stored, Violation
+from edislint.typestate.terms.keys import Hole, Scan
+from edislint.typestate.terms.program import Argument, DeadTypeCheck, Decode
+from edislint.typestate.terms.types import KeyType, ValueType
+from edislint.typestate.usage.conflicts import Clash, Conflict
 from tests.rules.build import (
     FLOAT,
     INT,

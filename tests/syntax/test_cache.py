@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from edislint.storage import write_sealed
+from edislint.base.storage import write_sealed
 from edislint.syntax import cache
 from edislint.syntax import statements as lowering
 from tests.syntax.support import PATH, loader_for, plain

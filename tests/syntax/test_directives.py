@@ -1,6 +1,6 @@
 import pytest
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax import tree
 from tests.syntax.support import PATH, load
 

@@ -3,7 +3,7 @@ import dataclasses
 import libcst as cst
 import pytest
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax.expressions import EXPRESSIONS
 from edislint.syntax.operators import SPELLING
 from edislint.syntax.patterns import PATTERNS

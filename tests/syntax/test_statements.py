@@ -1,6 +1,6 @@
 import pytest
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax import tree
 from edislint.syntax.tree import Constant, Evaluate, Import, Name, Parameter
 from tests.syntax.support import PATH, expression, load, same, statements

@@ -3,8 +3,8 @@
 import redis
 
 from edislint.typestate.commands.table import PARENTS
-from edislint.typestate.facts import Fault
-from edislint.typestate.keys import literal_text
+from edislint.typestate.terms.facts import Fault
+from edislint.typestate.terms.keys import literal_text
 
 _FAULTS = {
     "WRONGTYPE": Fault.WRONG_TYPE,

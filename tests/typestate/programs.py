@@ -4,12 +4,12 @@ import itertools
 import re
 import shlex
 
-from edislint.location import Span
-from edislint.typestate.conditions import Condition, among, truthy
-from edislint.typestate.declarations import parse_template, parse_type
-from edislint.typestate.interpreter import interpret
-from edislint.typestate.keys import Hole, Store, concatenate, literal_text, show
-from edislint.typestate.program import (
+from edislint.base.location import Span
+from edislint.typestate.flow.interpreter import interpret
+from edislint.typestate.terms.conditions import Condition, among, truthy
+from edislint.typestate.terms.declarations import parse_template, parse_type
+from edislint.typestate.terms.keys import Hole, Store, concatenate, literal_text, show
+from edislint.typestate.terms.program import (
     Argument,
     Block,
     Branch,
@@ -24,8 +24,8 @@ from edislint.typestate.program import (
     Start,
     Try,
 )
-from edislint.typestate.types import UNKNOWN_VALUE, ValueType
-from edislint.typestate.values import text_value
+from edislint.typestate.terms.types import UNKNOWN_VALUE, ValueType
+from edislint.typestate.terms.values import text_value
 
 SPAN = Span("app.py", 1, 1, 1, 2)
 SITE = Site("execute_command", (Caller("<module>", "app", SPAN),))

@@ -2,10 +2,10 @@
 
 import pytest
 
-from edislint.typestate.conditions import among
-from edislint.typestate.interpreter import interpret
-from edislint.typestate.keys import Store
-from edislint.typestate.program import Block, Detached, Exit, Forget, Pause, Raise
+from edislint.typestate.flow.interpreter import interpret
+from edislint.typestate.terms.conditions import among
+from edislint.typestate.terms.keys import Store
+from edislint.typestate.terms.program import Block, Detached, Exit, Forget, Pause, Raise
 from tests.typestate.programs import (
     SPAN,
     START,

@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from edislint.typestate.conditions import among
-from edislint.typestate.interpreter import interpret
-from edislint.typestate.program import Block, Exit, Forget
+from edislint.typestate.flow.interpreter import interpret
+from edislint.typestate.terms.conditions import among
+from edislint.typestate.terms.program import Block, Exit, Forget
 from tests.typestate.programs import attempt, command, findings, hole, program, repeat, when
 
 

@@ -9,14 +9,14 @@ import itertools
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edislint.typestate import possibilities as lattice
-from edislint.typestate.conditions import truthy
-from edislint.typestate.execution import Executor
-from edislint.typestate.keys import literal_text
-from edislint.typestate.states import State
-from edislint.typestate.survey import Survey
-from edislint.typestate.turns import is_settled, next_turn
-from edislint.typestate.types import KeyType
+from edislint.typestate.domain import possibilities as lattice
+from edislint.typestate.domain.states import State
+from edislint.typestate.flow.command_step import Executor
+from edislint.typestate.flow.prepass import Survey
+from edislint.typestate.flow.turns import is_settled, next_turn
+from edislint.typestate.terms.conditions import truthy
+from edislint.typestate.terms.keys import literal_text
+from edislint.typestate.terms.types import KeyType
 from tests.typestate.programs import STORE, hole, program
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=150)

@@ -2,8 +2,8 @@
 
 import pytest
 
-from edislint.typestate.interpreter import interpret
-from edislint.typestate.program import Block, Detached, Exit
+from edislint.typestate.flow.interpreter import interpret
+from edislint.typestate.terms.program import Block, Detached, Exit
 from tests.typestate.programs import START, attempt, command, findings, program, repeat, when
 
 LENGTH = command("LLEN k")

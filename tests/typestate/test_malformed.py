@@ -8,8 +8,8 @@ from edislint.resolve.redispy.methods import CURRENT, OLDER
 from edislint.resolve.redispy.operands import Items, Pairs
 from edislint.typestate.commands import key_arguments
 from edislint.typestate.commands.table import TABLE
-from edislint.typestate.interpreter import interpret
-from edislint.typestate.program import Command, Decode
+from edislint.typestate.flow.interpreter import interpret
+from edislint.typestate.terms.program import Command, Decode
 from tests.typestate.programs import SITE, SPAN, STORE, command, declare, hole, program, when, word
 
 WORDS = [

@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edislint.typestate.conditions import FALSY, Fact
-from edislint.typestate.facts import Fault
-from edislint.typestate.interpreter import interpret
-from edislint.typestate.program import Block, Branch, Command, Exit, Loop, Raise, Try
+from edislint.typestate.flow.interpreter import interpret
+from edislint.typestate.terms.conditions import FALSY, Fact
+from edislint.typestate.terms.facts import Fault
+from edislint.typestate.terms.program import Block, Branch, Command, Exit, Loop, Raise, Try
 from tests.typestate.oracle import literal_words, raw_client, send
 from tests.typestate.programs import START, attempt, program, repeat, text_of, when, when_reply
 

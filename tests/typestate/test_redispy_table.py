@@ -17,10 +17,10 @@ from edislint.resolve.redispy.methods import CURRENT
 from edislint.resolve.redispy.operands import Items, Pairs
 from edislint.resolve.redispy.signatures import read_signature
 from edislint.typestate.commands import parse
-from edislint.typestate.keys import literal_text
-from edislint.typestate.program import Argument
-from edislint.typestate.types import ValueType
-from edislint.typestate.values import text_value
+from edislint.typestate.terms.keys import literal_text
+from edislint.typestate.terms.program import Argument
+from edislint.typestate.terms.types import ValueType
+from edislint.typestate.terms.values import text_value
 
 CLIENTS = [redis.Redis, redis.asyncio.Redis, redis.RedisCluster, redis.asyncio.RedisCluster]
 KEY_PARAMETERS = {"key", "keys", "name", "names", "src", "dst", "dest", "source", "destination"}

@@ -1,9 +1,9 @@
 """Which uses are held against the rest of the project."""
 
-from edislint.typestate.conditions import among
-from edislint.typestate.interpreter import interpret
-from edislint.typestate.program import Caller, Command
-from edislint.typestate.types import KeyType
+from edislint.typestate.flow.interpreter import interpret
+from edislint.typestate.terms.conditions import among
+from edislint.typestate.terms.program import Caller, Command
+from edislint.typestate.terms.types import KeyType
 from edislint.typestate.usage.rows import Contexts, Run, rows_of
 from tests.typestate.programs import SITE, SPAN, command, hole, program, when
 

@@ -8,12 +8,12 @@ import pytest
 from edislint.resolve.redispy.methods import CURRENT
 from edislint.typestate.commands import is_known, key_arguments
 from edislint.typestate.commands.table import TABLE
-from edislint.typestate.conditions import Fact
-from edislint.typestate.execution import Executor
-from edislint.typestate.facts import Fault
-from edislint.typestate.keys import literal_text
-from edislint.typestate.states import Emptied, State
-from edislint.typestate.survey import Survey
+from edislint.typestate.domain.states import Emptied, State
+from edislint.typestate.flow.command_step import Executor
+from edislint.typestate.flow.prepass import Survey
+from edislint.typestate.terms.conditions import Fact
+from edislint.typestate.terms.facts import Fault
+from edislint.typestate.terms.keys import literal_text
 from tests.server import running_server
 from tests.typestate.oracle import (
     OTHER_ERROR,

@@ -8,9 +8,9 @@ import pytest
 from edislint.resolve.redispy import DISTINCTIVE, translate
 from edislint.resolve.redispy.operands import Items, Pairs
 from edislint.typestate.commands import key_arguments
-from edislint.typestate.keys import show
-from edislint.typestate.program import Argument
-from edislint.typestate.types import ValueType
+from edislint.typestate.terms.keys import show
+from edislint.typestate.terms.program import Argument
+from edislint.typestate.terms.types import ValueType
 from tests.typestate.programs import word
 
 NONE = Argument(("None",), ValueType("none"))

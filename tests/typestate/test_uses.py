@@ -2,11 +2,11 @@
 
 import pytest
 
-from edislint.typestate.conditions import truthy
-from edislint.typestate.interpreter import interpret
-from edislint.typestate.keys import Hole, Lifetime, show
-from edislint.typestate.program import Block, Decode, Detached, Exit, Forget, Loop, Raise
-from edislint.typestate.types import KeyType
+from edislint.typestate.flow.interpreter import interpret
+from edislint.typestate.terms.conditions import truthy
+from edislint.typestate.terms.keys import Hole, Lifetime, show
+from edislint.typestate.terms.program import Block, Decode, Detached, Exit, Forget, Loop, Raise
+from edislint.typestate.terms.types import KeyType
 from tests.typestate.programs import (
     SPAN,
     START,

@@ -5,9 +5,9 @@ import redis
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edislint.typestate import values
-from edislint.typestate.conditions import among, truthy
-from edislint.typestate.interpreter import interpret
+from edislint.typestate.flow.interpreter import interpret
+from edislint.typestate.terms import values
+from edislint.typestate.terms.conditions import among, truthy
 from tests.typestate.programs import (
     START,
     attempt,

@@ -38,8 +38,8 @@ from edislint.resolve.domain.values import (
     sequence,
 )
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.conditions import among
-from edislint.typestate.keys import Hole
+from edislint.typestate.terms.conditions import among
+from edislint.typestate.terms.keys import Hole
 
 MAX_LENGTH = 8 * MAX_ITEMS
 

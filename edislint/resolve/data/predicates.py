@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.resolve.data.containers import is_exact, items_of
 from edislint.resolve.data.strings import lone_hole, unknown_from
 from edislint.resolve.domain.joins import common_facts
@@ -31,10 +31,10 @@ from edislint.resolve.domain.values import (
     literal,
 )
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.conditions import Condition, Guard, among, contradict, truthy
-from edislint.typestate.keys import holes
-from edislint.typestate.program import DeadTypeCheck
-from edislint.typestate.types import KeyType
+from edislint.typestate.terms.conditions import Condition, Guard, among, contradict, truthy
+from edislint.typestate.terms.keys import holes
+from edislint.typestate.terms.program import DeadTypeCheck
+from edislint.typestate.terms.types import KeyType
 
 Test = Condition | bool
 

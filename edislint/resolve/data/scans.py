@@ -8,8 +8,8 @@ from edislint.resolve.domain.records import replace
 from edislint.resolve.domain.unknowns import holes_in, scanned_root
 from edislint.resolve.domain.values import Choice, Item, Seq, Symbol, Text, Value, literal
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.conditions import FALSY, Fact
-from edislint.typestate.keys import Hole, KeyFilter
+from edislint.typestate.terms.conditions import FALSY, Fact
+from edislint.typestate.terms.keys import Hole, KeyFilter
 
 _UNKNOWN_TEST = KeyFilter("other", frozenset(), True)
 _ON_TEXT = ("startswith", "endswith", "contains")

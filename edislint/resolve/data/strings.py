@@ -32,8 +32,8 @@ from edislint.resolve.domain.values import (
     text,
 )
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.conditions import contradict, truthy
-from edislint.typestate.keys import SEPARATORS, Hole, concatenate, holes
+from edislint.typestate.terms.conditions import contradict, truthy
+from edislint.typestate.terms.keys import SEPARATORS, Hole, concatenate, holes
 
 MAX_PARTS = 40
 MAX_LENGTH = 200_000

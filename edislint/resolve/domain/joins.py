@@ -22,9 +22,9 @@ from edislint.resolve.domain.values import (
     Value,
     is_data,
 )
-from edislint.typestate.conditions import Condition, Fact, Guard, contradict
-from edislint.typestate.keys import Derivation, Hole, Lifetime, Store
-from edislint.typestate.program import Branch, Program
+from edislint.typestate.terms.conditions import Condition, Fact, Guard, contradict
+from edislint.typestate.terms.keys import Derivation, Hole, Lifetime, Store
+from edislint.typestate.terms.program import Branch, Program
 
 MAX_OPTIONS = 12
 MAX_PLAIN_OPTIONS = 4

@@ -24,9 +24,9 @@ from edislint.resolve.domain.values import (
     is_none,
     literal,
 )
-from edislint.typestate.conditions import Condition, Fact, Guard
-from edislint.typestate.keys import BORN_GLOBAL, Derivation, Hole, Lifetime, holes
-from edislint.typestate.types import ValueType
+from edislint.typestate.terms.conditions import Condition, Fact, Guard
+from edislint.typestate.terms.keys import BORN_GLOBAL, Derivation, Hole, Lifetime, holes
+from edislint.typestate.terms.types import ValueType
 
 INT = ValueType("int", is_integer=True, is_number=True)
 FLOAT = ValueType("float", is_integer=False, is_number=True)

@@ -10,10 +10,10 @@ from typing import NamedTuple, TypeAlias
 
 from edislint.resolve.domain.records import record
 from edislint.syntax import tree
-from edislint.typestate.conditions import Condition, Guard
-from edislint.typestate.keys import Hole, Store, Template
-from edislint.typestate.program import Command, Program
-from edislint.typestate.types import UNKNOWN_VALUE, ValueType
+from edislint.typestate.terms.conditions import Condition, Guard
+from edislint.typestate.terms.keys import Hole, Store, Template
+from edislint.typestate.terms.program import Command, Program
+from edislint.typestate.terms.types import UNKNOWN_VALUE, ValueType
 
 
 @record

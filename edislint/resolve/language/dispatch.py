@@ -57,7 +57,7 @@ from edislint.resolve.sending.serializers import (
 )
 from edislint.resolve.sending.stores import clients_among, from_library, from_sentinel
 from edislint.resolve.state.machine import Machine
-from edislint.typestate import program
+from edislint.typestate.terms import program
 
 _MODEL_BASES = ("BaseModel", "BaseSettings", "NamedTuple", "SQLModel")
 _MODEL_AS_DICT = frozenset({"_asdict", "dict", "model_dump"})

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.resolve.domain.values import (
     NO_ARGUMENTS,
     NONE,
@@ -26,8 +26,8 @@ from edislint.resolve.sending.commands import expecting_errors
 from edislint.resolve.state.machine import RAISED, Action, Arm, Machine, has_effect, nothing
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name, occurrences, walk
-from edislint.typestate import program
-from edislint.typestate.conditions import Condition, Guard, among
+from edislint.typestate.terms import program
+from edislint.typestate.terms.conditions import Condition, Guard, among
 
 _IMPORT_ERRORS = frozenset({"ImportError", "ModuleNotFoundError"})
 _BUILT_IN = frozenset({"", *dir(builtins)})

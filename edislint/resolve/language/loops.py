@@ -28,7 +28,7 @@ from edislint.resolve.domain.values import (
 from edislint.resolve.models.builtin_functions import iterated
 from edislint.resolve.objects.names import bind, look_up
 from edislint.resolve.state.machine import RAISED, Action, Arm, Labels, Machine, has_effect, nothing
-from edislint.typestate import program
+from edislint.typestate.terms import program
 
 MAX_UNROLLED = 48  # turns, multiplied over nested loops
 MAX_UNROLLING_STEPS = 8_000

@@ -38,8 +38,8 @@ from edislint.resolve.objects.classes import extends_client, is_enum
 from edislint.resolve.sending.stores import as_client
 from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.keys import Derivation
-from edislint.typestate.types import UNKNOWN_VALUE, ValueType
+from edislint.typestate.terms.keys import Derivation
+from edislint.typestate.terms.types import UNKNOWN_VALUE, ValueType
 
 _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,

@@ -41,7 +41,7 @@ from edislint.resolve.objects.settling import PROMISED
 from edislint.resolve.state.machine import RAISED, Machine, nothing
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name
-from edislint.typestate.declarations import DeclarationError, parse_directive
+from edislint.typestate.terms.declarations import DeclarationError, parse_directive
 
 
 def assign(machine: Machine, target: tree.Expr, value: Value) -> None:

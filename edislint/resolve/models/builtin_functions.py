@@ -59,7 +59,7 @@ from edislint.resolve.objects.enums import enum_members
 from edislint.resolve.sending.serializers import note_decoding
 from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.types import CODECS, ValueType
+from edislint.typestate.terms.types import CODECS, ValueType
 
 Model = Callable[[Machine, Arguments], Value | None]
 MAX_UNROLLED_RANGE = 4

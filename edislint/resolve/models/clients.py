@@ -29,7 +29,7 @@ from edislint.resolve.models.scripts import run_eval, run_script
 from edislint.resolve.redispy import METHODS, NAMESPACES
 from edislint.resolve.sending.commands import call_method, call_raw, expecting_errors, scan
 from edislint.resolve.state.machine import Machine
-from edislint.typestate import program
+from edislint.typestate.terms import program
 
 _QUEUE, _REPLIES, _WATCHING = "<queue>", "<replies>", "<watching>"
 _RETURNS_ITSELF = frozenset({"__aenter__", "__enter__", "client", "initialize"})

@@ -58,8 +58,8 @@ from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import RAISED, Machine
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name
-from edislint.typestate.program import Pause
-from edislint.typestate.types import ValueType
+from edislint.typestate.terms.program import Pause
+from edislint.typestate.terms.types import ValueType
 
 _COMPRESSED = ValueType("bytes", "compressed", is_integer=False, is_number=False)
 _DIGESTS = ("blake2b", "blake2s", "md5", "new", "sha1", "sha224", "sha256", "sha384", "sha512")

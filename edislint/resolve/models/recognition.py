@@ -27,7 +27,7 @@ from edislint.resolve.sending.stores import (
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name
-from edislint.typestate.keys import BORN_GENERIC, has_fixed_text
+from edislint.typestate.terms.keys import BORN_GENERIC, has_fixed_text
 
 _SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
 

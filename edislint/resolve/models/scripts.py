@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from edislint.location import Span
+from edislint.base.location import Span
+from edislint.model.results import Notice
 from edislint.resolve.data.containers import items_of
 from edislint.resolve.data.strings import as_filler
 from edislint.resolve.domain.records import replace
@@ -36,11 +37,10 @@ from edislint.resolve.sending.commands import (
 )
 from edislint.resolve.sending.wire import to_argument
 from edislint.resolve.state.machine import Frame, Machine
-from edislint.results import Notice
 from edislint.syntax import tree
 from edislint.syntax.decode import decode
-from edislint.typestate import program
-from edislint.typestate.keys import Hole, concatenate, holes
+from edislint.typestate.terms import program
+from edislint.typestate.terms.keys import Hole, concatenate, holes
 
 _MARK = "edislint_hole_{}_"
 _MARKED = re.compile(r"edislint_hole_(\d+)_")

@@ -51,8 +51,8 @@ from edislint.resolve.sending.stores import (
     may_be_client,
 )
 from edislint.resolve.state.machine import Machine
-from edislint.typestate import program
-from edislint.typestate.keys import Lifetime, has_fixed_text
+from edislint.typestate.terms import program
+from edislint.typestate.terms.keys import Lifetime, has_fixed_text
 
 _GETTER = re.compile(r"get.*|is_?[a-z].*|has_.*")
 _KEY_MAKER = re.compile(r"_*(make|build|full|namespaced?|prefix(ed)?|add)_(key|prefix|namespace)")

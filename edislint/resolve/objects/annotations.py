@@ -40,9 +40,9 @@ from edislint.resolve.redispy.libraries import is_look_alike, library_role
 from edislint.resolve.state.machine import Frame, Machine
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name, quoted_names
-from edislint.typestate.conditions import among
-from edislint.typestate.keys import Hole
-from edislint.typestate.types import ValueType
+from edislint.typestate.terms.conditions import among
+from edislint.typestate.terms.keys import Hole
+from edislint.typestate.terms.types import ValueType
 
 _SCALARS = {
     "int": ValueType("int", is_integer=True, is_number=True, inferred=True),

@@ -49,7 +49,7 @@ from edislint.resolve.objects.settling import (
 from edislint.resolve.redispy import NAMESPACES
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.keys import Lifetime
+from edislint.typestate.terms.keys import Lifetime
 
 _PROPERTIES = ("property", "cached_property")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from edislint.model.results import Notice
 from edislint.resolve.domain.unknowns import combine, renamed, scanned_root, typed
 from edislint.resolve.domain.values import (
     NONE,
@@ -34,11 +35,10 @@ from edislint.resolve.sending.wire import calling_frames
 from edislint.resolve.state.machine import RAISED, Frame, Machine
 from edislint.resolve.state.profiles import Profile, Recording, is_text
 from edislint.resolve.state.trace import KeyCall
-from edislint.results import Notice
 from edislint.syntax import tree
 from edislint.syntax.spelling import is_stub, last_name
-from edislint.typestate import program
-from edislint.typestate.keys import Lifetime, holes, lineage
+from edislint.typestate.terms import program
+from edislint.typestate.terms.keys import Lifetime, holes, lineage
 
 MAX_REPLAYED = 24  # commands
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.resolve.domain.values import (
     Arguments,
     Class,
@@ -22,7 +22,7 @@ from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
 from edislint.syntax.chunks import ParsedChunk
 from edislint.syntax.spelling import ASSIGNED_ATTRIBUTE, last_name
-from edislint.typestate.keys import BORN_GLOBAL
+from edislint.typestate.terms.keys import BORN_GLOBAL
 
 _RECORD_BASES = ("BaseModel", "BaseSettings", "NamedTuple", "Struct", "SQLModel")
 _RECORD_DECORATORS = frozenset({"dataclass", "define", "frozen", "mutable", "s", "attrs"})

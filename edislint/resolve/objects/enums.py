@@ -19,7 +19,7 @@ from edislint.resolve.objects.classes import find_member, inherits, unwrapped
 from edislint.resolve.objects.names import own_member
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
-from edislint.typestate.keys import BORN_GLOBAL
+from edislint.typestate.terms.keys import BORN_GLOBAL
 
 
 def enum_members(machine: Machine, cls: Class) -> list[Member]:

@@ -22,7 +22,7 @@ from edislint.resolve.sending.stores import clients_among
 from edislint.resolve.state.machine import Frame, Machine
 from edislint.resolve.state.profiles import Profile, Subject, builds_text, form_of, is_text
 from edislint.resolve.state.project import CHEAP_STEPS
-from edislint.typestate.keys import Lifetime, lineage
+from edislint.typestate.terms.keys import Lifetime, lineage
 
 MAX_DEPTH = 100
 MAX_STEPS = 6_000  # statements and calls, for one entry point

@@ -40,8 +40,8 @@ from edislint.resolve.objects.parameters import unknown_parameter
 from edislint.resolve.sending.stores import as_client, from_library
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.state.project import Construction
-from edislint.typestate.conditions import among
-from edislint.typestate.keys import BORN_GENERIC, Hole, has_fixed_text, shape
+from edislint.typestate.terms.conditions import among
+from edislint.typestate.terms.keys import BORN_GENERIC, Hole, has_fixed_text, shape
 
 CLIENT = "<client>"  # the attribute that holds the client which an instance is
 MAX_CONSTRUCTIONS = 6

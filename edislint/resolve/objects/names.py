@@ -40,7 +40,7 @@ from edislint.resolve.redispy.libraries import library_role
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
 from edislint.syntax.spelling import mutates, occurrences
-from edislint.typestate.keys import BORN_GLOBAL
+from edislint.typestate.terms.keys import BORN_GLOBAL
 
 _BUILTINS = {name: named(f"builtins.{name}") for name in dir(builtins) if name[0] != "_"}
 _KNOWN: dict[str, Value] = {"TYPE_CHECKING": FALSE}

@@ -11,7 +11,7 @@ from edislint.resolve.objects.names import function_of
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name
-from edislint.typestate.keys import BORN_GLOBAL
+from edislint.typestate.terms.keys import BORN_GLOBAL
 
 
 def overload_for(machine: Machine, base: Function, arguments: Arguments) -> Function | None:

@@ -32,7 +32,7 @@ from edislint.resolve.objects.names import module_global
 from edislint.resolve.state.machine import Frame, Machine
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name
-from edislint.typestate.keys import Hole, Lifetime
+from edislint.typestate.terms.keys import Hole, Lifetime
 
 
 def bind_arguments(

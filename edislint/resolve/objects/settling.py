@@ -37,8 +37,8 @@ from edislint.resolve.redispy.vocabulary import TELLING
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
 from edislint.syntax.spelling import ASSIGNED_ATTRIBUTE, assigned_values, mutates
-from edislint.typestate.conditions import among
-from edislint.typestate.keys import BORN_GENERIC, BORN_GLOBAL
+from edislint.typestate.terms.conditions import among
+from edislint.typestate.terms.keys import BORN_GENERIC, BORN_GLOBAL
 
 PROMISED = "<promised>"  # before a name: what the annotation of `self.name: T = None` promises
 MAX_ASSIGNERS = 4

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 
-from edislint.request import Request
+from edislint.model.request import Request
 from edislint.resolve.reading.sources import Sources
 from edislint.resolve.redispy.libraries import is_client_name
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE, TELLING

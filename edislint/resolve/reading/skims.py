@@ -13,10 +13,7 @@ from pathlib import Path
 from typing import Final, NamedTuple
 from zlib import crc32
 
-from edislint.request import Request
-from edislint.resolve.redispy.libraries import CLIENT_PACKAGES, is_client_name
-from edislint.resolve.redispy.vocabulary import COMMAND_LIKE, NEARLY_TELLING, TELLING
-from edislint.storage import (
+from edislint.base.storage import (
     bytes_of,
     digest,
     digest_of_text,
@@ -25,6 +22,9 @@ from edislint.storage import (
     seal_of,
     write_sealed,
 )
+from edislint.model.request import Request
+from edislint.resolve.redispy.libraries import CLIENT_PACKAGES, is_client_name
+from edislint.resolve.redispy.vocabulary import COMMAND_LIKE, NEARLY_TELLING, TELLING
 from edislint.workers import Errand, WorkerDied, Workers
 
 KEPT_PROJECTS = 4

@@ -6,10 +6,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from edislint.location import relative
-from edislint.request import Request
+from edislint.base.location import relative
+from edislint.base.storage import bytes_of
+from edislint.model.request import Request
 from edislint.resolve.reading.skims import code_of, skim_all
-from edislint.storage import bytes_of
 from edislint.workers import Workers
 
 MAX_SCRIPT_BYTES = 1 << 20

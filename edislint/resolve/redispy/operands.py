@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple, TypeAlias
 
-from edislint.typestate.program import Argument
+from edislint.typestate.terms.program import Argument
 
 
 class Items(NamedTuple):

@@ -7,9 +7,9 @@ from functools import cache
 from typing import NamedTuple
 
 from edislint.resolve.redispy.operands import Items, Operand
-from edislint.typestate.program import Argument
-from edislint.typestate.types import ValueType
-from edislint.typestate.values import text_value
+from edislint.typestate.terms.program import Argument
+from edislint.typestate.terms.types import ValueType
+from edislint.typestate.terms.values import text_value
 
 NONE = Argument(("None",), ValueType("none"))
 

@@ -8,10 +8,10 @@ from edislint.resolve.redispy.methods import CURRENT, DISTINCTIVE, OLDER
 from edislint.resolve.redispy.operands import Items, Operand, Pairs, Wire
 from edislint.resolve.redispy.signatures import Signature, bind, read_signature, word
 from edislint.typestate.commands import key_arguments
-from edislint.typestate.keys import Hole
-from edislint.typestate.program import Argument
-from edislint.typestate.types import CODECS, UNKNOWN_VALUE, ValueType
-from edislint.typestate.values import INTEGER
+from edislint.typestate.terms.keys import Hole
+from edislint.typestate.terms.program import Argument
+from edislint.typestate.terms.types import CODECS, UNKNOWN_VALUE, ValueType
+from edislint.typestate.terms.values import INTEGER
 
 # For words that are made up here. It never stands for one key or one member.
 _UNSEEN_TEXT = (Hole(-1, -1, "..."),)

@@ -30,9 +30,9 @@ from edislint.resolve.sending.wire import calling_frames, passed_down, site_of, 
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.state.trace import KeyCall
 from edislint.syntax.spelling import last_name
-from edislint.typestate import program
 from edislint.typestate.commands import is_known, is_overlong, key_arguments
-from edislint.typestate.keys import (
+from edislint.typestate.terms import program
+from edislint.typestate.terms.keys import (
     Derivation,
     Hole,
     KeyFilter,
@@ -41,7 +41,7 @@ from edislint.typestate.keys import (
     has_fixed_text,
     lineage,
 )
-from edislint.typestate.program import Argument, Command
+from edislint.typestate.terms.program import Argument, Command
 
 MAX_VARIANTS = 12  # commands for one call whose arguments are choices
 

@@ -13,9 +13,9 @@ from edislint.resolve.sending.wire import calling_frames, passed_down, site_of, 
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.state.profiles import Recording
 from edislint.resolve.state.trace import KeyCall
-from edislint.typestate import program
-from edislint.typestate.keys import Hole, concatenate, has_fixed_text
-from edislint.typestate.program import Argument, Command, Node, Program
+from edislint.typestate.terms import program
+from edislint.typestate.terms.keys import Hole, concatenate, has_fixed_text
+from edislint.typestate.terms.program import Argument, Command, Node, Program
 
 
 def replay(machine: Machine, recording: Recording, given: Mapping[str, Text | Symbol]) -> None:

@@ -17,9 +17,9 @@ from edislint.resolve.domain.values import (
     sequence,
 )
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.keys import STORED, Template, literal_text
-from edislint.typestate.program import Argument, Command
-from edislint.typestate.types import UNKNOWN_VALUE, ValueType
+from edislint.typestate.terms.keys import STORED, Template, literal_text
+from edislint.typestate.terms.program import Argument, Command
+from edislint.typestate.terms.types import UNKNOWN_VALUE, ValueType
 
 _ONE = frozenset(
     {"BLMOVE", "BRPOPLPUSH", "GET", "GETDEL", "GETEX", "GETSET", "HGET", "LINDEX", "LMOVE"}

@@ -7,10 +7,10 @@ from edislint.resolve.domain.records import replace
 from edislint.resolve.domain.values import Const, Instance, Symbol, Text, Value
 from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.conditions import FALSY, among
-from edislint.typestate.keys import Derivation, lineage
-from edislint.typestate.program import Decode
-from edislint.typestate.types import ValueType
+from edislint.typestate.terms.conditions import FALSY, among
+from edislint.typestate.terms.keys import Derivation, lineage
+from edislint.typestate.terms.program import Decode
+from edislint.typestate.terms.types import ValueType
 
 _PACKAGES = {
     **dict.fromkeys(("json", "orjson", "rapidjson", "simplejson", "ujson", "flask.json"), "json"),

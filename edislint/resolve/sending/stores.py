@@ -23,7 +23,7 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.redispy.libraries import is_client_name, is_look_alike, library_role
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.keys import Hole, Store, holes
+from edislint.typestate.terms.keys import Hole, Store, holes
 
 Part = str | Hole
 _DEFAULTS = ("localhost", "6379", "0")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.resolve.data.scans import filtered
 from edislint.resolve.domain.unknowns import FLOAT, INT
 from edislint.resolve.domain.values import (
@@ -27,10 +27,10 @@ from edislint.resolve.redispy.operands import Items, Operand, Pairs
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
 from edislint.resolve.state.machine import Frame, Machine
 from edislint.syntax.spelling import last_name
-from edislint.typestate.keys import Lifetime, Template, has_fixed_text, holes
-from edislint.typestate.program import Argument, Caller, Site
-from edislint.typestate.types import ValueType
-from edislint.typestate.values import text_value
+from edislint.typestate.terms.keys import Lifetime, Template, has_fixed_text, holes
+from edislint.typestate.terms.program import Argument, Caller, Site
+from edislint.typestate.terms.types import ValueType
+from edislint.typestate.terms.values import text_value
 
 _IN_A_NUMBER = re.compile(r"[-+0-9.eE]*|[-+]?inf")
 _KEY_PARAMETER = re.compile(r"k|(\w*_)?keys?")

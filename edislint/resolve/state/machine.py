@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.resolve.domain.joins import MAX_FACTS, join, same, select
 from edislint.resolve.domain.values import (
     NONE,
@@ -32,10 +32,10 @@ from edislint.resolve.domain.values import (
 from edislint.resolve.state.project import Project
 from edislint.resolve.state.trace import Trace
 from edislint.syntax import tree
-from edislint.typestate import program
-from edislint.typestate.conditions import Condition, Fact, Guard, among
-from edislint.typestate.keys import BORN_GENERIC, Hole, Lifetime
-from edislint.typestate.program import Node, Program
+from edislint.typestate.terms import program
+from edislint.typestate.terms.conditions import Condition, Fact, Guard, among
+from edislint.typestate.terms.keys import BORN_GENERIC, Hole, Lifetime
+from edislint.typestate.terms.program import Node, Program
 
 Slot = tuple[Cells, str]
 Action = Callable[[], Value | None]

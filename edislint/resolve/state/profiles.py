@@ -25,8 +25,8 @@ from edislint.resolve.domain.values import (
     Value,
     alternatives,
 )
-from edislint.typestate.keys import Hole, has_fixed_text, shape
-from edislint.typestate.program import Argument, Command, Program
+from edislint.typestate.terms.keys import Hole, has_fixed_text, shape
+from edislint.typestate.terms.program import Argument, Command, Program
 
 Subject = tuple[Function, Class | None]
 

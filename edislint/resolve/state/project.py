@@ -7,14 +7,14 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable
 from typing import TypeVar, cast
 
-from edislint.request import Request
+from edislint.model.request import Request
+from edislint.model.results import Notice
 from edislint.resolve.domain.values import Class, Function, Instance, Module, Value
 from edislint.resolve.reading.focus import Focus
 from edislint.resolve.reading.modules import ModuleIndex
 from edislint.resolve.reading.sources import Sources
 from edislint.resolve.state.evidence import ClientEvidence
 from edislint.resolve.state.profiles import Profile, Subject
-from edislint.results import Notice
 from edislint.syntax import tree
 from edislint.syntax.loader import Loader
 

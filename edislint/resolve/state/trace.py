@@ -6,11 +6,11 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.resolve.domain.values import Class, Function, Pipeline, Value
 from edislint.resolve.state.profiles import Profile
-from edislint.typestate.conditions import Guard
-from edislint.typestate.program import Argument, Command, DeadTypeCheck
+from edislint.typestate.terms.conditions import Guard
+from edislint.typestate.terms.program import Argument, Command, DeadTypeCheck
 
 
 class KeyCall(NamedTuple):

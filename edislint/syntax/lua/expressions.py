@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax import tree
 from edislint.syntax.lua.library import call_global, global_value
 from edislint.syntax.lua.scopes import Scopes

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax import tree
 from edislint.syntax.lua.terms import (
     ANY_NUMBER,

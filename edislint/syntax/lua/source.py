@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING
 
-from edislint.location import Span
+from edislint.base.location import Span
 
 if TYPE_CHECKING:
     from tree_sitter import Node, Parser

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from edislint.location import Span
+from edislint.base.location import Span
 from edislint.syntax import tree
 
 NIL = tree.Constant(None)

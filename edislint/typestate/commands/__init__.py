@@ -5,8 +5,8 @@ from __future__ import annotations
 from edislint.typestate.commands.rows import Effect, Reply, Row
 from edislint.typestate.commands.table import PARENTS, TABLE
 from edislint.typestate.commands.words import Words, read_keys, read_words
-from edislint.typestate.keys import literal_text
-from edislint.typestate.program import Argument
+from edislint.typestate.terms.keys import literal_text
+from edislint.typestate.terms.program import Argument
 
 
 def is_known(name: str) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum, auto
 from typing import NamedTuple
 
-from edislint.typestate.types import KeyType
+from edislint.typestate.terms.types import KeyType
 
 
 class Effect(Enum):

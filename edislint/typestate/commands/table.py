@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from edislint.typestate.commands.rows import Effect as E
 from edislint.typestate.commands.rows import Reply as R
 from edislint.typestate.commands.rows import Row
-from edislint.typestate.types import KeyType
+from edislint.typestate.terms.types import KeyType
 
 ANY = None
 STRING = frozenset({KeyType.STRING, KeyType.HYPERLOGLOG})

@@ -21,10 +21,10 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from edislint.typestate.commands.rows import Row
-from edislint.typestate.keys import literal_text
-from edislint.typestate.program import Argument
-from edislint.typestate.types import UNKNOWN_VALUE
-from edislint.typestate.values import integer_of
+from edislint.typestate.terms.keys import literal_text
+from edislint.typestate.terms.program import Argument
+from edislint.typestate.terms.types import UNKNOWN_VALUE
+from edislint.typestate.terms.values import integer_of
 
 # A role's name in messages, and whether it has to be an integer.
 NUMBERS: Mapping[str, tuple[str, bool]] = {

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from edislint.typestate.conditions import FALSY, Fact
-from edislint.typestate.keys import (
+from edislint.typestate.terms.conditions import FALSY, Fact
+from edislint.typestate.terms.keys import (
     BORN_GENERIC,
     Hole,
     Lifetime,

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from itertools import combinations
 
-from edislint.typestate.keys import (
+from edislint.typestate.terms.keys import (
     STORED,
     Hole,
     Lifetime,
@@ -14,7 +14,7 @@ from edislint.typestate.keys import (
     has_fixed_text,
     holes,
 )
-from edislint.typestate.types import KeyType
+from edislint.typestate.terms.types import KeyType
 from edislint.typestate.usage.apart import never_meet, opposites
 from edislint.typestate.usage.groups import Group, surely_meet
 from edislint.typestate.usage.rows import Row

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import cache
 from typing import NamedTuple
 
-from edislint.quoting import encode
-from edislint.typestate.keys import (
+from edislint.base.quoting import encode
+from edislint.typestate.terms.keys import (
     Hole,
     KeyFilter,
     Lifetime,
@@ -14,7 +14,7 @@ from edislint.typestate.keys import (
     has_fixed_text,
     literal_text,
 )
-from edislint.typestate.types import KeyType
+from edislint.typestate.terms.types import KeyType
 
 MAX_ATOMS = 300
 

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from edislint.typestate.keys import (
+from edislint.typestate.terms.keys import (
     BORN_GLOBAL,
     SEPARATORS,
     Hole,

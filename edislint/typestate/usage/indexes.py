@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
 from edislint.typestate.commands import parse
-from edislint.typestate.facts import Use
-from edislint.typestate.keys import Hole, Template, has_fixed_text, literal_text, shape
-from edislint.typestate.program import Argument
+from edislint.typestate.terms.facts import Use
+from edislint.typestate.terms.keys import Hole, Template, has_fixed_text, literal_text, shape
+from edislint.typestate.terms.program import Argument
 from edislint.typestate.usage.rows import Contexts, Run, family_of, with_default_prefix
 
 Place = tuple[Hashable, str | None]  # a family of keys, and one of its fields or all of it

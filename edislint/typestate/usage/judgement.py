@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 
-from edislint.typestate.conflicts import Clash, Conflict
-from edislint.typestate.keys import Hole, Lifetime, has_fixed_text
-from edislint.typestate.types import KeyType
+from edislint.typestate.terms.keys import Hole, Lifetime, has_fixed_text
+from edislint.typestate.terms.types import KeyType
 from edislint.typestate.usage.apart import never_meet
+from edislint.typestate.usage.conflicts import Clash, Conflict
 from edislint.typestate.usage.excuses import Judge, main_type
 from edislint.typestate.usage.groups import Group, groups_of
 from edislint.typestate.usage.rows import MAX_COMPARED, Row, place_of, uses_of

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from edislint.typestate.facts import Outcome, Use
-from edislint.typestate.keys import (
+from edislint.typestate.terms.facts import Outcome, Use
+from edislint.typestate.terms.keys import (
     Hole,
     Lifetime,
     Template,
@@ -17,8 +17,8 @@ from edislint.typestate.keys import (
     lineage,
     shape,
 )
-from edislint.typestate.program import Argument, Caller, Command
-from edislint.typestate.types import KeyType
+from edislint.typestate.terms.program import Argument, Caller, Command
+from edislint.typestate.terms.types import KeyType
 
 MAX_COMPARED = 100  # uses of each other kind that one use is held against
 SETTING_LIFETIME = ("EXPIRE", "PEXPIRE")

@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 
-from edislint.typestate.conflicts import Clash, Conflict
-from edislint.typestate.keys import Hole, Scan, Template, has_fixed_text
-from edislint.typestate.program import Caller
+from edislint.typestate.terms.keys import Hole, Scan, Template, has_fixed_text
+from edislint.typestate.terms.program import Caller
 from edislint.typestate.usage import globs
 from edislint.typestate.usage.apart import never_meet
+from edislint.typestate.usage.conflicts import Clash, Conflict
 from edislint.typestate.usage.rows import Row, place_of, uses_of, with_default_prefix
 from edislint.typestate.usage.wrappers import is_hypothetical
 

@@ -7,15 +7,15 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from functools import cache, partial
 
-from edislint.typestate.conditions import rules_out
-from edislint.typestate.conflicts import Clash, Conflict
-from edislint.typestate.program import Decode
-from edislint.typestate.trust import tests_a_class
-from edislint.typestate.types import KeyType, ValueType
+from edislint.typestate.flow.trust import tests_a_class
+from edislint.typestate.terms.conditions import rules_out
+from edislint.typestate.terms.program import Decode
+from edislint.typestate.terms.types import KeyType, ValueType
+from edislint.typestate.terms.values import cannot_count, cannot_decode
+from edislint.typestate.usage.conflicts import Clash, Conflict
 from edislint.typestate.usage.excuses import Judge
 from edislint.typestate.usage.groups import Group, surely_meet
 from edislint.typestate.usage.rows import MAX_COMPARED, SETTING_LIFETIME, Row, uses_of
-from edislint.typestate.values import cannot_count, cannot_decode
 
 Written = list[tuple[Row, ValueType]]
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 
-from edislint.typestate.keys import (
+from edislint.typestate.flow.trust import tests_a_class
+from edislint.typestate.terms.keys import (
     BORN_GENERIC,
     Hole,
     Lifetime,
     has_fixed_text,
     holes,
 )
-from edislint.typestate.trust import tests_a_class
 from edislint.typestate.usage.rows import Row
 
 _KEY_NAME = r"k|(\w*_)?(key|name)"

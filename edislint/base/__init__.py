@@ -1,0 +1,1 @@
+"""Places, quoting, the stack and sealed files: what every stage may use."""

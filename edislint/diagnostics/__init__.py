@@ -1,0 +1,1 @@
+"""What the rules are written with: their codes, wording, places and merging."""

@@ -1,0 +1,1 @@
+"""The lock file, which records the type of each key."""

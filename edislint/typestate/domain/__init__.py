@@ -1,0 +1,1 @@
+"""The abstract domain: the dictionary from keys to what they may hold."""

@@ -1,0 +1,1 @@
+"""The abstract interpreter: control flow over the domain, to a fixpoint."""

@@ -1,0 +1,49 @@
+"""Facts that hold only on paths which the program is unlikely to take."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from edislint.typestate.terms.conditions import Guard
+from edislint.typestate.terms.facts import NumericArgument, Outcome, Violation
+from edislint.typestate.terms.program import Command
+
+
+def tests_a_class(guard: Guard) -> bool:
+    return any(
+        fact.subject.derivation and fact.subject.derivation.operation == "isinstance"
+        for fact in guard
+    )
+
+
+def trusted(outcome: Outcome, is_test: Callable[[str], bool], in_test: bool) -> Outcome:
+    """A helper is ready for any class of value; that is no sign that its caller passes each."""
+    defensive = {
+        use.command
+        for use in outcome.uses
+        if len(use.command.site.stack) > 1 and tests_a_class(use.guard)
+    }
+
+    def keeps_violation(violation: Violation) -> bool:
+        if violation.certain:
+            return not isinstance(violation.at, Command) or violation.at not in defensive
+        # A test that may fail on some path would have shown it.
+        return not in_test and any(
+            not isinstance(cause.origin, Command) or cause.origin not in defensive
+            for cause in violation.causes
+        )
+
+    def keeps_number(number: NumericArgument) -> bool:
+        command = number.command
+        return not (_is_misaligned(command) or (in_test and not is_test(command.site.span.path)))
+
+    return outcome._replace(
+        violations=tuple(filter(keeps_violation, outcome.violations)),
+        numbers=tuple(filter(keeps_number, outcome.numbers)),
+    )
+
+
+def _is_misaligned(command: Command) -> bool:
+    """In a raw command built from a list of unknown length, any word may have any role."""
+    is_raw = command.site.script_line is not None or command.site.method == "execute_command"
+    return is_raw and any(word.repeated for word in command.arguments)

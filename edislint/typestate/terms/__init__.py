@@ -1,0 +1,1 @@
+"""The language of Redis programs and of their types: keys, values, conditions, commands."""

@@ -1,0 +1,1 @@
+"""Transfer functions: what each command does to what its keys hold."""
