@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from edislint.project.toml_positions import Position, Route
 
 _SECTION = ("tool", "edislint")
+# What a copy of a pyproject.toml has beside our section.
+_FOREIGN_TABLES = ("tool", "project", "build-system", "dependency-groups")
 
 
 class Configuration:
@@ -29,22 +31,23 @@ class Configuration:
         self._text = read_text(path)
         document = self._parse()
         tool = document.get("tool")
-        self._prefix: Route = ()
         self.table: Any = None if path.name == "pyproject.toml" else document
         if isinstance(tool, dict) and "edislint" in tool:
-            self._prefix, self.table = _SECTION, tool["edislint"]
+            top = self.table or {}
+            ours = {name: value for name, value in top.items() if name not in _FOREIGN_TABLES}
+            self.table = _overlaid(ours, tool["edislint"])
 
     def span(self, *route: str | int) -> Span:
         """From a key to the end of its value."""
-        position = self._positions[self._prefix + route]
+        position = self._position(route)
         return Span(self._name, *self._place(position.key), *self._place(position.end))
 
     def key_error(self, route: Route, message: str, offset: int | None = None) -> UserError:
         """An error at a key, or at an offset into the text that the key quotes."""
-        return self._error(self._positions[self._prefix + route].key, offset, message)
+        return self._error(self._position(route).key, offset, message)
 
     def value_error(self, route: Route, message: str, offset: int | None = None) -> UserError:
-        return self._error(self._positions[self._prefix + route].value, offset, message)
+        return self._error(self._position(route).value, offset, message)
 
     def _error(self, start: int, offset: int | None, message: str) -> UserError:
         if offset is not None:
@@ -57,6 +60,9 @@ class Configuration:
 
     def _place(self, offset: int) -> tuple[int, int]:
         return self._text.count("\n", 0, offset) + 1, offset - self._text.rfind("\n", 0, offset)
+
+    def _position(self, route: Route) -> Position:
+        return self._positions.get(_SECTION + route) or self._positions[route]
 
     @cached_property
     def _positions(self) -> dict[Route, Position]:
@@ -86,6 +92,13 @@ class Configuration:
             # A word processor's quotes and spaces look like the right ones.
             cause += f", at U+{ord(found):04X} {unicodedata.name(found, '')}".rstrip()
         return UserError(f"{self._name}:{line}:{column}: not valid TOML: {cause}")
+
+
+def _overlaid(top: Any, section: Any, depth: int = 2) -> Any:
+    """The settings of both places, and the entries of both tables; the section's win."""
+    if not (depth and isinstance(top, dict) and isinstance(section, dict)):
+        return section
+    return top | {name: _overlaid(top.get(name), it, depth - 1) for name, it in section.items()}
 
 
 def find_configuration(root: Path) -> Configuration | None:

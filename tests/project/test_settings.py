@@ -26,6 +26,23 @@ def test_where_settings_are_read(project, files):
     assert project.request().clients == ("self.störe",)
 
 
+def test_top_level_settings_and_an_appended_section_are_both_read(project):
+    top = f'{SETTINGS}src = ["gone"]\n[keys]\njobs = "List"\ncart = "Set"\n'
+    section = '[tool.edislint]\nsrc = ["."]\n[tool.edislint.keys]\ncart = "Hash"\n'
+    project.write({"edislint.toml": top + section})
+    request = project.request()
+    assert (request.clients, request.source_roots) == (("self.störe",), (".",))
+    assert [(entry.template, entry.declared, entry.span.line) for entry in request.schema] == [
+        ("jobs", "List", 4),
+        ("cart", "Hash", 9),
+    ]
+
+
+def test_a_copy_of_a_pyproject_may_be_named(project):
+    project.write({"ci.toml": f'[project]\nname = "a"\n[tool.ruff]\n[tool.edislint]\n{SETTINGS}'})
+    assert project.request("--config", "ci.toml").clients == ("self.störe",)
+
+
 def test_the_search_passes_a_pyproject_that_is_not_ours(project, monkeypatch):
     project.write(
         {
@@ -70,6 +87,8 @@ def test_the_schema_keeps_its_places(project):
     ("text", "where", "message"),
     [
         ("\nselct = []", "2:1", "unknown setting `selct`; did you mean `select`?"),
+        ("selct = []\n[tool.edislint.keys]", "1:1", "unknown setting `selct`"),
+        ('[keys]\na = "Set"\n[tool.edislint.keys]\nb = 1', "4:5", "must be a string"),
         ("fail_on = 1", "1:1", "did you mean `fail-on`?"),
         ("[zzz]", "1:2", "the settings are select,"),
         ('ignore = [\n "EDI001",\n "EDI04"]', "3:2", "did you mean `EDI004`?"),
