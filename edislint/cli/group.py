@@ -11,6 +11,7 @@ import click
 
 from edislint import __version__
 from edislint.cli import INTERRUPTED
+from edislint.cli.command_word import follows_only_flags, holds_code
 from edislint.cli.terminal import FAILED, VERBOSE, tell
 from edislint.project.errors import UserError, did_you_mean
 
@@ -22,6 +23,22 @@ _OWN_OPTIONS = ("-h", "--help", "-V", "--version")
 _PIPE_CLOSED = 141
 
 
+def _load(name: str) -> click.Command:
+    command: click.Command = import_module(f"edislint.cli.{name}").command
+    return command
+
+
+def _command_first(args: list[str], *, warn: bool) -> list[str]:
+    for place, word in enumerate(args):
+        if word in COMMANDS and follows_only_flags(args[:place], map(_load, ("check", word))):
+            # Scripts run `edislint --strict audit` to check a package of that name.
+            if not holds_code(word):
+                return [word, *args[:place], *args[place + 1 :]]
+            if warn:
+                tell("warning", f"checking ./{word}; for the command, put `{word}` first")
+    return ["check", *args]
+
+
 class _Commands(click.Group):
     """Imports only the command that runs, and takes `check` where none is named."""
 
@@ -29,10 +46,7 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        command: click.Command = import_module(f"edislint.cli.{cmd_name}").command
-        return command
+        return _load(cmd_name) if cmd_name in COMMANDS else None
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         first = args[0] if args else ""
@@ -42,7 +56,7 @@ class _Commands(click.Group):
         if first.isalpha() and not os.path.exists(first) and not ctx.resilient_parsing:
             hint = did_you_mean(first, COMMANDS)
             ctx.fail(f"`{first}` is no command, file or folder{hint or '.'}")
-        return super().parse_args(ctx, ["check", *args])
+        return super().parse_args(ctx, _command_first(args, warn=not ctx.resilient_parsing))
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         from click.shell_completion import CompletionItem

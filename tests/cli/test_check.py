@@ -17,6 +17,32 @@ def test_check_is_the_default_command(project, arguments):
     assert "error[EDI001]: a message" in result.stdout
 
 
+@pytest.mark.parametrize(
+    "flags",
+    ["-v", "--config ci.toml", "--config=ci.toml -q", "-vj 2", "-vj2", "--all", "--exclude lock"],
+)
+def test_flags_may_come_before_the_command(project, flags):
+    project.write({"ci.toml": "", "keys/server.pem": ""})
+    before, after = project.run(*flags.split(), "keys"), project.run("keys", *flags.split())
+    assert (before.exit_code, before.output) == (0, after.output)
+    assert "Checked" not in before.output
+
+
+@pytest.mark.parametrize("words", ["--exclude keys", "-qo keys", "-q -- keys", "-q app.py keys"])
+def test_a_value_or_a_later_path_is_no_command(project, words):
+    project.write({"keys": ""} if "-qo" in words else {"keys/a.txt": ""})
+    project.has(finding(span=at(1, "keys/a.py")), finding())
+    assert project.run(*words.split()).exit_code == 1
+
+
+def test_after_flags_a_package_that_is_named_like_a_command_is_checked(project):
+    project.write({"audit/app/models.py": ""})
+    project.has(finding(span=at(1, "audit/app/models.py")))
+    result = project.run("--strict", "audit")
+    assert result.exit_code == 1
+    assert result.stderr == "warning: checking ./audit; for the command, put `audit` first\n"
+
+
 def test_version(project):
     assert project.run("--version").stdout == f"edislint {__version__}\n"
 
