@@ -1,6 +1,7 @@
-"""Files of the cache. One that is damaged, or that other code wrote, reads as missing."""
+"""Files of the cache. One that is damaged, copied in or written by other code reads as missing."""
 
 import os
+import stat
 import sys
 from contextlib import suppress
 from functools import cache
@@ -9,6 +10,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from edislint import __version__
+
+CACHE_TAG = "CACHEDIR.TAG"  # at the top of each cache
 
 
 def digest(data: bytes) -> str:
@@ -42,9 +45,10 @@ def _parser_version() -> bytes:
 
 
 def read_sealed(file: Path, seal: str) -> bytes | None:
-    """What `write_sealed` stored under the same seal."""
+    """What `write_sealed` stored under the same seal, in this very cache and not in a copy."""
     try:
-        if not file.is_file():
+        seal += _origin(file)
+        if not stat.S_ISREG(file.lstat().st_mode):
             return None
         checksum, _, payload = file.read_bytes().partition(b"\n")
     except OSError:
@@ -56,6 +60,7 @@ def write_sealed(file: Path, seal: str, payload: bytes) -> None:
     """Readers see the old file or the new. What cannot be written is not kept."""
     draft = file.with_suffix(f".{os.urandom(8).hex()}.tmp")
     try:
+        seal += _origin(file)
         file.parent.mkdir(parents=True, exist_ok=True)
         draft.write_bytes(b"%b\n%b" % (_checksum(seal, payload), payload))
         draft.replace(file)
@@ -71,8 +76,26 @@ def mark_used(file: Path) -> None:
 
 def keep_newest(folder: Path, suffix: str, count: int) -> None:
     with suppress(OSError):
+        _origin(folder / suffix)  # raises for a linked folder, whose files are not ours to delete
         for file in sorted(folder.glob(f"*{suffix}"), key=os.path.getmtime)[:-count]:
             file.unlink()
+
+
+def _origin(file: Path) -> str:
+    """What tells the cache that holds a file from each copy of it. Raises if a link leads there.
+
+    Anyone can compute a checksum, and commit the file. But neither git nor an archive can choose
+    the inode of the cache's tag, nor the nanosecond at which the system stamps it.
+    """
+    folder, below = os.path.dirname(file), None
+    while folder != below:
+        if os.path.islink(folder):
+            raise OSError(f"{folder} is a link")
+        with suppress(FileNotFoundError):
+            tag = os.lstat(os.path.join(folder, CACHE_TAG))
+            return f" {tag.st_ino} {tag.st_ctime_ns}"
+        folder, below = os.path.dirname(folder), folder
+    return ""
 
 
 def _checksum(seal: str, payload: bytes) -> bytes:

@@ -12,6 +12,7 @@ from edislint.cli.options import selection_options
 from edislint.cli.session import ProjectOptions, open_session, project_options
 from edislint.cli.terminal import show
 from edislint.project.errors import UserError
+from edislint.project.links import refuse_escape
 from edislint.project.paths import absolute
 from edislint.report.plain import counted, printable
 from edislint.triage.baseline import locate_baseline, read_baseline, tally, write_baseline
@@ -32,6 +33,7 @@ def command(options: ProjectOptions, baseline: Path | None) -> None:
     """
     session = open_session(options)
     path = absolute(baseline) if baseline else locate_baseline(session.root)
+    refuse_escape(path, "write", session.root)
     earlier = read_baseline(path) if os.path.exists(path) else Counter()
     findings = current_findings(session, session.analyze())
     if session.faults:

@@ -11,8 +11,8 @@ from edislint.cli.emit import emit
 from edislint.cli.options import ReportOptions, report_options, selection_options
 from edislint.cli.session import ProjectOptions, Session, open_session, project_options
 from edislint.model.results import Analysis, Finding
+from edislint.project.file_names import LOCK_NAME
 from edislint.project.paths import absolute
-from edislint.project.root import LOCK_NAME
 from edislint.report.plain import counted
 from edislint.report.summary import measure_coverage, verdict
 from edislint.triage.baseline import beyond, locate_baseline, read_baseline, tally
@@ -39,7 +39,8 @@ def command(
     """
     session = open_session(options)
     path = absolute(baseline) if baseline else locate_baseline(session.root)
-    accepted = read_baseline(path) if os.path.exists(path) and not no_baseline else Counter()
+    applies = os.path.exists(path) and not no_baseline
+    accepted = read_baseline(path, named=bool(baseline)) if applies else Counter()
     analysis = session.analyze()
     findings = current_findings(session, analysis)
     new = beyond(accepted, findings, path.parent)

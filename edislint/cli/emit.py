@@ -12,6 +12,7 @@ from edislint.cli.terminal import CLEAN, FOUND, show, wants_color
 from edislint.model.results import Finding
 from edislint.project.atomic import write_atomically
 from edislint.project.errors import UserError
+from edislint.project.links import refuse_escape
 from edislint.project.paths import repository_of
 from edislint.report import github
 from edislint.report.formats import BY_SUFFIX, FOR_PEOPLE, render
@@ -45,6 +46,7 @@ def emit(
             show("".join(f"{printable(line)}\n" for line in lines), err=not for_people)
     finally:
         if path := options.output_file:
+            refuse_escape(path, "write", session.root)
             _save(path, render(options.format or BY_SUFFIX.get(path.suffix, "text"), report))
     failing = any(session.settings.fail_on in ("warning", found.severity) for found in findings)
     session.exit(FOUND if failing and not options.exit_zero else CLEAN)

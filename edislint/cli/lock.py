@@ -18,8 +18,8 @@ from edislint.lock.lockfile import (
     render_lock,
 )
 from edislint.project.atomic import write_atomically
-from edislint.project.errors import UserError
-from edislint.project.root import LOCK_NAME
+from edislint.project.errors import RefusedFileError, UserError
+from edislint.project.file_names import LOCK_NAME
 from edislint.report.plain import counted, printable
 
 
@@ -56,7 +56,7 @@ def command(options: ProjectOptions) -> None:
 def _earlier(path: Path) -> Lock:
     try:
         return read_lock(path) if os.path.exists(path) else {}
-    except NewerLockError:
+    except (NewerLockError, RefusedFileError):
         raise
     except UserError:
         tell("warning", f"replacing {relative(path)}, which could not be read")

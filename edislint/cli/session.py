@@ -28,9 +28,10 @@ from edislint.model.request import Request
 from edislint.model.results import Analysis, Finding, Footprint, Notice
 from edislint.project.cache import cached_analysis, prepare_cache
 from edislint.project.discovery import CACHE_FOLDER, Targets, discover, real_file, resolve_targets
-from edislint.project.errors import UserError
-from edislint.project.paths import absolute
-from edislint.project.root import find_root, holds_strangers
+from edislint.project.errors import RefusedFileError, UserError
+from edislint.project.links import LEADS_OUT, refuse_escape
+from edislint.project.paths import absolute, holds_strangers
+from edislint.project.root import find_root
 from edislint.project.selection import UNREADABLE
 from edislint.project.settings import check_schema, load_settings
 from edislint.triage.suppression import Suppressor
@@ -51,7 +52,9 @@ def open_session(options: ProjectOptions) -> Session:
         raise UserError("standard input cannot be checked together with paths")
     if sys.stdin is None:
         raise UserError("standard input is closed")
-    file = real_file(options.stdin_filename or _UNNAMED_INPUT)
+    name = options.stdin_filename or _UNNAMED_INPUT
+    refuse_escape(os.path.dirname(name), "check")
+    file = real_file(name)
     contents = {relative(file): sys.stdin.buffer.read()}
     return Session(options, Targets(files=frozenset({file})), contents)
 
@@ -63,6 +66,9 @@ class Session:
         self.options = options
         self.contents = contents
         self.root = find_root([*targets.folders, *(file.parent for file in targets.files)])
+        for file in targets.files:
+            if relative(file) not in contents:
+                refuse_escape(file, "check", self.root)
         self.settings = load_settings(self.root, options.config, options.overrides)
         self._found = discover(
             self.root,
@@ -72,6 +78,8 @@ class Session:
             # Text without a name may be a copy of any file, and would conflict with it.
             context=_UNNAMED_INPUT not in contents,
         )
+        for link in self._found.escaping:
+            tell("warning", f"{link}: not read: it {LEADS_OUT}")
         self._asked_files = frozenset(map(relative, targets.files))
         self._asked_folders = tuple(os.path.join(folder, "") for folder in targets.folders)
         self._here = os.getcwd()
@@ -156,9 +164,15 @@ class Session:
     def _cache_dir(self) -> Path | None:
         if self.options.no_cache or not self._found.files:
             return None
-        if self.options.cache_dir:
-            return prepare_cache(absolute(self.options.cache_dir))
-        return None if holds_strangers(self.root) else prepare_cache(self.root / CACHE_FOLDER)
+        if not self.options.cache_dir and holds_strangers(self.root):
+            return None
+        folder = absolute(self.options.cache_dir or self.root / CACHE_FOLDER)
+        try:
+            refuse_escape(folder, "keep the cache in", self.root)
+            return prepare_cache(folder)
+        except RefusedFileError as error:
+            tell("warning", str(error))
+            return None
 
     def _compute(self, request: Request) -> Analysis:
         check_schema(self.settings)

@@ -11,7 +11,7 @@ from edislint.base.quoting import spell, toml_string, without_hole_names
 from edislint.model.families import Shape, deployed, rejects, stored_types, stores_differ
 from edislint.model.results import Analysis, Finding, KeyFamily, KeySite, Related
 from edislint.project.errors import UserError, did_you_mean
-from edislint.project.root import LOCK_NAME
+from edislint.project.file_names import LOCK_NAME
 from edislint.project.text import read_text
 from edislint.typestate.terms.types import KeyType
 

@@ -8,7 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from edislint.base.location import relative
 from edislint.base.storage import (
+    CACHE_TAG,
     digest,
     digest_of_text,
     keep_newest,
@@ -21,7 +23,7 @@ from edislint.model.request import Request
 from edislint.model.results import Analysis, Footprint
 from edislint.project.atomic import write_atomically
 from edislint.project.discovery import CACHE_FOLDER
-from edislint.project.errors import UserError
+from edislint.project.errors import RefusedFileError, UserError
 from edislint.project.serialization import dump_analysis, load_analysis
 from edislint.project.stamps import Stamp, Stamps, contents, metadata, take_stamps
 
@@ -30,7 +32,7 @@ _PACKAGE = Path(__file__).parent.parent
 _SUFFIX = ".analysis"
 _MARKS = {
     ".gitignore": "# Made by edislint.\n*\n",
-    "CACHEDIR.TAG": "Signature: 8a477f597d28d172789f06886806bc55\n# The cache of edislint.\n",
+    CACHE_TAG: "Signature: 8a477f597d28d172789f06886806bc55\n# The cache of edislint.\n",
 }
 _CLOCK_TICK_NS = 20_000_000  # how far a file's time may lag behind the clock
 
@@ -46,19 +48,29 @@ class _Entry(NamedTuple):
 
 def prepare_cache(folder: Path) -> Path | None:
     """Make the folder, or return None if that cannot be done."""
+    _refuse_links(folder, [folder] if folder.name == CACHE_FOLDER else [])
     try:
         folder.mkdir(parents=True, exist_ok=True)
         present = os.listdir(folder)
     except OSError:
         return None
     # A folder that holds the user's own files must not vanish from git or from backups.
-    if present and folder.name != CACHE_FOLDER and "CACHEDIR.TAG" not in present:
+    if present and folder.name != CACHE_FOLDER and CACHE_TAG not in present:
         return prepare_cache(folder / CACHE_FOLDER)
+    _refuse_links(folder, [folder / name for name in present])
     for name, text in _MARKS.items():
         with suppress(UserError, OSError):
             if name not in present or not (folder / name).stat().st_size:
                 write_atomically(folder / name, text, durable=False)
-    return folder
+    # Without the tag, entries would pass for our own wherever they were sealed.
+    return Path(os.path.realpath(folder)) if os.path.isfile(folder / CACHE_TAG) else None
+
+
+def _refuse_links(folder: Path, places: list[Path]) -> None:
+    """Even a link within the repository would put our .gitignore among other files."""
+    for link in filter(os.path.islink, places):
+        culprit = "it" if link == folder else relative(link)
+        raise RefusedFileError(f"cannot keep the cache in {relative(folder)}: {culprit} is a link")
 
 
 def cached_analysis(

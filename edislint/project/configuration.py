@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from edislint.base.location import Span, relative
 from edislint.project.errors import UserError
+from edislint.project.file_names import CONFIGURATION_FILES, PYPROJECT
 from edislint.project.paths import upward
-from edislint.project.root import CONFIGURATION_FILES
 from edislint.project.text import read_bytes, read_text
 
 if TYPE_CHECKING:
@@ -25,13 +25,13 @@ _FOREIGN_TABLES = ("tool", "project", "build-system", "dependency-groups")
 class Configuration:
     """One TOML file. Routes start at our own table, which is `None` if the file has none."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, named: bool = False) -> None:
         self.path = path
         self._name = relative(path)
-        self._text = read_text(path)
+        self._text = read_text(path, named=named)
         document = self._parse()
         tool = document.get("tool")
-        self.table: Any = None if path.name == "pyproject.toml" else document
+        self.table: Any = None if path.name == PYPROJECT else document
         if isinstance(tool, dict) and "edislint" in tool:
             top = self.table or {}
             ours = {name: value for name, value in top.items() if name not in _FOREIGN_TABLES}
@@ -106,7 +106,7 @@ def find_configuration(root: Path) -> Configuration | None:
     for folder in upward(root):
         for name in CONFIGURATION_FILES:
             path = folder / name
-            if os.path.isfile(path) and _may_concern_us(path):
+            if os.path.exists(path) and _may_concern_us(path):
                 configuration = Configuration(path)
                 if configuration.table is not None:
                     return configuration
@@ -115,4 +115,4 @@ def find_configuration(root: Path) -> Configuration | None:
 
 def _may_concern_us(path: Path) -> bool:
     """What is wrong in a pyproject.toml that never names us is for other tools to say."""
-    return path.name != "pyproject.toml" or b"edislint" in read_bytes(path).replace(b"\0", b"")
+    return path.name != PYPROJECT or b"edislint" in read_bytes(path).replace(b"\0", b"")

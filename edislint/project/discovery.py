@@ -8,10 +8,11 @@ from typing import NamedTuple
 from edislint.base.location import relative
 from edislint.model.results import Notice
 from edislint.project.errors import UserError
-from edislint.project.paths import absolute, is_repository, repository_of
+from edislint.project.links import escaping_link, refuse_escape
+from edislint.project.paths import absolute, holds_strangers, is_repository, repository_of
 from edislint.project.patterns import Patterns
-from edislint.project.root import holds_strangers
 from edislint.project.settings import Settings
+from edislint.project.text import not_regular
 
 CACHE_FOLDER = ".edislint_cache"
 _NEVER_ENTERED = frozenset({".git", "__pycache__", CACHE_FOLDER})
@@ -38,11 +39,13 @@ class Discovery(NamedTuple):
     files: tuple[str, ...]  # sorted
     named: frozenset[str]  # those of `files` that were given one by one
     unreadable: tuple[Notice, ...]  # folders
+    escaping: tuple[str, ...]  # links that were not followed
 
 
 def resolve_targets(paths: Sequence[str]) -> Targets:
     folders, files = set(), set()
     for path in paths:
+        refuse_escape(path, "check")
         try:
             os.stat(path)
         except OSError as error:
@@ -78,7 +81,8 @@ def discover(
         if file.suffix not in _NOT_PYTHON
         and not (force_exclude and walker.hides(file, is_folder=False))
     )
-    return Discovery(tuple(sorted(walker.files() | named)), named, tuple(sorted(walker.unreadable)))
+    files, unreadable = sorted(walker.files() | named), sorted(walker.unreadable)
+    return Discovery(tuple(files), named, tuple(unreadable), tuple(sorted(walker.escaping)))
 
 
 class _Filter(NamedTuple):
@@ -99,17 +103,6 @@ class _Filter(NamedTuple):
                 return verdict
         return False
 
-    def entering(self, folder: Path) -> "_Filter":
-        # A repository within another is not subject to the outer one's .gitignore.
-        gitignores = () if is_repository(folder) else self.gitignores
-        for name in (".git/info/exclude", ".gitignore"):
-            try:
-                text = (folder / name).read_text("utf-8-sig", "surrogateescape")
-            except OSError:
-                continue
-            gitignores = (Patterns(folder, text.split("\n")), *gitignores)
-        return self._replace(gitignores=gitignores)
-
     def sparing(self, folder: Path) -> "_Filter":
         return self._replace(
             excludes=tuple(patterns.sparing(folder) for patterns in self.excludes),
@@ -120,6 +113,7 @@ class _Filter(NamedTuple):
 class _Walker:
     def __init__(self, root: Path, settings: Settings) -> None:
         self.unreadable: list[Notice] = []
+        self.escaping: set[str] = set()
         self._root = root
         self._top = repository_of(root) or root
         names = _NEVER_ENTERED | DEFAULT_EXCLUDES if settings.default_excludes else _NEVER_ENTERED
@@ -158,7 +152,7 @@ class _Walker:
                 continue
             self._entered.add(folder)
             if ".gitignore" in names or ".git" in names:
-                active = active.entering(absolute(folder))
+                active = self._entering(absolute(folder), active)
             prefix = "" if shown == "." else f"{shown.rstrip('/')}/"
             for entry in entries:
                 if entry.is_dir(follow_symlinks=False):
@@ -174,7 +168,7 @@ class _Walker:
     def _add(self, shown: str, entry: os.DirEntry[str]) -> None:
         if entry.is_file(follow_symlinks=False):
             self._files.add(shown)
-        elif os.path.isfile(entry.path):
+        elif os.path.isfile(entry.path) and not self._escapes(entry.path):
             self._links.append(shown)
 
     def _list(self, folder: str, shown: str) -> list[os.DirEntry[str]]:
@@ -194,4 +188,31 @@ class _Walker:
         return inherited.sparing(folder) if hidden else inherited
 
     def _filter_in(self, folder: Path) -> _Filter:
-        return self._filter_above(folder).entering(folder)
+        return self._entering(folder, self._filter_above(folder))
+
+    def _entering(self, folder: Path, outer: _Filter) -> _Filter:
+        # A repository within another is not subject to the outer one's .gitignore.
+        gitignores = () if is_repository(folder) else outer.gitignores
+        for file in (folder / ".git/info/exclude", folder / ".gitignore"):
+            if lines := self._ignored_by(file):
+                gitignores = (Patterns(folder, lines), *gitignores)
+        return outer._replace(gitignores=gitignores)
+
+    def _ignored_by(self, file: Path) -> list[str]:
+        if not os.path.exists(file) or os.path.isdir(file):
+            return []
+        if not os.path.isfile(file):
+            raise not_regular(file)
+        # What is in .git did not come with the repository.
+        if file.name == ".gitignore" and self._escapes(file):
+            return []
+        try:
+            return file.read_text("utf-8-sig", "surrogateescape").split("\n")
+        except OSError:
+            return []
+
+    def _escapes(self, file: str | Path) -> bool:
+        link = escaping_link(file, self._root) if os.path.islink(file) else None
+        if link:
+            self.escaping.add(relative(link))
+        return link is not None

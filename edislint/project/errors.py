@@ -7,6 +7,10 @@ class UserError(Exception):
     """Wrong usage, configuration or input. The command prints the message and exits 2."""
 
 
+class RefusedFileError(UserError):
+    """The file is not damaged but unsafe to touch, so it must not be written anew either."""
+
+
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """The end of a message that names the nearest spelling, or "" if none is near."""
     from difflib import get_close_matches

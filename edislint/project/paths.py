@@ -1,6 +1,7 @@
 """Folders, and the repository that holds them."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 
@@ -26,3 +27,18 @@ def repository_of(folder: Path) -> Path | None:
 
 def is_repository(folder: Path) -> bool:
     return os.path.exists(folder / ".git")
+
+
+def holds_any(folder: Path, names: Iterable[str]) -> bool:
+    return any(os.path.lexists(folder / name) for name in names)
+
+
+def holds_strangers(folder: Path) -> bool:
+    """Whether a folder is shared by unrelated code, so that it is only read when asked for."""
+    temporary = ("/tmp", "/var/tmp", *filter(None, map(os.environ.get, ("TMPDIR", "TEMP"))))
+    home = Path(os.path.realpath(os.path.expanduser("~")))
+    return (
+        folder == folder.parent
+        or home.is_relative_to(folder)
+        or str(folder) in map(os.path.realpath, temporary)
+    )

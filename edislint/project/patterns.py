@@ -7,18 +7,16 @@ import re
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from edislint.base.location import relative
+from edislint.project.errors import UserError
+from edislint.project.wildcards import compile_wildcards
 
-if TYPE_CHECKING:
-    from pathspec import GitIgnoreSpec
-
-_WILDCARDS = re.compile(r"\[.*\]|\\.|[*?/!\s]")
-# Pathspec lets a line match all that is inside a folder, so `!docs/` would bring back every file
-# there. With this mark after both the line and the path, only the path's last name can match.
-_END = "\0"
-_ALTERNATIVES = re.compile(r"\{([^{}]*,[^{}]*)\}")
+MOST_ALTERNATIVES = 1000
+TOO_MANY = f"has braces that stand for more than {MOST_ALTERNATIVES:,} patterns; use `*`"
+_WILDCARDS = re.compile(r"\[.*|\\.|[*?/!\s]")
+_ALTERNATIVES = re.compile(r"\{([^{},]*,[^{}]*+)\}")
 
 
 class Patterns:
@@ -54,11 +52,9 @@ class Patterns:
     def _verdict(self, name: str, is_folder: bool) -> bool | None:
         for needle, line in self._needles:
             if needle in name and name != ".":
-                spec, folders_only = _compile(line)
-                if is_folder or not folders_only:
-                    verdict = spec.check_file(name + _END).include
-                    if verdict is not None:
-                        return verdict
+                rule = _compile(line)
+                if (is_folder or not rule.folders_only) and rule.regex.fullmatch(f"{name}/"):
+                    return not rule.negated
         return None
 
     def sparing(self, folder: Path) -> Patterns:
@@ -75,7 +71,12 @@ class Patterns:
 
 def setting_patterns(base: Path, written: Iterable[str]) -> Patterns:
     """Patterns from a setting or a flag, which may also use `./`, `{a,b}` and a full path."""
-    return Patterns(base, (_anchored(base, line) for text in written for line in _expand(text)))
+    lines = []
+    for text in written:
+        if (expanded := alternatives(text)) is None:
+            raise UserError(f"the pattern `{text}` {TOO_MANY}")
+        lines += [_anchored(base, line) for line in expanded]
+    return Patterns(base, lines)
 
 
 def _anchored(base: Path, line: str) -> str:
@@ -86,26 +87,30 @@ def _anchored(base: Path, line: str) -> str:
     return line
 
 
-def _expand(text: str) -> list[str]:
-    group = _ALTERNATIVES.search(text)
-    if group is None:
-        return [text]
-    before, after = text[: group.start()], text[group.end() :]
-    return [line for choice in group[1].split(",") for line in _expand(before + choice + after)]
+def alternatives(text: str) -> list[str] | None:
+    """What a pattern with `{a,b}` stands for, or None if that is too much."""
+    done: list[str] = []
+    pending = [text]
+    while pending:
+        line = pending.pop()
+        if group := _ALTERNATIVES.search(line):
+            choices = group[1].split(",")
+            if len(done) + len(pending) + len(choices) > MOST_ALTERNATIVES:
+                return None
+            pending += (line[: group.start()] + it + line[group.end() :] for it in choices[::-1])
+        else:
+            done.append(line)
+    return done
+
+
+class _Rule(NamedTuple):
+    regex: re.Pattern[str]
+    negated: bool
+    folders_only: bool
 
 
 @cache
-def _compile(line: str) -> tuple[GitIgnoreSpec, bool]:
-    """A line's matcher, and whether it is for folders only."""
-    from pathspec import GitIgnoreSpec
-
+def _compile(line: str) -> _Rule:
     line = line if line.endswith("\\ ") else line.rstrip()
-    pattern = line.removesuffix("/")
-    if pattern.endswith("/**"):
-        pattern += "/*"
-    try:
-        GitIgnoreSpec.from_lines([line])
-        spec = GitIgnoreSpec.from_lines([pattern + _END])
-    except (ValueError, re.error):
-        spec = GitIgnoreSpec.from_lines([])  # as in git, a malformed line matches nothing
-    return spec, line.endswith("/")
+    regex = compile_wildcards(line.removeprefix("!").removesuffix("/"))
+    return _Rule(regex, line.startswith("!"), line.endswith("/"))

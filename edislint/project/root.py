@@ -4,8 +4,9 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-CONFIGURATION_FILES = (".edislint.toml", "edislint.toml", "pyproject.toml")  # the first wins
-LOCK_NAME = "edislint.lock"  # in the root
+from edislint.project.file_names import CONFIGURATION_FILES
+from edislint.project.paths import holds_strangers
+
 _MARKERS = (*CONFIGURATION_FILES, ".git")
 
 
@@ -24,14 +25,3 @@ def find_root(folders: Sequence[Path]) -> Path:
     while os.path.isfile(root / "__init__.py") and root.parent in above:
         root = root.parent
     return root
-
-
-def holds_strangers(folder: Path) -> bool:
-    """Whether a folder is shared by unrelated code, so that it is only read when asked for."""
-    temporary = ("/tmp", "/var/tmp", *filter(None, map(os.environ.get, ("TMPDIR", "TEMP"))))
-    home = Path(os.path.realpath(os.path.expanduser("~")))
-    return (
-        folder == folder.parent
-        or home.is_relative_to(folder)
-        or str(folder) in map(os.path.realpath, temporary)
-    )

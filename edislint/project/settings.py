@@ -12,8 +12,9 @@ from edislint.model.request import SchemaEntry
 from edislint.model.results import Severity
 from edislint.project.configuration import Configuration, find_configuration
 from edislint.project.errors import UserError, did_you_mean
+from edislint.project.links import escaping_link
 from edislint.project.paths import absolute
-from edislint.project.patterns import Patterns, setting_patterns
+from edislint.project.patterns import TOO_MANY, Patterns, alternatives, setting_patterns
 from edislint.project.selection import Choice, enabled_rules, expand, expand_all, unknown_rule
 
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ class Settings(NamedTuple):
 
 def load_settings(root: Path, named: Path | None, flags: Overrides) -> Settings:
     """`named` is a configuration file given by flag, whose paths start at the root."""
-    file = Configuration(absolute(named)) if named else find_configuration(root)
+    file = Configuration(absolute(named), named=True) if named else find_configuration(root)
     table = _checked(file) if file else {}
     base, here = file.path.parent if file and not named else root, Path.cwd()
     excluded = table.get("exclude", []) if flags.exclude is None else []
@@ -135,14 +136,27 @@ def _source_roots(file: Configuration | None, table: Mapping[str, Any], base: Pa
     roots: list[str] = []
     for name in ("src", "source-roots"):
         for index, pattern in enumerate(table.get(name, ())):
-            from glob import glob
-
-            matches = (os.path.join(base, match) for match in sorted(glob(pattern, root_dir=base)))
-            folders = list(filter(os.path.isdir, matches))
+            folders = _matching_folders(base, pattern)
             if file and not folders:
                 raise file.value_error((name, index), f"the source root `{pattern}` is no folder")
             roots += folders
     return roots
+
+
+def _matching_folders(base: Path, pattern: str) -> list[str]:
+    """A name at a time and each folder once, so that `*/../*` and looping links cannot multiply."""
+    from glob import glob
+
+    folders = {str(base): str(base)}  # by where each lies, how it was reached
+    for name in Path(pattern).parts:
+        matches = (
+            os.path.join(folder, match)
+            for folder, way in folders.items()
+            if not escaping_link(way)
+            for match in sorted(glob(name, root_dir=folder))
+        )
+        folders = {os.path.realpath(each): each for each in matches if os.path.isdir(each)}
+    return list(folders) if pattern else []
 
 
 def _checked(file: Configuration) -> dict[str, Any]:
@@ -173,6 +187,19 @@ def _selectors(file: Configuration, route: Route, value: Any) -> None:
     for index, selector in enumerate(value):
         if not expand(selector):
             raise file.value_error((*route, index), unknown_rule(selector))
+
+
+def _patterns(file: Configuration, route: Route, value: Any) -> None:
+    _strings(file, route, value)
+    for index, pattern in enumerate(value):
+        if alternatives(pattern) is None:
+            raise file.value_error((*route, index), f"the pattern {TOO_MANY}")
+
+
+def _file_ignore(file: Configuration, route: Route, value: Any) -> None:
+    if alternatives(str(route[-1])) is None:
+        raise file.key_error(route, f"the pattern {TOO_MANY}")
+    _selectors(file, route, value)
 
 
 def _boolean(file: Configuration, route: Route, value: Any) -> None:
@@ -211,11 +238,11 @@ _CHECKS: Mapping[str, _Check] = {
     "select": _selectors,
     "extend-select": _selectors,
     "ignore": _selectors,
-    "per-file-ignores": _table_of(_selectors),
+    "per-file-ignores": _table_of(_file_ignore),
     "strict": _boolean,
     "fail-on": _severity,
-    "exclude": _strings,
-    "extend-exclude": _strings,
+    "exclude": _patterns,
+    "extend-exclude": _patterns,
     "src": _strings,
     "source-roots": _strings,
     "clients": _strings,

@@ -4,9 +4,11 @@ import os
 import stat
 import time
 from collections.abc import Iterable
+from pathlib import Path
 from typing import NamedTuple
 
 from edislint.base.storage import bytes_of, digest
+from edislint.project.links import escaping_link
 
 # Some file systems keep times to two seconds, so a second edit may leave a recent time as it is.
 TRUSTED_AGE_NS = 2_500_000_000
@@ -52,6 +54,8 @@ def _content(path: str) -> str:
         mode = os.stat(path).st_mode
         # A script counts only if it lies inside the project, so where a link leads matters too.
         place = b"" if path.endswith(".py") else os.fsencode(os.path.realpath(path))
+        if place and escaping_link(path, Path.cwd()):
+            return digest(place + metadata(path)[0].encode())
         if stat.S_ISDIR(mode):
             return digest(place + ascii(sorted(os.listdir(path))).encode())
         return digest(place + bytes_of(path)) if stat.S_ISREG(mode) else "special"

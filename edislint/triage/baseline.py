@@ -11,19 +11,19 @@ from edislint.base.location import relative
 from edislint.model.results import Finding
 from edislint.project.atomic import write_atomically
 from edislint.project.errors import UserError
+from edislint.project.file_names import BASELINE_NAME
 from edislint.project.paths import repository_of, upward
 from edislint.project.text import read_text
 from edislint.triage.identity import Identity, identify
 
-BASELINE_FILE = "edislint-baseline.json"
 _VERSION = 1
 
 
 def locate_baseline(root: Path) -> Path:
     """The nearest baseline from the root to the top of its repository, or where one would go."""
     folders = upward(root) if repository_of(root) else [root]
-    paths = (folder / BASELINE_FILE for folder in folders)
-    return next(filter(os.path.exists, paths), root / BASELINE_FILE)
+    paths = (folder / BASELINE_NAME for folder in folders)
+    return next(filter(os.path.exists, paths), root / BASELINE_NAME)
 
 
 def tally(findings: Iterable[Finding], base: Path) -> Counter[Identity]:
@@ -50,11 +50,11 @@ def write_baseline(path: Path, counts: Counter[Identity]) -> None:
     write_atomically(path, f'{{\n  "version": {_VERSION},\n  "findings": [{entries}\n  ]\n}}\n')
 
 
-def read_baseline(path: Path) -> Counter[Identity]:
+def read_baseline(path: Path, *, named: bool = False) -> Counter[Identity]:
     name = relative(path)
     remedy = "mend it, or delete it and run `edislint baseline`"
     try:
-        document = json.loads(read_text(path))
+        document = json.loads(read_text(path, named=named))
     except json.JSONDecodeError as error:
         where = f"{name}:{error.lineno}:{error.colno}"
         raise UserError(f"{where}: not valid JSON: {error.msg}; {remedy}") from error

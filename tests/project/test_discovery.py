@@ -67,9 +67,9 @@ def test_paths_start_at_the_working_directory(project, monkeypatch):
 
 
 def test_links(project):
-    project.write(empty("../outside.py"))
+    project.write(empty("bin/tool"))
     links = {"loop": ".", "self.py": "self.py", "broken.py": "gone", "twin.py": "app.py"}
-    for link, target in {**links, "in.py": "../outside.py", "../door": "project"}.items():
+    for link, target in {**links, "in.py": "bin/tool", "../door": "project"}.items():
         os.symlink(target, link)
     for path in (".", "../door", "loop/loop/app.py"):
         assert project.request(path).files == ("app.py", "in.py")
@@ -107,6 +107,8 @@ GITIGNORE_LINES = [
         "!",
         "[z-a]",
     ),
+    *("[!x].py", "[^y]*", "[a-x].p?", "[]x].py", "[x", "\\x.py", "*x*p*", "**", "/**", "a**", "/"),
+    *("**/a/**/x.py", "a/**/a", "**/a/**/a/**", "*/*/*.py", "**/**/y.py", "b//x.py", "[y-].py"),
 ]
 
 
@@ -117,7 +119,7 @@ def test_gitignore_is_read_as_git_reads_it(project):
     project.write(empty(*(folder + name for folder in folders for name in ("x.py", "y.py"))))
     project.write({"keep.py": ""})
     chance = random.Random(1)
-    for _ in range(150):
+    for _ in range(300):
         files = {
             name: "\n".join(chance.sample(GITIGNORE_LINES, chance.randrange(4)))
             for name in (".gitignore", "a/.gitignore", ".git/info/exclude")
