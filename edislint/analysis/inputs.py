@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from edislint.model.request import Request
+from edislint.model.request import SchemaEntry
 from edislint.model.results import Comment, Finding
 from edislint.resolve.state.project import Project
 from edislint.syntax.loader import Loader, Module
@@ -28,10 +28,10 @@ def answered_for(project: Project) -> list[Module]:
     return list(filter(None, map(project.loader.load, paths)))
 
 
-def schema_of(request: Request) -> list[Declare]:
+def schema_of(entries: tuple[SchemaEntry, ...]) -> list[Declare]:
     return [
         Declare(parse_template(entry.template), parse_type(entry.declared), entry.span)
-        for entry in request.schema
+        for entry in entries
     ]
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from edislint.analysis.faults import without_faulty_files
@@ -52,7 +53,7 @@ def _analyze(request: Request, workers: Workers, progress: Progress | None) -> A
         workers.ensure_one()  # it imports the parser while we work on what is cached
     resolver = Resolver(project, progress)
     resolver.run()
-    interpreter = _Interpreter(resolver, schema_of(request))
+    interpreter = _Interpreter(resolver)
     for _ in range(MAX_CONFIRMATIONS):
         table = without_faulty_files(_tabulate, *interpreter.runs(), resolver)
         # Callers that we had no reason to read may yet explain a conflict away.
@@ -61,7 +62,7 @@ def _analyze(request: Request, workers: Workers, progress: Progress | None) -> A
 
     def conclude(resolutions: Sequence[Resolution], runs: Sequence[Run]) -> Analysis:
         kept = table if len(runs) == len(table.runs) else _tabulate(resolutions, runs)
-        return _conclusions(kept, interpreter.schema, resolver)
+        return _conclusions(kept, interpreter.schema_in, resolver)
 
     analysis = without_faulty_files(conclude, table.resolutions, table.runs, resolver)
     for module in checked:
@@ -92,9 +93,12 @@ def _tabulate(resolutions: Sequence[Resolution], runs: Sequence[Run]) -> _Table:
     return _Table(resolutions, runs, contexts, find_conflicts(rows_of(runs, contexts)))
 
 
-def _conclusions(table: _Table, schema: Sequence[Declare], resolver: Resolver) -> Analysis:
+def _conclusions(
+    table: _Table, schema_in: Callable[[str | None], Sequence[Declare]], resolver: Resolver
+) -> Analysis:
     outcomes = [run.outcome for run in table.runs]
-    findings = check_all(Evidence(outcomes, schema, table.conflicts))
+    schemas = [schema_in(each.entry.module.path) for each in table.resolutions]
+    findings = check_all(Evidence(outcomes, schemas, table.conflicts))
     keys = describe_keys(table.runs, table.contexts, findings, unreached_calls(resolver))
     is_asked = resolver.project.request.signatures
     signatures = map(signature_of, table.resolutions, outcomes) if is_asked else ()
@@ -104,8 +108,9 @@ def _conclusions(table: _Table, schema: Sequence[Declare], resolver: Resolver) -
 class _Interpreter:
     """Interprets each entry point's program once, however often the set of them grows."""
 
-    def __init__(self, resolver: Resolver, schema: Sequence[Declare]) -> None:
-        self.schema = schema
+    def __init__(self, resolver: Resolver) -> None:
+        parsed, scope_of = cache(schema_of), resolver.project.request.scope_of
+        self.schema_in = cache(lambda path: parsed(scope_of(path).schema))
         self._resolver = resolver
         self._done: dict[int, tuple[Resolution, Outcome | None]] = {}
 
@@ -146,7 +151,7 @@ class _Interpreter:
         try:
             outcome = interpret(
                 resolution.program,
-                [*self.schema, *self._declared_above(resolution)],
+                [*self.schema_in(module.path), *self._declared_above(resolution)],
                 runs_once=resolution.entry.function is None,
                 contracts=project.request.signatures,
             )

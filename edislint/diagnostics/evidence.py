@@ -12,7 +12,7 @@ from edislint.typestate.usage.conflicts import Conflict
 
 class Evidence(NamedTuple):
     outcomes: Sequence[Outcome]  # one for each entry point
-    schema: Sequence[Declare] = ()
+    schemas: Sequence[Sequence[Declare]] = ()  # for each outcome, the schema of its folder
     conflicts: Sequence[Conflict] = ()
 
     def violations(self, fault: Fault) -> Iterator[Violation]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import MappingProxyType
@@ -20,6 +21,16 @@ class SchemaEntry(NamedTuple):
     span: Span
 
 
+class Scope(NamedTuple):
+    """A folder that is a program or a package of its own, and the settings that hold there."""
+
+    folder: str  # absolute
+    source_roots: tuple[str, ...] = ()
+    clients: tuple[str, ...] = ()
+    not_clients: tuple[str, ...] = ()
+    schema: tuple[SchemaEntry, ...] = ()
+
+
 class Request(NamedTuple):
     """Paths are relative to the working directory, with "/"."""
 
@@ -36,3 +47,20 @@ class Request(NamedTuple):
     cache_dir: Path | None = None
     jobs: int = 1
     digests: Mapping[str, str] = MappingProxyType({})  # of the files' bytes, where already known
+    nested: tuple[Scope, ...] = ()  # in these, the root's settings above do not hold
+
+    @property
+    def scopes(self) -> tuple[Scope, ...]:
+        settings = self.source_roots, self.clients, self.not_clients, self.schema
+        return Scope(os.path.abspath(self.root), *settings), *self.nested
+
+    def scope_of(self, path: str | None) -> Scope:
+        """The innermost scope that holds a file or a folder."""
+        if path is not None and self.nested:
+            by_folder = {scope.folder: scope for scope in self.nested}
+            place, below = os.path.abspath(path), None
+            while place != below:
+                if place in by_folder:
+                    return by_folder[place]
+                place, below = os.path.dirname(place), place
+        return self.scopes[0]

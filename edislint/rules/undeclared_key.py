@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from edislint.diagnostics import wording
 from edislint.diagnostics.evidence import Evidence
@@ -13,7 +13,8 @@ from edislint.diagnostics.sightings import Words, finding_at
 from edislint.model.results import Finding, Related
 from edislint.typestate.terms import keys
 from edislint.typestate.terms.declarations import show_type
-from edislint.typestate.terms.facts import Use
+from edislint.typestate.terms.facts import Outcome, Use
+from edislint.typestate.terms.program import Declare
 from edislint.typestate.terms.types import DeclaredType
 
 _SCHEMA = """\
@@ -65,15 +66,22 @@ _Shape = tuple[str | None, ...]
 
 
 def check(evidence: Evidence) -> Iterator[Finding]:
-    if not evidence.schema:
-        return
-    declared = [*evidence.schema, *(d for each in evidence.outcomes for d in each.declarations)]
+    directives = [directive for each in evidence.outcomes for directive in each.declarations]
+    bound: dict[Declare, tuple[Sequence[Declare], list[Outcome]]] = {}
+    for outcome, schema in zip(evidence.outcomes, evidence.schemas, strict=False):
+        if schema:  # its first entry, which has a place, tells it from the others
+            bound.setdefault(schema[0], (schema, []))[1].append(outcome)
+    for schema, outcomes in bound.values():
+        yield from _outside([*schema, *directives], outcomes)
+
+
+def _outside(declared: list[Declare], outcomes: list[Outcome]) -> Iterator[Finding]:
     by_separators: dict[str, set[tuple[str, ...]]] = {}
     for shape in {keys.shape(declaration.key) for declaration in declared}:
         separators, segments = _split(shape)
         by_separators.setdefault(separators, set()).add(segments)
     by_shape: dict[_Shape, list[Use]] = {}
-    for outcome in evidence.outcomes:
+    for outcome in outcomes:
         for use in outcome.uses:
             if keys.has_fixed_text(use.key.text):
                 by_shape.setdefault(keys.shape(use.key.text), []).append(use)

@@ -70,7 +70,7 @@ def outcome(*violations, uses=(), numbers=(), dead_checks=(), declarations=()):
 
 
 def check(*outcomes, schema=(), conflicts=()):
-    return check_all(Evidence(outcomes, schema, conflicts))
+    return check_all(Evidence(outcomes, [schema] * len(outcomes), conflicts))
 
 
 def places(finding):

@@ -32,7 +32,8 @@ def joined(*values: Value | None) -> str | None:
 
 
 def contents(machine: Machine, path: str | None) -> Value | None:
-    found = None if path is None else machine.project.sources.script(os.path.normpath(path))
+    sources, reader = machine.project.sources, machine.frame.module.path
+    found = None if path is None else sources.script(os.path.normpath(path), reader)
     return None if found is None else Text((found[1],) if found[1] else (), source=found[0])
 
 

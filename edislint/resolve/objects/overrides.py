@@ -21,12 +21,12 @@ from edislint.resolve.state.machine import Machine
 
 def configured(machine: Machine, value: Value, *names: str) -> Value:
     """The value, unless a setting says otherwise of one of its names."""
-    request = machine.project.request
     if not machine.project.has_overrides or isinstance(value, (Class, Function, Imported, Module)):
         return value
-    if found := _matching(names, request.not_clients):
+    scope = machine.project.request.scope_of(machine.frame.module.path)
+    if found := _matching(names, scope.not_clients):
         return replace(named(found), path="", foreign=True)
-    if not isinstance(value, (Client, Pipeline)) and (found := _matching(names, request.clients)):
+    if not isinstance(value, (Client, Pipeline)) and (found := _matching(names, scope.clients)):
         hole = named(found).hole
         return unknown_client(hole)
     return value

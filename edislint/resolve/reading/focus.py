@@ -65,7 +65,8 @@ class Focus:
     def __init__(self, sources: Sources, request: Request) -> None:
         self._sources = sources
         self._words: dict[str, frozenset[str]] = {}
-        configured = {word for name in request.clients for word in _WORD.findall(name)[-1:]}
+        clients = (name for scope in request.scopes for name in scope.clients)
+        configured = {word for name in clients for word in _WORD.findall(name)[-1:]}
         self.hot: set[str] = set(configured)
         self.sought: set[str] = set()  # names of functions with commands, however common
         self._receivers: dict[str, set[str]] = {}

@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from os.path import commonpath
 
+from edislint.model.request import Request
 from edislint.resolve.domain.values import Module
 from edislint.resolve.redispy.libraries import MODELLED_PACKAGES
 
@@ -15,11 +16,11 @@ from edislint.resolve.redispy.libraries import MODELLED_PACKAGES
 class ModuleIndex:
     """The project's modules, found the way the likely `sys.path` of each importer would."""
 
-    def __init__(self, root: str, files: Sequence[str], source_roots: Sequence[str]) -> None:
-        self._root = os.path.abspath(root)
-        self._source_roots = [os.path.abspath(each) for each in source_roots]
+    def __init__(self, request: Request) -> None:
+        self._root = os.path.abspath(request.root)
+        self._scope_of = request.scope_of
         here = os.getcwd()
-        self._files = {os.path.normpath(os.path.join(here, path)): path for path in files}
+        self._files = {os.path.normpath(os.path.join(here, path)): path for path in request.files}
         self._absolute = {path: absolute for absolute, path in self._files.items()}
         self._folders: set[str] = set()
         for absolute in self._files:
@@ -91,8 +92,9 @@ class ModuleIndex:
             key=lambda folder: -len(commonpath([folder, importer.folder])),
         )
         sources = [os.path.join(folder, "src") for folder in roots]
+        configured = map(os.path.abspath, self._scope_of(importer.folder).source_roots)
         # Last come packages, for a script that is run from inside one.
-        folders = (*roots[:1], *self._source_roots, *roots, *sources, *elsewhere, *above[:1])
+        folders = (*roots[:1], *configured, *roots, *sources, *elsewhere, *above[:1])
         candidates = [m for folder in folders if (m := self.in_folder(folder, dotted))]
         others = [module for module in candidates if module is not importer]
         return next((module for module in others if module.path), next(iter(others), None))

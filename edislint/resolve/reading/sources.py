@@ -62,10 +62,11 @@ class Sources:
         given = self._request.contents.get(path)
         return bytes_of(path) if given is None else given
 
-    def script(self, place: str) -> tuple[str, str] | None:
-        """The path and text of a Lua file inside the project."""
+    def script(self, place: str, reader: str | None) -> tuple[str, str] | None:
+        """The path and text of a Lua file inside the project, as the reading file names it."""
+        starts = (self._request.scope_of(reader).folder, ".", self._request.root)
         try:
-            for file in (Path(place), Path(self._request.root).resolve() / place):
+            for file in (Path(start, place) for start in starts):
                 if file.suffix != ".lua" or not (path := self._input(file)):
                     continue
                 if file.is_file() and file.stat().st_size <= MAX_SCRIPT_BYTES:

@@ -29,10 +29,10 @@ MAX_PENDING = 150  # definitions that wait for one another
 class Project:
     def __init__(self, request: Request, sources: Sources, loader: Loader) -> None:
         self.request = request
-        self.has_overrides = bool(request.clients or request.not_clients)
+        self.has_overrides = any(scope.clients or scope.not_clients for scope in request.scopes)
         self.sources = sources
         self.loader = loader
-        self.index = ModuleIndex(request.root, request.files, request.source_roots)
+        self.index = ModuleIndex(request)
         self.focus = Focus(sources, request)
         self.next_number = itertools.count(1).__next__
         self.limits: set[Notice] = set()
