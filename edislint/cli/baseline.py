@@ -7,10 +7,11 @@ from pathlib import Path
 import click
 
 from edislint.base.location import relative
-from edislint.cli.check import current_findings, in_scope
 from edislint.cli.options import selection_options
-from edislint.cli.session import ProjectOptions, open_session, project_options
+from edislint.cli.review import current_findings, in_scope, is_shared
+from edislint.cli.session import ProjectOptions, Session, open_session, project_options
 from edislint.cli.terminal import show
+from edislint.model.results import Finding
 from edislint.project.errors import UserError
 from edislint.project.links import refuse_escape
 from edislint.project.paths import absolute
@@ -32,15 +33,27 @@ def command(options: ProjectOptions, baseline: Path | None) -> None:
     Entries for other paths, and for rules that are off, stay as they are.
     """
     session = open_session(options)
-    path = absolute(baseline) if baseline else locate_baseline(session.root)
+    path = (
+        absolute(baseline) if baseline else locate_baseline(session.root, session.workspace.start)
+    )
     refuse_escape(path, "write", session.root)
     earlier = read_baseline(path) if os.path.exists(path) else Counter()
-    findings = current_findings(session, session.analyze())
-    if session.faults:
-        raise UserError(f"{relative(path)} was not written, since the analysis is incomplete")
+    findings = _complete_findings(session, path)
     kept = Counter(
         {entry: n for entry, n in earlier.items() if not in_scope(session, entry, path.parent)}
     )
-    write_baseline(path, kept | tally(findings, path.parent))
+    kept |= tally(findings, path.parent)
+    if earlier - kept and is_shared(session, path):
+        kept |= earlier & tally(
+            _complete_findings(session.for_folder(path.parent), path), path.parent
+        )
+    write_baseline(path, kept)
     if not options.quiet:
         show(f"Recorded {counted(len(findings), 'finding')} in {printable(relative(path))}.\n")
+
+
+def _complete_findings(session: Session, path: Path) -> list[Finding]:
+    findings = current_findings(session)
+    if session.faults:
+        raise UserError(f"{relative(path)} was not written, since the analysis is incomplete")
+    return findings

@@ -6,12 +6,11 @@ from pathlib import Path
 
 import click
 
-from edislint.base.location import relative
 from edislint.cli.emit import emit
 from edislint.cli.options import ReportOptions, report_options, selection_options
+from edislint.cli.review import accepted_findings, current_findings, in_scope, is_shared
 from edislint.cli.session import ProjectOptions, Session, open_session, project_options
-from edislint.model.results import Analysis, Finding
-from edislint.project.file_names import LOCK_NAME
+from edislint.model.results import Finding
 from edislint.project.paths import absolute
 from edislint.report.plain import counted
 from edislint.report.summary import measure_coverage, verdict
@@ -38,32 +37,29 @@ def command(
     rest of their project is read as context.
     """
     session = open_session(options)
-    path = absolute(baseline) if baseline else locate_baseline(session.root)
-    applies = os.path.exists(path) and not no_baseline
-    accepted = read_baseline(path, named=bool(baseline)) if applies else Counter()
-    analysis = session.analyze()
-    findings = current_findings(session, analysis)
-    new = beyond(accepted, findings, path.parent)
-    coverage = measure_coverage(analysis, len(session.files), session.covers)
+    if no_baseline:
+        base, accepted = session.root, Counter[Identity]()
+    elif baseline:
+        base, accepted = absolute(baseline).parent, read_baseline(absolute(baseline), named=True)
+    else:
+        base, accepted = session.root, accepted_findings(session)
+    findings = current_findings(session)
+    new = beyond(accepted, findings, base)
+    coverage = measure_coverage(session.analysis, len(session.files), session.covers)
     summary = [verdict(new, len(findings) - len(new))]
-    gone = accepted - tally(findings, path.parent)
-    fixed = sum(count for entry, count in gone.items() if in_scope(session, entry, path.parent))
-    if fixed and not session.faults:
+    if accepted and (fixed := _fixed(session, findings, baseline, accepted)):
         summary.append(f"`edislint baseline` would drop {counted(fixed, 'fixed finding')}.")
     counts = {**coverage._asdict(), "baselined": len(findings) - len(new)}
     emit(session, new, report, summary=[*summary, str(coverage)], extra={"summary": counts})
 
 
-def current_findings(session: Session, analysis: Analysis) -> list[Finding]:
-    """What `check` reports where there is no baseline."""
-    findings = list(analysis.findings)
-    if os.path.lexists(session.root / LOCK_NAME):
-        from edislint.lock.lockfile import check_lock  # which a cached run is faster without
-
-        findings += check_lock(analysis, session.root)
-    return session.select(findings, directives=True)
-
-
-def in_scope(session: Session, entry: Identity, base: Path) -> bool:
-    """Whether this run would have found what an entry of the baseline describes."""
-    return entry.code in session.settings.enabled and session.covers(relative(base / entry.path))
+def _fixed(
+    session: Session, findings: list[Finding], named: Path | None, accepted: Counter[Identity]
+) -> int:
+    """How many entries are surely needless in the file that `baseline` would write."""
+    path = absolute(named) if named else locate_baseline(session.root, session.workspace.start)
+    if session.faults or is_shared(session, path) or not os.path.exists(path):
+        return 0
+    # A named file may be a pipe, which cannot be read again.
+    gone = (accepted if named else read_baseline(path)) - tally(findings, path.parent)
+    return sum(count for entry, count in gone.items() if in_scope(session, entry, path.parent))

@@ -48,7 +48,10 @@ def emit(
         if path := options.output_file:
             refuse_escape(path, "write", session.root)
             _save(path, render(options.format or BY_SUFFIX.get(path.suffix, "text"), report))
-    failing = any(session.settings.fail_on in ("warning", found.severity) for found in findings)
+    failing = any(
+        session.settings_of(found.span.path).fail_on in ("warning", found.severity)
+        for found in findings
+    )
     session.exit(FOUND if failing and not options.exit_zero else CLEAN)
 
 

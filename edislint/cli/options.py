@@ -12,7 +12,8 @@ import click
 from edislint.cli.terminal import COLOR, VERBOSE
 from edislint.diagnostics.codes import NAMES
 from edislint.project.selection import expand, unknown_rule
-from edislint.project.settings import SEVERITIES, Overrides
+from edislint.project.settings import Overrides
+from edislint.project.validation import SEVERITIES
 from edislint.report.formats import FORMATS
 
 Callback = Callable[..., Any]

@@ -27,13 +27,13 @@ from edislint.cli.terminal import CLEAN, FAILED, progress_bar, tell
 from edislint.model.request import Request
 from edislint.model.results import Analysis, Finding, Footprint, Notice
 from edislint.project.cache import cached_analysis, prepare_cache
-from edislint.project.discovery import CACHE_FOLDER, Targets, discover, real_file, resolve_targets
+from edislint.project.discovery import CACHE_FOLDER, Targets, real_file, resolve_targets
 from edislint.project.errors import RefusedFileError, UserError
 from edislint.project.links import LEADS_OUT, refuse_escape
 from edislint.project.paths import absolute, holds_strangers
-from edislint.project.root import find_root
 from edislint.project.selection import UNREADABLE
-from edislint.project.settings import check_schema, load_settings
+from edislint.project.settings import check_schema
+from edislint.project.workspace import open_workspace
 from edislint.triage.suppression import Suppressor
 
 __all__ = ["ProjectOptions", "Session", "open_session", "project_options"]
@@ -60,24 +60,27 @@ def open_session(options: ProjectOptions) -> Session:
 
 
 class Session:
+    """`contents` stands in for files on disk; one that is not there yet must be a target too."""
+
     def __init__(
         self, options: ProjectOptions, targets: Targets, contents: Mapping[str, bytes]
     ) -> None:
         self.options = options
+        self.targets = targets
         self.contents = contents
-        self.root = find_root([*targets.folders, *(file.parent for file in targets.files)])
-        for file in targets.files:
-            if relative(file) not in contents:
-                refuse_escape(file, "check", self.root)
-        self.settings = load_settings(self.root, options.config, options.overrides)
-        self._found = discover(
-            self.root,
+        self.workspace = open_workspace(
             targets,
-            self.settings,
+            options.config,
+            options.overrides,
             force_exclude=options.force_exclude,
             # Text without a name may be a copy of any file, and would conflict with it.
             context=_UNNAMED_INPUT not in contents,
         )
+        self.root, self._found = self.workspace.root, self.workspace.found
+        self.settings_of = self.workspace.settings.of
+        for file in targets.files:
+            if relative(file) not in contents:
+                refuse_escape(file, "check", self.root)
         for link in self._found.escaping:
             tell("warning", f"{link}: not read: it {LEADS_OUT}")
         self._asked_files = frozenset(map(relative, targets.files))
@@ -94,6 +97,15 @@ class Session:
     @property
     def faults(self) -> tuple[Notice, ...]:
         return self._analysis.faults if self._analysis else ()
+
+    @property
+    def analysis(self) -> Analysis:
+        return self._analysis or self.analyze()
+
+    def for_folder(self, folder: Path) -> Session:
+        """The session of the same command, had it been given this folder."""
+        options = self.options._replace(paths=(relative(folder),))
+        return Session(options, Targets(folders=frozenset({folder})), self.contents)
 
     def covers(self, path: str) -> bool:
         """Whether a path, as spans spell it, is among those asked for."""
@@ -112,9 +124,9 @@ class Session:
         )
         self._analysis = analysis._replace(findings=(*analysis.findings, *unreadable))
         if self.options.verbose:
-            file = self.settings.configuration
             tell("note", f"the project's root is {self.root}")
-            tell("note", f"settings from {relative(file.path)}" if file else "default settings")
+            for file in (each.configuration for each in self.workspace.all_settings()):
+                tell("note", f"settings from {relative(file.path)}" if file else "default settings")
             for limit in analysis.limits:
                 tell("note", f"{_where(limit)}: {limit.message}")
         for fault in analysis.faults:
@@ -126,8 +138,8 @@ class Session:
 
         With `directives`, the findings are all that there are, and faulty ignores join them.
         """
-        analysis = self._analysis or self.analyze()
-        suppressor = Suppressor(analysis.comments, self.settings)
+        analysis = self.analysis
+        suppressor = Suppressor(analysis.comments, self.settings_of)
         kept = suppressor.apply(findings)
         if directives:
             kept += suppressor.apply(suppressor.mistakes)
@@ -146,15 +158,19 @@ class Session:
         click.get_current_context().exit(FAILED if self.faults else status)
 
     def _request(self, signatures: bool) -> Request:
+        top = self.workspace.settings.top
         return Request(
             root=relative(self.root),
             files=self._found.files,
             named=self._found.named,
-            contents={path: self.contents[path] for path in self._found.named & {*self.contents}},
-            source_roots=self.settings.source_roots,
-            clients=self.settings.clients,
-            not_clients=self.settings.not_clients,
-            schema=self.settings.schema,
+            contents={
+                path: self.contents[path] for path in self.contents.keys() & self._found.files
+            },
+            source_roots=top.source_roots,
+            clients=top.clients,
+            not_clients=top.not_clients,
+            schema=top.schema,
+            nested=self.workspace.nested_scopes(),
             signatures=signatures,
             load_everything=os.environ.get("EDISLINT_LOAD_EVERYTHING") == "1",
             cache_dir=self._cache_dir(),
@@ -175,7 +191,8 @@ class Session:
             return None
 
     def _compute(self, request: Request) -> Analysis:
-        check_schema(self.settings)
+        for settings in self.workspace.all_settings():
+            check_schema(settings)
         if not request.files:
             return Analysis()
         with progress_bar(not self.options.quiet) as progress:

@@ -9,7 +9,7 @@ from edislint.triage.suppression import Suppressor
 
 def warn_of_unread(session: Session, analysis: Analysis) -> list[Finding]:
     """Say which of the project's files are missing from the result, unless that is ignored."""
-    unread = Suppressor(analysis.comments, session.settings).apply(
+    unread = Suppressor(analysis.comments, session.settings_of).apply(
         finding for finding in analysis.findings if finding.code == UNREADABLE
     )
     for finding in unread:

@@ -9,7 +9,7 @@ from pathlib import Path
 from edislint.base.location import relative
 from edislint.base.quoting import spell, toml_string, without_hole_names
 from edislint.model.families import Shape, deployed, rejects, stored_types, stores_differ
-from edislint.model.results import Analysis, Finding, KeyFamily, KeySite, Related
+from edislint.model.results import Finding, KeyFamily, KeySite, Related
 from edislint.project.errors import UserError, did_you_mean
 from edislint.project.file_names import LOCK_NAME
 from edislint.project.text import read_text
@@ -69,12 +69,8 @@ def read_lock(path: Path) -> Lock:
         raise UserError(f"{name} is not a valid lock file: {error}; {_REWRITE}") from error
 
 
-def check_lock(analysis: Analysis, root: Path) -> list[Finding]:
-    """EDI103 for the keys that the code can no longer read as the locked release left them."""
-    return changed_types(read_lock(root / LOCK_NAME), analysis.families)
-
-
 def changed_types(lock: Lock, families: Iterable[KeyFamily]) -> list[Finding]:
+    """EDI103 for the keys that the code can no longer read as the locked release left them."""
     findings = (
         finding
         for shape, alike in deployed(families).items()

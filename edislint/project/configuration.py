@@ -103,16 +103,19 @@ def _overlaid(top: Any, section: Any, depth: int = 2) -> Any:
 
 def find_configuration(root: Path) -> Configuration | None:
     """The nearest file with our settings, from the root to the top of its repository."""
-    for folder in upward(root):
-        for name in CONFIGURATION_FILES:
-            path = folder / name
-            if os.path.exists(path) and _may_concern_us(path):
-                configuration = Configuration(path)
-                if configuration.table is not None:
-                    return configuration
+    return next(filter(None, map(configuration_in, upward(root))), None)
+
+
+def configuration_in(folder: Path, mentioning: str = "") -> Configuration | None:
+    """The folder's file with our settings; None too, without a parse, if it lacks that word."""
+    for name in CONFIGURATION_FILES:
+        path = folder / name
+        if not os.path.exists(path):
+            continue
+        data = read_bytes(path).replace(b"\0", b"")
+        # What is wrong in a pyproject.toml that never names us is for other tools to say.
+        if mentioning.encode() not in data or (name == PYPROJECT and b"edislint" not in data):
+            return None
+        configuration = Configuration(path)
+        return None if configuration.table is None else configuration
     return None
-
-
-def _may_concern_us(path: Path) -> bool:
-    """What is wrong in a pyproject.toml that never names us is for other tools to say."""
-    return path.name != PYPROJECT or b"edislint" in read_bytes(path).replace(b"\0", b"")

@@ -8,8 +8,17 @@ from typing import NamedTuple
 from edislint.base.location import relative
 from edislint.model.results import Notice
 from edislint.project.errors import UserError
+from edislint.project.file_names import PROJECT_FILES
 from edislint.project.links import escaping_link, refuse_escape
-from edislint.project.paths import absolute, holds_strangers, is_repository, repository_of
+from edislint.project.nesting import NestedSettings
+from edislint.project.paths import (
+    absolute,
+    between,
+    holds_any,
+    holds_strangers,
+    is_repository,
+    repository_of,
+)
 from edislint.project.patterns import Patterns
 from edislint.project.settings import Settings
 from edislint.project.text import not_regular
@@ -34,12 +43,17 @@ class Targets(NamedTuple):
     folders: frozenset[Path] = frozenset()
     files: frozenset[Path] = frozenset()
 
+    def places(self) -> list[Path]:
+        """The folders, and those of the files."""
+        return [*self.folders, *(file.parent for file in self.files)]
+
 
 class Discovery(NamedTuple):
     files: tuple[str, ...]  # sorted
     named: frozenset[str]  # those of `files` that were given one by one
     unreadable: tuple[Notice, ...]  # folders
     escaping: tuple[str, ...]  # links that were not followed
+    marked: tuple[Path, ...]  # the folders below the root that have one of `PROJECT_FILES`, sorted
 
 
 def resolve_targets(paths: Sequence[str]) -> Targets:
@@ -66,7 +80,12 @@ def real_file(path: str) -> Path:
 
 
 def discover(
-    root: Path, targets: Targets, settings: Settings, *, force_exclude: bool, context: bool = True
+    root: Path,
+    targets: Targets,
+    settings: NestedSettings,
+    *,
+    force_exclude: bool,
+    context: bool = True,
 ) -> Discovery:
     """The targets' files and, as their context, those of the rest of the project."""
     walker = _Walker(root, settings)
@@ -81,8 +100,20 @@ def discover(
         if file.suffix not in _NOT_PYTHON
         and not (force_exclude and walker.hides(file, is_folder=False))
     )
-    files, unreadable = sorted(walker.files() | named), sorted(walker.unreadable)
-    return Discovery(tuple(files), named, tuple(unreadable), tuple(sorted(walker.escaping)))
+    # A walk misses the folders above a path that is named although it is skipped.
+    on_the_way = {folder for place in {*targets.places()} for folder in between(place, root)}
+    marked = walker.marked | {folder for folder in on_the_way if holds_any(folder, PROJECT_FILES)}
+    return Discovery(
+        tuple(sorted(walker.files() | named)),
+        named,
+        tuple(sorted(walker.unreadable)),
+        tuple(sorted(walker.escaping)),
+        tuple(sorted(marked - {root})),
+    )
+
+
+def is_skipped(folder: Path, root: Path, settings: NestedSettings) -> bool:
+    return _Walker(root, settings).hides(folder, is_folder=True)
 
 
 class _Filter(NamedTuple):
@@ -91,6 +122,11 @@ class _Filter(NamedTuple):
     names: frozenset[str]
     excludes: tuple[Patterns, ...]
     gitignores: tuple[Patterns, ...] = ()  # the nearest first
+
+    @classmethod
+    def of(cls, settings: Settings, gitignores: tuple[Patterns, ...] = ()) -> "_Filter":
+        names = _NEVER_ENTERED | DEFAULT_EXCLUDES if settings.default_excludes else _NEVER_ENTERED
+        return cls(names, settings.excludes, gitignores)
 
     def hides(self, path: str, name: str, is_folder: bool) -> bool:
         if is_folder and name in self.names:
@@ -111,13 +147,14 @@ class _Filter(NamedTuple):
 
 
 class _Walker:
-    def __init__(self, root: Path, settings: Settings) -> None:
+    def __init__(self, root: Path, settings: NestedSettings) -> None:
         self.unreadable: list[Notice] = []
+        self.marked: set[Path] = set()
         self.escaping: set[str] = set()
         self._root = root
         self._top = repository_of(root) or root
-        names = _NEVER_ENTERED | DEFAULT_EXCLUDES if settings.default_excludes else _NEVER_ENTERED
-        self._filter = _Filter(names, settings.excludes)
+        self._settings = settings
+        self._filter = _Filter.of(settings.top)
         self._here = os.getcwd()
         self._entered: set[str] = set()
         self._files: set[str] = set()
@@ -151,7 +188,9 @@ class _Walker:
             if "pyvenv.cfg" in names and folder != first:
                 continue
             self._entered.add(folder)
-            if ".gitignore" in names or ".git" in names:
+            if is_marked := not PROJECT_FILES.isdisjoint(names):
+                self.marked.add(Path(folder))
+            if is_marked or ".gitignore" in names or ".git" in names:
                 active = self._entering(absolute(folder), active)
             prefix = "" if shown == "." else f"{shown.rstrip('/')}/"
             for entry in entries:
@@ -196,7 +235,8 @@ class _Walker:
         for file in (folder / ".git/info/exclude", folder / ".gitignore"):
             if lines := self._ignored_by(file):
                 gitignores = (Patterns(folder, lines), *gitignores)
-        return outer._replace(gitignores=gitignores)
+        own = self._settings.own(folder)
+        return _Filter.of(own, gitignores) if own else outer._replace(gitignores=gitignores)
 
     def _ignored_by(self, file: Path) -> list[str]:
         if not os.path.exists(file) or os.path.isdir(file):

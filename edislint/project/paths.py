@@ -1,7 +1,7 @@
 """Folders, and the repository that holds them."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 
@@ -17,6 +17,19 @@ def upward(folder: Path) -> list[Path]:
         if is_repository(candidate):
             break
     return folders
+
+
+def between(folder: Path, root: Path) -> list[Path]:
+    """A folder and those above it that lie below the root."""
+    depth = len(folder.parts) - len(root.parts) if folder.is_relative_to(root) else 0
+    return [folder, *folder.parents][:depth]
+
+
+def common_folder(folders: Sequence[Path]) -> Path:
+    try:
+        return Path(os.path.commonpath(folders))
+    except ValueError:  # on several Windows drives
+        return Path(Path.cwd().anchor)
 
 
 def repository_of(folder: Path) -> Path | None:

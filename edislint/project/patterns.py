@@ -36,11 +36,11 @@ class Patterns:
         """True if an absolute path itself matches, False if a `!` line takes it back, else None."""
         return self._verdict(self._name(path), is_folder)
 
-    def reaches(self, file: str) -> bool:
-        """Whether a file, or a folder on the way to it, matches."""
-        parts = self._name(file).split("/")
+    def reaches(self, path: str, is_folder: bool = False) -> bool:
+        """Whether a path, or a folder on the way to it, matches."""
+        parts = self._name(path).split("/")
         return any(
-            self._verdict("/".join(parts[:end]), is_folder=end < len(parts))
+            self._verdict("/".join(parts[:end]), is_folder or end < len(parts))
             for end in range(1, len(parts) + 1)
         )
 

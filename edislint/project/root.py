@@ -4,24 +4,45 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from edislint.project.file_names import CONFIGURATION_FILES
-from edislint.project.paths import holds_strangers
-
-_MARKERS = (*CONFIGURATION_FILES, ".git")
+from edislint.project.configuration import configuration_in
+from edislint.project.file_names import (
+    BASELINE_NAME,
+    LOCK_NAME,
+    OWN_CONFIGURATION_FILES,
+    PROJECT_FILES,
+    PYPROJECT,
+)
+from edislint.project.paths import common_folder, holds_any, holds_strangers, is_repository, upward
+from edislint.project.settings import lists_member
 
 
 def find_root(folders: Sequence[Path]) -> Path:
     """The root of the project that holds these folders, which are absolute."""
-    here = Path.cwd()
-    try:
-        common = Path(os.path.commonpath(folders))
-    except ValueError:  # on several Windows drives
-        return Path(here.anchor)
-    above = [folder for folder in (common, *common.parents) if not holds_strangers(folder)]
-    for folder in above:
-        if any(os.path.exists(folder / marker) for marker in _MARKERS):
+    common = common_folder(folders)
+    above = [folder for folder in upward(common) if not holds_strangers(folder)]
+    for level, folder in enumerate(above, 1):
+        if is_repository(folder):
             return folder
-    root = here if here in above else common
+        if _has_own_files(folder) and not any(lists_member(it, folder) for it in above[level:]):
+            return folder
+    marked = [folder for folder in above if holds_any(folder, PROJECT_FILES)]
+    if not any(holds_any(folder, [PYPROJECT]) for folder in marked):
+        marked.append(_unmarked_root(common, above))
+    return min(marked, key=lambda folder: len(folder.parts))
+
+
+def _has_own_files(folder: Path) -> bool:
+    """A bare pyproject.toml is not enough: each member of a workspace has one."""
+    if holds_any(folder, [PYPROJECT]) and holds_any(folder, [LOCK_NAME, BASELINE_NAME]):
+        return True
+    # Unread, since `--config` may stand in for it.
+    if any(os.path.exists(folder / name) for name in OWN_CONFIGURATION_FILES):
+        return True
+    return configuration_in(folder) is not None
+
+
+def _unmarked_root(common: Path, above: list[Path]) -> Path:
+    root = here if (here := Path.cwd()) in above else common
     while os.path.isfile(root / "__init__.py") and root.parent in above:
         root = root.parent
     return root

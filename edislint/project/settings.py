@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from edislint.base.location import relative
-from edislint.model.request import SchemaEntry
+from edislint.model.request import SchemaEntry, Scope
 from edislint.model.results import Severity
-from edislint.project.configuration import Configuration, find_configuration
-from edislint.project.errors import UserError, did_you_mean
+from edislint.project.configuration import Configuration, configuration_in
 from edislint.project.links import escaping_link
-from edislint.project.paths import absolute
-from edislint.project.patterns import TOO_MANY, Patterns, alternatives, setting_patterns
-from edislint.project.selection import Choice, enabled_rules, expand, expand_all, unknown_rule
-
-if TYPE_CHECKING:
-    from edislint.project.toml_positions import Route
-
-SEVERITIES = ("warning", "error")
+from edislint.project.patterns import Patterns, setting_patterns
+from edislint.project.selection import Choice, enabled_rules, expand_all
+from edislint.project.validation import checked_table
 
 
 class Overrides(NamedTuple):
@@ -55,6 +49,9 @@ class Settings(NamedTuple):
     not_clients: tuple[str, ...]
     schema: tuple[SchemaEntry, ...]
 
+    def scope(self, folder: Path) -> Scope:
+        return Scope(str(folder), self.source_roots, self.clients, self.not_clients, self.schema)
+
     def ignored_in(self, path: str) -> frozenset[str]:
         """The codes that `per-file-ignores` turns off for a file."""
         full = os.path.abspath(path)
@@ -66,11 +63,9 @@ class Settings(NamedTuple):
         )
 
 
-def load_settings(root: Path, named: Path | None, flags: Overrides) -> Settings:
-    """`named` is a configuration file given by flag, whose paths start at the root."""
-    file = Configuration(absolute(named), named=True) if named else find_configuration(root)
-    table = _checked(file) if file else {}
-    base, here = file.path.parent if file and not named else root, Path.cwd()
+def load_settings(file: Configuration | None, base: Path, flags: Overrides) -> Settings:
+    """The file's paths and patterns start at `base`."""
+    table, here = checked_table(file) if file else {}, Path.cwd()
     excluded = table.get("exclude", []) if flags.exclude is None else []
     excludes = (
         setting_patterns(base, [*excluded, *table.get("extend-exclude", [])]),
@@ -101,6 +96,13 @@ def load_settings(root: Path, named: Path | None, flags: Overrides) -> Settings:
             if file
         ),
     )
+
+
+def lists_member(folder: Path, member: Path) -> bool:
+    """Whether the settings in a folder count one below it among their `members`."""
+    file = configuration_in(folder, mentioning="members")
+    members = checked_table(file).get("members", ()) if file else ()
+    return setting_patterns(folder, members).reaches(str(member), is_folder=True)
 
 
 def check_schema(settings: Settings) -> None:
@@ -157,95 +159,3 @@ def _matching_folders(base: Path, pattern: str) -> list[str]:
         )
         folders = {os.path.realpath(each): each for each in matches if os.path.isdir(each)}
     return list(folders) if pattern else []
-
-
-def _checked(file: Configuration) -> dict[str, Any]:
-    if file.table is None:
-        raise UserError(f"{relative(file.path)} has no [tool.edislint] table")
-    if not isinstance(file.table, dict):
-        raise file.value_error((), "[tool.edislint] must be a table")
-    for name, value in file.table.items():
-        if name not in _CHECKS:
-            hint = did_you_mean(name, _CHECKS) or f"; the settings are {', '.join(_CHECKS)}"
-            raise file.key_error((name,), f"unknown setting `{name}`{hint}")
-        _CHECKS[name](file, (name,), value)
-    return file.table
-
-
-def _strings(file: Configuration, route: Route, value: Any) -> None:
-    if not isinstance(value, list):
-        example = f', such as ["{value}"]' if isinstance(value, str) else ""
-        raise file.value_error(route, f"`{route[-1]}` must be a list of strings{example}")
-    for index, item in enumerate(value):
-        if not isinstance(item, str):
-            where = route if isinstance(item, dict) else (*route, index)
-            raise file.value_error(where, f"`{route[-1]}` must hold only strings")
-
-
-def _selectors(file: Configuration, route: Route, value: Any) -> None:
-    _strings(file, route, value)
-    for index, selector in enumerate(value):
-        if not expand(selector):
-            raise file.value_error((*route, index), unknown_rule(selector))
-
-
-def _patterns(file: Configuration, route: Route, value: Any) -> None:
-    _strings(file, route, value)
-    for index, pattern in enumerate(value):
-        if alternatives(pattern) is None:
-            raise file.value_error((*route, index), f"the pattern {TOO_MANY}")
-
-
-def _file_ignore(file: Configuration, route: Route, value: Any) -> None:
-    if alternatives(str(route[-1])) is None:
-        raise file.key_error(route, f"the pattern {TOO_MANY}")
-    _selectors(file, route, value)
-
-
-def _boolean(file: Configuration, route: Route, value: Any) -> None:
-    if not isinstance(value, bool):
-        raise file.value_error(route, f"`{route[-1]}` must be true or false, without quotes")
-
-
-def _severity(file: Configuration, route: Route, value: Any) -> None:
-    if value not in SEVERITIES:
-        hint = did_you_mean(str(value), SEVERITIES)
-        raise file.value_error(route, f'`{route[-1]}` must be "warning" or "error"{hint}')
-
-
-def _declaration(file: Configuration, route: Route, value: Any) -> None:
-    if not isinstance(value, str):
-        raise file.value_error(route, f'the type of `{route[-1]}` must be a string, such as "List"')
-
-
-_Check = Callable[[Configuration, "Route", Any], None]
-
-
-def _table_of(check: _Check) -> _Check:
-    def check_table(file: Configuration, route: Route, value: Any) -> None:
-        if not isinstance(value, dict):
-            raise file.value_error(route, f"`{route[-1]}` must be a table")
-        for name, item in value.items():
-            if isinstance(item, dict):
-                message = f"`{name}` starts a table here; put a name that has a dot in quotes"
-                raise file.key_error((*route, name), message)
-            check(file, (*route, name), item)
-
-    return check_table
-
-
-_CHECKS: Mapping[str, _Check] = {
-    "select": _selectors,
-    "extend-select": _selectors,
-    "ignore": _selectors,
-    "per-file-ignores": _table_of(_file_ignore),
-    "strict": _boolean,
-    "fail-on": _severity,
-    "exclude": _patterns,
-    "extend-exclude": _patterns,
-    "src": _strings,
-    "source-roots": _strings,
-    "clients": _strings,
-    "not-clients": _strings,
-    "keys": _table_of(_declaration),
-}

@@ -12,17 +12,20 @@ from edislint.model.results import Finding
 from edislint.project.atomic import write_atomically
 from edislint.project.errors import UserError
 from edislint.project.file_names import BASELINE_NAME
-from edislint.project.paths import repository_of, upward
+from edislint.project.paths import between, repository_of, upward
 from edislint.project.text import read_text
 from edislint.triage.identity import Identity, identify
 
 _VERSION = 1
 
 
-def locate_baseline(root: Path) -> Path:
-    """The nearest baseline from the root to the top of its repository, or where one would go."""
-    folders = upward(root) if repository_of(root) else [root]
-    paths = (folder / BASELINE_NAME for folder in folders)
+def locate_baseline(root: Path, start: Path | None = None) -> Path:
+    """The nearest baseline from a folder of the project to the top of its repository.
+
+    If there is none, where one would go.
+    """
+    outer = upward(root) if repository_of(root) else [root]
+    paths = (folder / BASELINE_NAME for folder in (*between(start or root, root), *outer))
     return next(filter(os.path.exists, paths), root / BASELINE_NAME)
 
 
@@ -48,6 +51,17 @@ def write_baseline(path: Path, counts: Counter[Identity]) -> None:
         for identity, count in sorted(counts.items())
     )
     write_atomically(path, f'{{\n  "version": {_VERSION},\n  "findings": [{entries}\n  ]\n}}\n')
+
+
+def read_baselines(paths: Iterable[Path], base: Path) -> Counter[Identity]:
+    """What any of them accepts, with paths from `base`."""
+    accepted: Counter[Identity] = Counter()
+    for path in paths:
+        for entry, count in read_baseline(path).items():
+            if path.parent != base:
+                entry = entry._replace(path=relative(path.parent / entry.path, base))
+            accepted[entry] = max(accepted[entry], count)
+    return accepted
 
 
 def read_baseline(path: Path, *, named: bool = False) -> Counter[Identity]:

@@ -1,6 +1,6 @@
 """Dropping the findings that the settings or a comment turn off."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
 from edislint.base.location import Span
@@ -15,9 +15,13 @@ _NEVER_UNUSED = frozenset({"EDI104", BAD_DIRECTIVE})
 class Suppressor:
     """Remembers which comments it used, to report the others."""
 
-    def __init__(self, comments: Iterable[Comment], settings: Settings) -> None:
-        self._enabled = settings.enabled
-        self._ignored_in = cache(settings.ignored_in)
+    def __init__(self, comments: Iterable[Comment], settings_of: Callable[[str], Settings]) -> None:
+        @cache
+        def rules_in(path: str) -> frozenset[str]:
+            settings = settings_of(path)
+            return settings.enabled - settings.ignored_in(path)
+
+        self._rules_in = rules_in
         self._ignores, self.mistakes = read_ignores(comments)
         self._by_path: dict[str, list[Ignore]] = {}
         for ignore in self._ignores:
@@ -75,7 +79,7 @@ class Suppressor:
         return bool(matching) or not self._is_on(code, span)
 
     def _is_on(self, code: str, span: Span) -> bool:
-        return code in self._enabled and code not in self._ignored_in(span.path)
+        return code in self._rules_in(span.path)
 
 
 def _at_next_place(finding: Finding) -> Finding | None:

@@ -6,13 +6,17 @@ from pathlib import Path
 import pytest
 
 from edislint.base.location import Span
-from edislint.lock.lockfile import check_lock, infer_lock, read_lock, render_lock
+from edislint.lock.lockfile import changed_types, infer_lock, read_lock, render_lock
 from edislint.model.results import Analysis, Finding, Notice
 from edislint.project.errors import UserError
 from tests.keyspace.build import family, site
 
 VERSION_1 = Path(__file__).with_name("version-1.lock")
 DB0, DB1 = "localhost:6379/0", "localhost:6379/1"
+
+
+def check_lock(analysis, root):
+    return changed_types(read_lock(root / "edislint.lock"), analysis.families)
 
 
 def changes(root, before, after):

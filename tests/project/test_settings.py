@@ -54,7 +54,7 @@ def test_the_search_passes_a_pyproject_that_is_not_ours(project, monkeypatch):
     )
     monkeypatch.chdir("web")
     request = project.request()
-    assert (request.clients, request.files) == (("self.störe",), ("a.py",))
+    assert (request.clients, request.files) == (("self.störe",), ("../app.py", "a.py"))
 
 
 def test_the_search_ends_with_the_repository(project):

@@ -1,0 +1,46 @@
+"""From a session to the findings that `check` reports: with the locks, and less the baselines."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from pathlib import Path
+
+from edislint.base.location import relative
+from edislint.cli.session import Session
+from edislint.model.results import Finding
+from edislint.project.file_names import BASELINE_NAME, LOCK_NAME
+from edislint.project.paths import holds_strangers, repository_of, upward
+from edislint.triage.baseline import locate_baseline, read_baselines
+from edislint.triage.identity import Identity
+
+
+def current_findings(session: Session) -> list[Finding]:
+    """Those that the baselines accept too."""
+    changes = []
+    if paths := session.workspace.files_named(LOCK_NAME):
+        # Imported here because a cached run is faster without.
+        from edislint.lock.lockfile import read_lock
+        from edislint.lock.nested import changes_since
+
+        locks = {path.parent: read_lock(path) for path in paths}
+        changes = changes_since(locks, session.analysis.families, session.root)
+    return session.select([*session.analysis.findings, *changes], directives=True)
+
+
+def accepted_findings(session: Session) -> Counter[Identity]:
+    """What the project's baselines accept, with paths from its root."""
+    paths = (locate_baseline(session.root), *session.workspace.files_named(BASELINE_NAME))
+    return read_baselines(filter(os.path.exists, dict.fromkeys(paths)), session.root)
+
+
+def in_scope(session: Session, entry: Identity, base: Path) -> bool:
+    """Whether this run would have reported what an entry of a baseline describes."""
+    path = relative(base / entry.path)
+    return session.covers(path) and entry.code in session.settings_of(path).enabled
+
+
+def is_shared(session: Session, baseline: Path) -> bool:
+    """Whether the file also serves a project around this one, which may see more in our files."""
+    outer = upward(session.root)[1:] if repository_of(session.root) else []
+    return baseline.parent in outer and not holds_strangers(baseline.parent)
