@@ -10,6 +10,7 @@ from edislint.cli.emit import emit
 from edislint.cli.options import ReportOptions, report_options, selection_options
 from edislint.cli.review import accepted_findings, current_findings, in_scope, is_shared
 from edislint.cli.session import ProjectOptions, Session, open_session, project_options
+from edislint.lock.merging import one_for_each_call
 from edislint.model.results import Finding
 from edislint.project.paths import absolute
 from edislint.report.plain import counted
@@ -45,12 +46,13 @@ def command(
         base, accepted = session.root, accepted_findings(session)
     findings = current_findings(session)
     new = beyond(accepted, findings, base)
+    shown, baselined = one_for_each_call(new), len(findings) - len(new)
     coverage = measure_coverage(session.analysis, len(session.files), session.covers)
-    summary = [verdict(new, len(findings) - len(new))]
+    summary = [verdict(shown, baselined)]
     if accepted and (fixed := _fixed(session, findings, baseline, accepted)):
         summary.append(f"`edislint baseline` would drop {counted(fixed, 'fixed finding')}.")
-    counts = {**coverage._asdict(), "baselined": len(findings) - len(new)}
-    emit(session, new, report, summary=[*summary, str(coverage)], extra={"summary": counts})
+    counts = {**coverage._asdict(), "baselined": baselined}
+    emit(session, shown, report, summary=[*summary, str(coverage)], extra={"summary": counts})
 
 
 def _fixed(

@@ -157,6 +157,28 @@ def test_lock_then_check_then_accept(given, run):
     assert run("check").exit_code == 0
 
 
+def test_one_call_is_one_finding_whatever_its_keys_and_stores(given, run):
+    def keys(method, *names):
+        return [family(name, method, store=store) for name in names for store in (DB0, DB1)]
+
+    given(*keys("hset", "a", "b", "c"))
+    run("lock")
+    given(*keys("rpush", "a", "b", "c"))
+    [found] = json.loads(run("check", "--format", "json").stdout)["diagnostics"]
+    assert found["key"] == "a"
+    assert found["message"].endswith("still on the server; also changed here: `b`, `c`")
+
+
+def test_an_accepted_change_hides_no_other_in_the_same_call(given, run):
+    given(family("a", "hset"), family("b", "hset"))
+    run("lock")
+    given(family("a", "rpush"), family("b", "hset"))
+    run("baseline")
+    given(family("a", "rpush"), family("b", "rpush"))
+    [found] = json.loads(run("check", "--format", "json").stdout)["diagnostics"]
+    assert found["key"] == "b"
+
+
 def test_lock_covers_the_project_from_any_folder(project, given, run, monkeypatch):
     (project / "part").mkdir()
     (project / "part/a.py").touch()
