@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from edislint.audit.matching import Matcher
 from edislint.model.families import Shape, address, deployed, rejects, stores_differ
 from edislint.model.results import KeyFamily, KeySite
-from edislint.typestate.terms.types import KeyType
+from edislint.typestate.terms.types import TYPES_BY_REPLY
 
 
 class Expectations:
@@ -37,7 +37,7 @@ class Expectations:
 
 def _failing_calls(families: list[KeyFamily], reply: str) -> list[KeySite]:
     # A live string may be a HyperLogLog; a module's type that we do not know is just itself.
-    possible = [key_type.value for key_type in KeyType if key_type.reply == reply] or [reply]
+    possible = TYPES_BY_REPLY.get(reply, (reply,))
     failing = [
         (family.store, site)
         for family in families

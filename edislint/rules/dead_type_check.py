@@ -12,7 +12,7 @@ from edislint.diagnostics.rule import Rule
 from edislint.model.results import Finding, Related
 from edislint.typestate.terms import keys
 from edislint.typestate.terms.program import DeadTypeCheck
-from edislint.typestate.terms.types import KeyType
+from edislint.typestate.terms.types import TYPES_BY_REPLY, KeyType
 
 RULE = Rule(
     code="EDI008",
@@ -45,10 +45,9 @@ def is_queue(key):
 )
 
 
-_REPLIES = frozenset(key_type.reply for key_type in KeyType)
 # Names of types, in small letters only, that the server does not use.
 _MEANT = {
-    **{re.sub("[^a-z]", "", reply.lower()): reply for reply in _REPLIES},
+    **{re.sub("[^a-z]", "", reply.lower()): reply for reply in TYPES_BY_REPLY},
     **{key_type.value: key_type.reply for key_type in KeyType},
     "sortedset": "zset",
     "geo": "zset",
@@ -80,7 +79,7 @@ def _finding(dead: DeadTypeCheck) -> Finding:
         advice = f"compare with {_literal(meant, as_bytes)}"
     else:
         advice = "compare with one of string, list, set, zset, hash, stream and none"
-    if text not in _REPLIES:
+    if text not in TYPES_BY_REPLY:
         message = f"{name} never returns {written}"
     else:
         message = f"{name} returns {'bytes' if as_bytes else 'a str'} here, which never "

@@ -16,6 +16,7 @@ METHODS = {  # the role, the type created, the types accepted
     "pfadd": ("writes", "hyperloglog", ("hyperloglog",)),
     "zunion": ("reads", None, ("set", "zset")),
     "json.get": ("reads", None, ("json",)),
+    "bf.add": ("writes", "bloom", ("bloom",)),
     "delete": ("manages", None, None),
 }
 

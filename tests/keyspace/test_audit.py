@@ -78,6 +78,14 @@ def test_what_is_rejected(given, audit, client, uses, command, rejected):
     assert len(audit()["diagnostics"]) == rejected
 
 
+@pytest.mark.parametrize(
+    ("reply", "rejected"), [("MBbloom--", False), ("bloomfltr", False), ("MBbloomCF", True)]
+)
+def test_a_bloom_filter_has_another_name_on_valkey(reply, rejected):
+    expectations = Expectations([family("k", "bf.add")], 0)
+    assert bool(expectations.failing_calls(("k",), reply)) == rejected
+
+
 def test_the_types_of_modules():
     expectations = Expectations([family("k", "json.get")], 0)
     assert not expectations.failing_calls(("k",), "ReJSON-RL")

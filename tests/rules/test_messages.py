@@ -150,6 +150,12 @@ def test_dead_type_check(compared, is_bytes, message, advice):
     assert (finding.function, places(finding)) == ("f4", [5, (4, "cause")])
 
 
+def test_valkeys_name_of_a_bloom_filter_is_a_reply_of_type():
+    finding = only(dead_checks=[DeadTypeCheck(command("type", "k", 4), "bloomfltr", True, span(5))])
+    assert finding.message == '`type` returns bytes here, which never equal `"bloomfltr"`'
+    assert finding.advice.startswith('compare with `b"bloomfltr"`')
+
+
 def test_each_use_against_a_declaration_is_a_finding():
     cause = Cause(KeyType.LIST, declare("jobs", "List[json]"))
     fault = Fault.AGAINST_DECLARATION

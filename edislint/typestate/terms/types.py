@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -27,19 +28,30 @@ class KeyType(StrEnum):
 
     @property
     def reply(self) -> str:
-        """What the server's `TYPE` command calls it."""
-        return _REPLIES.get(self, self.value)
+        """What Redis's `TYPE` command calls it."""
+        return self.replies[0]
+
+    @property
+    def replies(self) -> tuple[str, ...]:
+        """What `TYPE` may call it, on any server."""
+        return _REPLIES.get(self, (self.value,))
 
 
 _REPLIES = {
-    KeyType.HYPERLOGLOG: "string",
-    KeyType.JSON: "ReJSON-RL",
-    KeyType.TIMESERIES: "TSDB-TYPE",
-    KeyType.BLOOM: "MBbloom--",
-    KeyType.CUCKOO: "MBbloomCF",
-    KeyType.COUNT_MIN: "CMSk-TYPE",
-    KeyType.TOP_K: "TopK-TYPE",
-    KeyType.T_DIGEST: "TDIS-TYPE",
+    KeyType.HYPERLOGLOG: ("string",),
+    KeyType.JSON: ("ReJSON-RL",),
+    KeyType.TIMESERIES: ("TSDB-TYPE",),
+    KeyType.BLOOM: ("MBbloom--", "bloomfltr"),  # the second is Valkey's
+    KeyType.CUCKOO: ("MBbloomCF",),
+    KeyType.COUNT_MIN: ("CMSk-TYPE",),
+    KeyType.TOP_K: ("TopK-TYPE",),
+    KeyType.T_DIGEST: ("TDIS-TYPE",),
+}
+# Each reply of `TYPE` that we know, with the types that it may stand for.
+TYPES_BY_REPLY: Mapping[str, tuple[KeyType, ...]] = {
+    reply: tuple(each for each in KeyType if reply in each.replies)
+    for key_type in KeyType
+    for reply in key_type.replies
 }
 
 CODECS = frozenset({"json", "pickle", "msgpack"})
