@@ -12,7 +12,7 @@ inputs:
     description: More flags for `edislint check`, separated by white space.
     default: ""
   sarif-file:
-    description: Also write a SARIF report to this file.
+    description: Also write a SARIF report to this file, whose path starts at `working-directory`.
     default: ""
   working-directory:
     description: The folder to run in.

@@ -14,6 +14,7 @@ from edislint.audit.url import Target
 from edislint.project.errors import UserError
 
 BATCH_SIZE = 1000
+ACL_RULES = "~* +scan +type +select +cluster|slots"
 _CURSOR_BITS = 64
 
 
@@ -107,7 +108,7 @@ def _cause(error: Exception, step: str, target: Target, timeout: float) -> str:
     if isinstance(error, exceptions.NoPermissionError):
         return (
             f"permission denied for {step} ({said}); "
-            "the user needs ~* +scan +type, and +cluster|slots in a cluster"
+            f"these rules are enough for the user: {ACL_RULES}"
         )
     if isinstance(error, exceptions.TimeoutError):
         return f"{step} timed out after {timeout:g} s; --timeout allows longer"

@@ -60,6 +60,13 @@ def test_no_input_is_part_of_a_script():
     assert not any("${{" in step["run"] for step in SCRIPTS)
 
 
+def test_the_recipe_for_code_scanning_may_upload_from_a_private_repository():
+    blocks = re.findall(r"```yaml\n(.*?)```", (CHECKOUT / "docs/integrations.md").read_text(), re.S)
+    [recipe] = [yaml.safe_load(block) for block in blocks if "upload-sarif" in block]
+    permissions = recipe["jobs"]["edislint"]["permissions"]
+    assert permissions == {"actions": "read", "contents": "read", "security-events": "write"}
+
+
 def test_the_hook_runs_on_whatever_can_change_a_result():
     [hook] = yaml.safe_load((CHECKOUT / ".pre-commit-hooks.yaml").read_text())
     names = ("a/b.py", "a.lua", "edislint.toml", "edislint.lock", "edislint-baseline.json")

@@ -2,6 +2,7 @@
 
 import json
 import socket
+from pathlib import Path
 
 import pytest
 import redis
@@ -14,6 +15,7 @@ from tests.keyspace.servers import HOST, running_cluster, serving, tls_front
 from tests.server import running_server
 
 SECRET = "hunter2"
+MANUAL = Path(__file__).parents[2] / "docs" / "upgrades.md"
 
 
 @pytest.fixture
@@ -73,6 +75,19 @@ def test_a_denied_command(audit, guarded, rules, denied):
     add_user(admin, rules)
     result = audit(f"unix://{path}?username=auditor&password={SECRET}")
     assert f"permission denied for {denied}" in failure(result)
+
+
+def test_the_rules_of_the_manual_and_of_the_error_suffice_on_any_db(audit, guarded):
+    path, admin = guarded
+    admin.move("cart:1", 3)
+    url = f"unix://auditor:{SECRET}@{path}?db=3"
+    add_user(admin, "~* +scan +type")
+    said = failure(audit(url))
+    assert "permission denied" in said
+    rules = said.rpartition("enough for the user: ")[2].strip()
+    assert f"ACL SETUSER auditor on >secret {rules}\n" in MANUAL.read_text()
+    add_user(admin, rules)
+    assert rejected(audit(url)) == 1
 
 
 def test_credentials(audit, guarded, server_socket):
