@@ -26,7 +26,9 @@ def server_binary() -> str:
 
 
 @contextmanager
-def running_server(*extra_flags: str) -> Iterator[Path]:
+def running_server(
+    *extra_flags: str, binary: Path | None = None, env: dict[str, str] | None = None
+) -> Iterator[Path]:
     """Runs an empty server and gives its socket. Later flags override the defaults."""
     # Not under pytest's tmp_path: a socket's path is limited to about 100 bytes.
     with tempfile.TemporaryDirectory(prefix="edis") as directory:
@@ -34,7 +36,10 @@ def running_server(*extra_flags: str) -> Iterator[Path]:
         flags = ["--port", "0", "--unixsocket", str(path), "--save", "", "--dir", directory]
         with log.open("wb") as output:
             process = subprocess.Popen(
-                [server_binary(), *flags, *extra_flags], stdout=output, stderr=subprocess.STDOUT
+                [binary or server_binary(), *flags, *extra_flags],
+                env=env,
+                stdout=output,
+                stderr=subprocess.STDOUT,
             )
         try:
             deadline = time.monotonic() + STARTUP_SECONDS

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from edislint.typestate.commands.errors import refusal_of
 from edislint.typestate.terms import keys
 from edislint.typestate.terms.facts import Use
 from edislint.typestate.terms.program import Command
@@ -40,6 +41,13 @@ def command_name(command: Command) -> str:
     method = command.site.method
     indirect = command.site.script_line or method == "execute_command" or method.startswith("_")
     return f"`{command.name if indirect or '.' in command.name else method}`"
+
+
+def failure(command: Command) -> str:
+    """What the command does on a key of another type, as in "fails with WRONGTYPE"."""
+    texts, is_raised = refusal_of(command.name)
+    said = either("WRONGTYPE" if text.startswith("WRONGTYPE") else f'"{text}"' for text in texts)
+    return f"fails with {said}" if is_raised else f"returns the error {said} inside its reply"
 
 
 def key_name(key: keys.Template, field: str | None = None) -> str:

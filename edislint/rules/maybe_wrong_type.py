@@ -16,7 +16,7 @@ RULE = Rule(
     summary="A command meets a key of another type on some path to it.",
     explanation="""\
 One branch, one turn of a loop or one handler leaves the key with a type that a later command
-rejects with `WRONGTYPE`. The other paths work, so tests that take only those pass.
+rejects, usually with `WRONGTYPE`. The other paths work, so tests that take only those pass.
 
 Give the key the same type on every path, or ask `type()` before the command.
 """,
@@ -52,12 +52,13 @@ def save_tags(post, tags):
 def check(evidence: Evidence) -> Iterator[Sighting]:
     for violation in evidence.violations(Fault.WRONG_TYPE):
         if not violation.certain:
+            command = command_of(violation)
             needed = wording.types(violation.accepts)
             held = wording.types(cause.key_type for cause in violation.causes)
             words = Words(
-                f"{wording.command_name(command_of(violation))} needs {needed}, "
+                f"{wording.command_name(command)} needs {needed}, "
                 f"but {wording.key_name(violation.key.text)} may hold {held}",
-                "fails with WRONGTYPE on some paths",
+                f"{wording.failure(command)} on some paths",
                 f"make the key {needed} on every path, or check its `type()` first",
             )
             yield sight(violation, RULE, words, held_type)

@@ -16,8 +16,8 @@ RULE = Rule(
     summary="A typed command runs on scanned keys that include another type.",
     explanation="""\
 `keys`, `scan` and `scan_iter` return every key that matches the pattern, and `*` matches `:` too.
-The project writes a key of another type that the pattern matches, so the command fails with
-`WRONGTYPE` when the loop reaches it.
+The project writes a key of another type that the pattern matches, so the command fails, usually
+with `WRONGTYPE`, when the loop reaches it.
 
 Pass `_type=` to `scan` or `scan_iter`, narrow the pattern, or move the other key to a prefix of
 its own.
@@ -79,6 +79,6 @@ def _words(odd: Use, pattern: keys.Template, stray: Use) -> Words:
     return Words(
         f"{wording.command_name(odd.command)} needs {wording.types(needed)}, "
         f"but the pattern {wording.key_name(pattern)} also matches {found}",
-        "fails with WRONGTYPE on some of the keys",
+        f"{wording.failure(odd.command)} on some of the keys",
         advice,
     )

@@ -18,7 +18,8 @@ RULE = Rule(
     explanation="""\
 A Redis key holds one type at a time, and most commands take one type or a missing key. On any
 other the server answers `WRONGTYPE`, which redis-py raises as `ResponseError`; in a pipeline it is
-raised by `execute()`, after the other commands have run.
+raised by `execute()`, after the other commands have run. Some commands of modules, such as JSON's,
+fail with another text, and `TS.MADD` returns its error inside the reply.
 
 The finding is a proof, given that the line runs and that no other client changes the key in
 between. Use the command for the type that the key holds, delete the key first, or give each type
@@ -50,7 +51,7 @@ def check(evidence: Evidence) -> Iterator[Sighting]:
             words = Words(
                 f"{wording.command_name(command)} needs {needed}, "
                 f"but {wording.key_name(violation.key.text)} holds {wording.types(held)}",
-                "fails with WRONGTYPE",
+                wording.failure(command),
                 advise(command, held, f"keep {needed} under another key"),
             )
             yield sight(violation, RULE, words, held_type)

@@ -113,6 +113,8 @@ def test_mixed_scan():
     )
     assert '_type="hash"' in finding.advice
     assert (finding.code, places(finding)) == ("EDI005", [9, (8, "cause"), (1, "cause")])
+    finding = of_conflict(Clash.SCAN, (use(command("json.get", scanned, 9), "json"),), (stray,))
+    assert finding.label == 'fails with "Existing key has wrong Redis type" on some of the keys'
 
 
 def test_codec_mismatch_on_a_path_and_across_the_project():
@@ -148,6 +150,27 @@ def test_dead_type_check(compared, is_bytes, message, advice):
     assert (finding.code, finding.message) == ("EDI008", f"`type` {message}")
     assert advice in finding.advice
     assert (finding.function, places(finding)) == ("f4", [5, (4, "cause")])
+
+
+@pytest.mark.parametrize(
+    ("name", "needs", "label"),
+    [
+        ("llen", "list", "fails with WRONGTYPE"),
+        ("pfadd", "hyperloglog", "fails with WRONGTYPE"),
+        ("ts.get", "timeseries", "fails with WRONGTYPE"),
+        ("json.get", "json", 'fails with "Existing key has wrong Redis type"'),
+        ("cf.del", "cuckoo", 'fails with "Not found"'),
+        (
+            "ts.madd",
+            "timeseries",
+            'returns the error "TSDB: the key is not a TSDB key" inside its reply',
+        ),
+    ],
+)
+def test_a_wrong_type_is_told_in_the_servers_words(name, needs, label):
+    write, sent = command("hset", "k", 1), command(name, "k", 2)
+    assert only(wrong_type(sent, needs, write, "hash")).label == label
+    assert only(wrong_type(sent, needs, write, "hash", False)).label == f"{label} on some paths"
 
 
 def test_valkeys_name_of_a_bloom_filter_is_a_reply_of_type():

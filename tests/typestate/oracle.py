@@ -26,9 +26,13 @@ def send(client, name, words):
         reply = client.execute_command(name, *words)
     except redis.ResponseError as error:
         return None, next((f for text, f in _FAULTS.items() if text in str(error)), OTHER_ERROR)
+    return seen(reply), None
+
+
+def seen(reply):
     if isinstance(reply, bytes):
-        return reply.decode("utf-8", "surrogateescape"), None
-    return (("some items" if reply else "") if isinstance(reply, list) else reply), None
+        return reply.decode("utf-8", "surrogateescape")
+    return ("some items" if reply else "") if isinstance(reply, list) else reply
 
 
 def literal_words(command):

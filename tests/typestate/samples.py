@@ -87,4 +87,10 @@ XGROUP DELCONSUMER k g c; XGROUP DESTROY k g; XGROUP SETID k g 0; XLEN k; XRANGE
 XREVRANGE k + -; XREAD STREAMS k 0; XREAD COUNT 1 STREAMS x k 0 0; XREADGROUP GROUP g c STREAMS k >
 XPENDING k g; XINFO CONSUMERS k g; XINFO GROUPS k; XINFO STREAM k
 """
-SAMPLES = [line.strip() for line in _SAMPLES.replace("\n", ";").split(";") if line.strip()]
+
+
+def lines(text):
+    return [line.strip() for line in text.replace("\n", ";").split(";") if line.strip()]
+
+
+SAMPLES = lines(_SAMPLES)

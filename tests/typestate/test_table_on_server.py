@@ -4,9 +4,11 @@ import re
 from pathlib import Path
 
 import pytest
+import redis
 
 from edislint.resolve.redispy.methods import CURRENT
 from edislint.typestate.commands import is_known, key_arguments
+from edislint.typestate.commands.errors import refusal_of
 from edislint.typestate.commands.table import TABLE
 from edislint.typestate.domain.states import Emptied, State
 from edislint.typestate.flow.command_step import Executor
@@ -15,6 +17,7 @@ from edislint.typestate.terms.conditions import Fact
 from edislint.typestate.terms.facts import Fault
 from edislint.typestate.terms.keys import literal_text
 from tests.server import running_server
+from tests.typestate.module_samples import MODULE_SAMPLES
 from tests.typestate.oracle import (
     OTHER_ERROR,
     full_name,
@@ -109,6 +112,21 @@ def test_errors_replies_and_resulting_types(server, available):
     assert wrong == []
 
 
+def test_the_texts_of_a_wrong_type(server, available):
+    refused = set()
+    for line in filter(lambda line: is_on_server(server, available, line), SAMPLES):
+        for prior in ("text", "list"):
+            setup, sent = program("FLUSHALL", OTHERS, PRIOR[prior]), command(line)
+            if (Fault.WRONG_TYPE, True) in predict(setup, sent)[0]:
+                for each in setup:
+                    server.execute_command(each.name, *literal_words(each))
+                with pytest.raises(redis.ResponseError) as error:
+                    server.execute_command(sent.name, *literal_words(sent))
+                assert str(error.value) in refusal_of(sent.name).texts, line
+                refused.add(sent.name)
+    assert refused >= {"LCS", "PFADD", "LLEN"}
+
+
 def test_keys_are_those_that_the_server_finds(server, available):
     for line in SAMPLES:
         sent = command(line)
@@ -132,7 +150,7 @@ def test_every_row_that_the_server_has_is_tried(available):
 
 
 def test_the_page_lists_the_commands_that_are_not_confirmed():
-    tried = {full_name(command(line)) for line in SAMPLES}
+    tried = {full_name(command(line)) for line in (*SAMPLES, *MODULE_SAMPLES)}
     section = PAGE.read_text().split("## Not confirmed")[1].split("\n## ")[0]
     listed = {
         name

@@ -1,0 +1,50 @@
+"""Commands to try on Redis Stack. `k` is the key under test; `j u v m d` hold other keys."""
+
+from tests.typestate.samples import PRIOR, lines
+
+MODULE_PRIOR = {
+    **{name: PRIOR[name] for name in ("none", "text", "list", "set", "zset", "hash", "stream")},
+    "hyperloglog": PRIOR["hyperloglog"],
+    "json": """JSON.SET k $ '{"a":[1],"n":1,"s":"x","b":true}'""",
+    "time series": "TS.ADD k 1 1",
+    "bloom": "BF.ADD k a",
+    "cuckoo": "CF.ADD k a",
+    "count-min": "CMS.INITBYDIM k 9 2",
+    "top-k": "TOPK.RESERVE k 2",
+    "t-digest": "TDIGEST.CREATE k",
+}
+MODULE_OTHERS = (
+    "JSON.SET j $ 1; TS.CREATE u; TS.CREATE v; CMS.INITBYDIM m 9 2; TDIGEST.CREATE d; RPUSH l a"
+)
+
+MODULE_SAMPLES = lines("""
+JSON.SET k $ 1; JSON.SET k $ 1 XX; JSON.SET k $ 1 NX; JSON.MSET k $ 1; JSON.MSET j $ 2 k $ 1
+JSON.MERGE k $ 1; JSON.DEL k; JSON.DEL k $; JSON.DEL k $.a; JSON.FORGET k; JSON.GET k
+JSON.GET k $.n; JSON.MGET j k $; JSON.ARRAPPEND k $.a 1; JSON.ARRINSERT k $.a 0 1; JSON.ARRPOP k $.a
+JSON.ARRTRIM k $.a 0 0; JSON.NUMINCRBY k $.n 1; JSON.NUMMULTBY k $.n 2; JSON.STRAPPEND k $.s '"y"'
+JSON.CLEAR k; JSON.TOGGLE k $.b; JSON.ARRINDEX k $.a 1; JSON.ARRLEN k $.a; JSON.OBJKEYS k
+JSON.OBJLEN k; JSON.STRLEN k $.s; JSON.TYPE k; JSON.RESP k; JSON.DEBUG MEMORY k
+JSON.NUMPOWBY k $.n 2
+
+TS.CREATE k; TS.ADD k 2 1; TS.INCRBY k 1; TS.DECRBY k 1; TS.MADD k 2 1; TS.MADD u 2 1 k 2 1
+TS.ALTER k RETENTION 9; TS.DEL k 0 9; TS.CREATERULE k u AGGREGATION avg 9
+TS.CREATERULE u k AGGREGATION avg 9; TS.DELETERULE k u; TS.DELETERULE u k; TS.GET k; TS.INFO k
+TS.RANGE k - +; TS.REVRANGE k - +
+
+BF.RESERVE k 0.1 9; BF.ADD k a; BF.MADD k a b; BF.INSERT k ITEMS a; BF.INSERT k NOCREATE ITEMS a
+BF.LOADCHUNK k 1 BF.CHUNK; BF.CARD k; BF.INFO k; BF.SCANDUMP k 0; BF.EXISTS k a; BF.MEXISTS k a b
+CF.RESERVE k 9; CF.ADD k a; CF.ADDNX k a; CF.INSERT k ITEMS a; CF.INSERT k NOCREATE ITEMS a
+CF.INSERTNX k ITEMS a; CF.LOADCHUNK k 1 CF.CHUNK; CF.DEL k a; CF.INFO k; CF.SCANDUMP k 0
+CF.EXISTS k a; CF.MEXISTS k a b; CF.COUNT k a; CF.COMPACT k; CF.DEBUG k; BF.DEBUG k
+
+CMS.INITBYDIM k 9 2; CMS.INITBYPROB k 0.1 0.1; CMS.INCRBY k a 1; CMS.MERGE k 1 m; CMS.MERGE m 1 k
+CMS.QUERY k a; CMS.INFO k; TOPK.RESERVE k 2; TOPK.ADD k a; TOPK.INCRBY k a 1; TOPK.QUERY k a
+TOPK.COUNT k a; TOPK.LIST k; TOPK.INFO k
+
+TDIGEST.CREATE k; TDIGEST.ADD k 1; TDIGEST.RESET k; TDIGEST.MERGE k 1 d; TDIGEST.MERGE d 1 k
+TDIGEST.MERGE k 1 d OVERRIDE; TDIGEST.MIN k; TDIGEST.MAX k; TDIGEST.QUANTILE k 0.5; TDIGEST.CDF k 1
+TDIGEST.INFO k; TDIGEST.RANK k 1; TDIGEST.REVRANK k 1; TDIGEST.BYRANK k 0; TDIGEST.BYREVRANK k 0
+TDIGEST.TRIMMED_MEAN k 0.1 0.9
+
+GET k; LLEN k; HSET k a 1; SET k v; DEL k; TYPE k
+""")
