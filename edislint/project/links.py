@@ -16,15 +16,14 @@ def escaping_link(path: str | Path, root: Path | None = None) -> Path | None:
 
     A link elsewhere, such as /dev/stdout, is the user's own.
     """
-    folder = Path(Path(path).anchor or os.getcwd())
+    folder = Path(path).anchor or os.getcwd()  # always without links, so `..` is its parent
     for name in Path(path).parts:
-        step = folder / name
-        target = Path(os.path.realpath(step))
-        if os.path.islink(step):
-            bounds = _bounds(folder, root)
-            if bounds and not any(_is_content(target, bound) for bound in bounds):
-                return step
-        folder = target
+        folder = os.path.normpath(os.path.join(folder, name))
+        if os.path.islink(folder):
+            link, folder = Path(folder), os.path.realpath(folder)
+            bounds = _bounds(link.parent, root)
+            if bounds and not any(_is_content(Path(folder), bound) for bound in bounds):
+                return link
     return None
 
 
