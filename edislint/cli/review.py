@@ -8,15 +8,15 @@ from pathlib import Path
 
 from edislint.base.location import relative
 from edislint.cli.session import Session
-from edislint.model.results import Finding
+from edislint.model.results import Analysis, Finding
 from edislint.project.file_names import BASELINE_NAME, LOCK_NAME
 from edislint.project.paths import holds_strangers, repository_of, upward
 from edislint.triage.baseline import locate_baseline, read_baselines
 from edislint.triage.identity import Identity
 
 
-def current_findings(session: Session) -> list[Finding]:
-    """Those that the baselines accept too."""
+def current_findings(session: Session, analysis: Analysis | None = None) -> list[Finding]:
+    """Those that the baselines accept too. A bad lock is refused before the session analyses."""
     changes = []
     if paths := session.workspace.files_named(LOCK_NAME):
         # Imported here because a cached run is faster without.
@@ -24,8 +24,8 @@ def current_findings(session: Session) -> list[Finding]:
         from edislint.lock.nested import changes_since
 
         locks = {path.parent: read_lock(path) for path in paths}
-        changes = changes_since(locks, session.analysis.families, session.root)
-    return session.select([*session.analysis.findings, *changes], directives=True)
+        changes = changes_since(locks, (analysis or session.analysis).families, session.root)
+    return session.select([*(analysis or session.analysis).findings, *changes], directives=True)
 
 
 def accepted_findings(session: Session) -> Counter[Identity]:
