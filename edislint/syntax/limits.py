@@ -11,14 +11,11 @@ MAX_BLOCKS = 99  # Python's own limit, which the parser enforces too
 MAX_CHAIN = 1_000
 MAX_STRINGS = 2_900  # the parser gives up at 3,000
 MAX_ELIFS = 2_000
-MAX_MANAGERS = 100
-MAX_PATTERN_BRACKETS = 12  # each one doubles the parser's time
+MAX_MANAGERS = 100  # each one nests in our own tree
 MAX_MARKS = 500_000
 
 _MARK = re.compile(r'[(),;:.]|"+|[-+~]|[*/%@&|^<>]+|\b(?:and|or|not|if|for|lambda|await)\b')
 _BRANCH = re.compile(r"(\s*)(elif\b)?")
-_CASE = re.compile(r"^[ \t\f]+case\b", re.MULTILINE)
-_PATTERN_MARK = re.compile(r"[():\n]|\bif\b")
 _REMEDY = "simplify it or exclude the file"
 
 
@@ -38,8 +35,6 @@ def check_size(data: bytes) -> None:
 
 def check_limits(code: str, shape: str) -> None:
     """Raise if the statement is past a limit. Most are too short to need a closer look."""
-    if "case" in shape:
-        _check_patterns(code, shape)
     if len(shape) > MAX_MARKS and sum(1 for _ in _MARK.finditer(shape)) > MAX_MARKS:
         cause = too_many("strings and punctuation marks in one statement", MAX_MARKS)
         raise SourceError.at(code, skip_space(shape, 0), cause)
@@ -117,17 +112,6 @@ def _check_expressions(code: str, shape: str, start: int, end: int) -> None:
             cause = too_many("calls, attributes or operators in one chain", MAX_CHAIN)
         if cause:
             raise SourceError.at(code, match.start(), cause)
-
-
-def _check_patterns(code: str, shape: str) -> None:
-    for case in _CASE.finditer(shape):
-        depth = 0
-        for mark in _PATTERN_MARK.finditer(shape, case.end()):
-            depth += (mark[0] == "(") - (mark[0] == ")")
-            if depth > MAX_PATTERN_BRACKETS:
-                raise SourceError.at(code, mark.start(), too_deep("patterns", MAX_PATTERN_BRACKETS))
-            if depth <= 0 and mark[0] != ")":
-                break
 
 
 def _check_branches(code: str, shape: str) -> None:

@@ -1,11 +1,11 @@
-"""The values of names, numbers and strings as written."""
+"""The values of names, numbers and strings that the parser has accepted."""
 
 import re
 import unicodedata
+from contextlib import suppress
 
 _ESCAPE = re.compile(r"\\([0-7]{1,3}|x\w{0,2}|u\w{0,4}|U\w{0,8}|N\{[^}]*\}|.)", re.DOTALL)
 _SINGLE = dict(zip("\\'\"abfnrtv", "\\'\"\a\b\f\n\r\t\v", strict=True)) | {"\n": ""}
-_HEX_DIGITS = {"x": 2, "u": 4, "U": 8}
 _LONGEST_INTEGER = 500  # in digits; Python may refuse to print one much longer
 
 
@@ -18,15 +18,12 @@ def integer(literal: str) -> int | None:
 
 
 def string(literal: str) -> str | bytes:
-    """Raises ValueError, with the cause, if Python would reject the literal."""
     opening = literal.index(literal[-1])
     prefix = literal[:opening].lower()
     quotes = 3 if literal.startswith(literal[-1] * 3, opening) else 1
     text = literal[opening + quotes : -quotes]
     if "b" not in prefix:
         return text if "r" in prefix else _unescape(text)
-    if not text.isascii():
-        raise ValueError("a bytes literal can hold only ASCII characters; use `\\x` escapes")
     return (text if "r" in prefix else _ESCAPE.sub(_byte, text)).encode("latin-1")
 
 
@@ -45,20 +42,12 @@ def _character(escape: re.Match[str]) -> str:
     kind = body[0]
     if kind in "01234567":
         return chr(int(body, 8))
-    if kind not in "xuUN":
-        return _SINGLE.get(kind, escape[0])
-    try:
-        if kind == "N":
+    if kind in "xuU":
+        return chr(int(body[1:], 16))
+    if kind == "N":
+        with suppress(KeyError):  # a name may be newer than this Python's tables
             return unicodedata.lookup(body[2:-1])
-        if len(body) > _HEX_DIGITS[kind]:
-            return chr(int.from_bytes(bytes.fromhex(body[1:])))
-    except (KeyError, ValueError, OverflowError):
-        # A name may be newer than this Python's tables.
-        if kind == "N" and len(body) > len("N{}"):
-            return escape[0]
-    raise ValueError(
-        f"the escape `\\{kind}` is malformed; double the backslash or use a raw string"
-    )
+    return _SINGLE.get(kind, escape[0])
 
 
 def _byte(escape: re.Match[str]) -> str:

@@ -22,6 +22,7 @@ _PLAIN_FIELDS = re.compile(r"""(?:[^{}]++|\{\{|\}\}|\{[^{}'"#=\\\n]{0,80}\})*+""
 _TEMPLATE_MARK = re.compile(r"""\\N\{[-\w ]+\}|\\[^{}]|[{}"'\n]""")
 _FIELD_MARK = re.compile(r"""[#"'()\[\]{}:]""")
 _REST_OF_LINE = re.compile(r"[ \t\f]*(?:[#\n]|\Z)")
+_FALLIBLE_ESCAPE = re.compile(r"\\[xuUN]")
 _DIRECTIVE = re.compile(r"(?<!\S)#\s*edislint\s*:\s*(.*)")
 
 
@@ -117,11 +118,13 @@ class _Scanner:
         self._hide(start, end)
 
     def _docstring(self, start: int, end: int) -> bool:
-        """Blank the string if it is a statement by itself."""
+        """Blank the string if it is a statement by itself, with nothing for the parser to check."""
         text = self.text
         line_start = text.rfind("\n", 0, start) + 1
         indent = text[line_start:start].rstrip("rRuU")
         if indent.strip(" \t") or start - line_start > len(indent) + 1:
+            return False
+        if _FALLIBLE_ESCAPE.search(text, start, end):
             return False
         self._copy(line_start)
         fresh = "".join(self.shape[self.counted :])

@@ -18,10 +18,7 @@ _FIELDS = (cst.FormattedStringExpression, cst.TemplatedStringExpression)
 
 def plain_string(node: cst.SimpleString, cursor: Cursor) -> str | bytes:
     cursor.take(node.value)
-    try:
-        return literals.string(node.value)
-    except ValueError as error:
-        raise cursor.error(cursor.at - len(node.value), str(error)) from None
+    return literals.string(node.value)
 
 
 def joined_string(node: cst.BaseExpression, cursor: Cursor, lower: _Lower) -> Expr:
@@ -83,10 +80,7 @@ def _formatted(
 
 def _text(written: str, raw: bool, cursor: Cursor) -> str:
     cursor.take(written)
-    try:
-        return literals.template_text(written, raw)
-    except ValueError as error:
-        raise cursor.error(cursor.at - len(written), str(error)) from None
+    return literals.template_text(written, raw)
 
 
 def _field(node: _Field, raw: bool, cursor: Cursor, lower: _Lower) -> list[str | Field]:

@@ -10,7 +10,7 @@ from edislint.syntax import statements as lowering
 from edislint.syntax import tree
 from edislint.syntax.decode import decode
 from edislint.syntax.loader import Loader
-from tests.syntax.support import PATH, load, loader_for, plain, problem, walk
+from tests.syntax.support import PATH, load, loader_for, plain, problem, statements, walk
 
 CLEAN = """\
 #!/usr/bin/python
@@ -64,6 +64,10 @@ def test_odd_indentation(source, column):
     assert call.span.column == column
 
 
+def test_a_docstring_with_escapes_is_no_statement():
+    assert statements("'\\x41 \\N{BULLET}'\nr'C:\\Users'") == []
+
+
 def test_a_declaration_after_code_is_a_comment():
     assert decode("x = 'é'\n# coding: latin-1\n".encode()).startswith("x = 'é'")
 
@@ -88,14 +92,14 @@ def test_a_declaration_after_code_is_a_comment():
         ("raise E, 'a'", 1, 8, "Python 2"),
         ("a\nif a:\n  b = `a`", 3, 7, "backticks is Python 2"),
         ("a <> b", 1, 3, "Python 2"),
-        ("def f():\n  a\n  chmod(p, 0755)\n  b", 3, 3, "octal"),
+        ("def f():\n  a\n  chmod(p, 0755)\n  b", 3, 12, "octal"),
         ("a = 10L", 1, 5, "Python 2"),
         ("a = ur'b'", 1, 5, "Python 2"),
         ("def f(a, (b, c)): pass", 1, 10, "Python 2"),
         ("a\nb = f(1,\ndef g(): pass", 2, 6, "`(` is never closed"),
         ("a\nb = 1)", 2, 6, "`)` closes nothing"),
         ("a\nb = [(1]", 2, 8, "does not match"),
-        ("a\nb = [\n1)", 3, 1, "does not match"),
+        ("a\nb = [\n1)", 3, 2, "does not match"),
         ("a\nb = 'c\nd'", 2, 5, "never closed"),
         ("a\nb = '''c\nd", 2, 5, "never closed"),
         ("a\nb = f'{c'", 2, 9, "never closed"),
@@ -115,12 +119,28 @@ def test_a_declaration_after_code_is_a_comment():
         ("def f():\n  a\n  b = $", 3, 7, "'$' is not a valid character"),
         ("a\nb = 'C:\\Users'", 2, 5, "raw string"),
         ("a\nb = b'é'", 2, 5, "ASCII"),
-        ("class K:\n  b = 'c' b'd'", 2, 3, "string and bytes"),
+        ("class K:\n  b = 'c' b'd'", 2, 7, "string and bytes"),
+        ("a\nb = '\\N{zz}'", 2, 5, "`\\N{zz}` names no character"),
+        ("a\nb = f'\\N{zz}{a}'", 2, 5, "`\\N{zz}` names no character"),
+        ("a\nb = '\\N'", 2, 5, "`\\N` is malformed"),
+        ("a\nb = b'\\x1'", 2, 5, "`\\x` is malformed"),
+        ("def f():\n  '''In\n  C:\\Users.'''", 2, 3, "`\\U` is malformed"),
+        ("a = 0x", 1, 5, "number is malformed"),
+        ("a\xa0= 1", 1, 2, "'\\xa0' is not a valid character"),
+        ("a = '\u2028\x85\f😀' + f(b=1, c)", 1, 21, "positional argument cannot follow"),
+        ("def f():\n  try:\n    a\n\nb", 3, 6, "expected `except` or `finally`"),
+        ("def f():\n  if a:\n\nb", 2, 3, "indented block"),
+        ("if a:\n if b:\n  c\n \td", 4, 3, "tabs and spaces"),
+        ("if a:\n\tif b:\n        c", 3, 9, "tabs and spaces"),
+        ("if a:\n  b = = 1\n c", 2, 7, "expected an expression"),
+        ("a\ntry: b\nexcept: c\nexcept E: d", 2, 1, "must be the last"),
+        ("def f():\n  class K(metaclass=a, *b): pass", 2, 24, "put the keyword last"),
     ],
 )
 def test_problem_names_its_cause(data, line, column, words):
     found = problem(data)
     assert words in found[2]
+    assert "byte range" not in found[2]
     assert found[:2] == (line, column)
 
 

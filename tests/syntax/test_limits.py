@@ -28,8 +28,8 @@ SHAPES = {
     "managers": (lambda n: "with " + "a, " * (n - 1) + "a: b", limits.MAX_MANAGERS, "managers"),
     "patterns": (
         lambda n: "match a:\n case " + "[" * n + "]" * n + ": b",
-        limits.MAX_PATTERN_BRACKETS,
-        "patterns",
+        limits.MAX_BRACKETS,
+        "brackets",
     ),
 }
 
