@@ -8,9 +8,10 @@ import click
 from edislint.cli.session import ProjectOptions, open_session, project_options
 from edislint.cli.terminal import show, wants_color
 from edislint.cli.unread import warn_of_unread
-from edislint.report.keyspace import Keyspace, render_json
-from edislint.report.keyspace_markdown import render_markdown
-from edislint.report.keyspace_text import render_text
+from edislint.report.keyspace.as_json import render_json
+from edislint.report.keyspace.as_markdown import render_markdown
+from edislint.report.keyspace.as_text import render_text
+from edislint.report.keyspace.view import Keyspace
 
 
 @click.command("keys")
@@ -39,7 +40,7 @@ def command(options: ProjectOptions, format: str, every_site: bool) -> None:
     elif format == "markdown":
         _show_as_utf8(render_markdown(keyspace))
     elif format == "toml":
-        from edislint.report.keyspace_toml import render_toml  # and the parsers of declarations
+        from edislint.report.keyspace.as_toml import render_toml  # slow to import
 
         _show_as_utf8(render_toml(keyspace.families, analysis.families))
     else:

@@ -7,8 +7,8 @@ from markdown_it import MarkdownIt
 
 from edislint.base.location import Span
 from edislint.model.results import Analysis, Signature, UnresolvedCall
-from edislint.report.keyspace import Keyspace
-from edislint.report.keyspace_text import render_text
+from edislint.report.keyspace.as_text import render_text
+from edislint.report.keyspace.view import Keyspace
 from edislint.report.plain import printable
 from edislint.typestate.terms.declarations import parse_template, parse_type
 from tests.keyspace.build import family, site

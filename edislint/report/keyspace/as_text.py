@@ -9,7 +9,7 @@ from itertools import groupby
 from click import style, unstyle
 
 from edislint.model.results import KeyFamily, KeySite
-from edislint.report.keyspace import Keyspace, site_type, sites_in_role, types_in_play
+from edislint.report.keyspace.view import Keyspace, site_type, sites_in_role, types_in_play
 from edislint.report.plain import printable
 
 _SITES_SHOWN = 4

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from edislint.model.results import KeyFamily, KeySite, UnresolvedCall
-from edislint.report.keyspace import Keyspace, site_type, sites_in_role, types_in_play
+from edislint.report.keyspace.view import Keyspace, site_type, sites_in_role, types_in_play
 from edislint.report.plain import printable
 
 _COLUMNS = ("Key", "Type", "Values", "Store", "Writers", "Readers", "Other uses")

@@ -1,0 +1,1 @@
+"""The map of the keyspace: what it shows, and a file for each format."""

@@ -1,0 +1,45 @@
+"""The keyspace as JSON, for programs."""
+
+from __future__ import annotations
+
+import json
+
+from edislint.model.results import KeySite, UnresolvedCall
+from edislint.report.keyspace.view import Keyspace
+
+
+def render_json(keyspace: Keyspace) -> str:
+    document = {
+        "version": 1,
+        "keys": [
+            {
+                "template": family.template,
+                "store": family.store,
+                "types": family.types,
+                "values": family.values,
+                "fields": dict(family.fields),
+                "conflict": family.conflicted,
+                "overlaps": [{"template": name, "type": held} for name, held in family.overlaps],
+                "sites": list(map(_site, family.sites)),
+            }
+            for family in keyspace.families
+        ],
+        "unresolved": [{**_call(call), "reason": call.reason} for call in keyspace.unresolved],
+    }
+    return json.dumps(document, indent=2) + "\n"
+
+
+def _call(call: KeySite | UnresolvedCall) -> dict[str, object]:
+    span = call.span
+    return {"path": span.path, "line": span.line, "column": span.column, "method": call.method}
+
+
+def _site(site: KeySite) -> dict[str, object]:
+    return {
+        **_call(site),
+        "function": site.function,
+        "role": site.role,
+        "creates": site.creates,
+        "accepts": site.accepts,
+        "in_test": site.in_test,
+    }
