@@ -5,6 +5,7 @@ import sys
 
 import click
 
+from edislint.cli.runner_log import show_inert
 from edislint.cli.session import ProjectOptions, open_session, project_options
 from edislint.cli.terminal import show, wants_color
 from edislint.cli.unread import warn_of_unread
@@ -46,7 +47,7 @@ def command(options: ProjectOptions, format: str, every_site: bool) -> None:
     else:
         color = wants_color(sys.stdout)
         ascii_only = not (sys.stdout.encoding or "").lower().startswith("utf")
-        show(render_text(keyspace, color=color, every_site=every_site, ascii_only=ascii_only))
+        show_inert(render_text(keyspace, color=color, every_site=every_site, ascii_only=ascii_only))
         if not options.quiet:
             show(f"{keyspace.summary()}\n")
     session.exit()

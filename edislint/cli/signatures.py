@@ -4,6 +4,7 @@ import sys
 
 import click
 
+from edislint.cli.runner_log import show_inert
 from edislint.cli.session import ProjectOptions, open_session, project_options
 from edislint.cli.terminal import show, wants_color
 from edislint.cli.unread import warn_of_unread
@@ -33,7 +34,7 @@ def command(options: ProjectOptions, format: str) -> None:
     if format == "json":
         show(render_json(signatures))
     else:
-        show(render_text(signatures, color=wants_color(sys.stdout)))
+        show_inert(render_text(signatures, color=wants_color(sys.stdout)))
         if not options.quiet:
             show(f"{counted(len(signatures), 'signature')}.\n")
     session.exit()

@@ -1,5 +1,6 @@
 """Workflow commands, which GitHub Actions shows as annotations."""
 
+import re
 from hashlib import sha256
 
 from edislint.diagnostics.codes import NAMES
@@ -16,11 +17,16 @@ def render(report: Report) -> str:
 
 
 def inert(text: str) -> str:
-    """Text for the log, in which the runner would otherwise obey a `##[...]` in quoted code."""
-    if "##[" not in text:
+    """Text for the log, where the runner would obey any `##[`, and `::` at a line's start."""
+    if "##[" not in text and not re.search(r"(?m)^[^\S\n]*::", text):
         return text
     token = sha256(ascii(text).encode()).hexdigest()  # which the text cannot contain
     return f"::stop-commands::{token}\n{text}::{token}::\n"
+
+
+def inert_strings(document: str) -> str:
+    """JSON or TOML with the same meaning, and no `##[`. No line of either starts with `::`."""
+    return document.replace("##[", "##\\u005b")
 
 
 def _command(report: Report, finding: Finding) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from click import style, unstyle
 
 from edislint.model.results import Signature
+from edislint.report.github import inert_strings
 from edislint.report.plain import printable
 
 
@@ -42,4 +43,4 @@ def render_json(signatures: Sequence[Signature]) -> str:
         }
         for signature in signatures
     ]
-    return json.dumps({"version": 1, "signatures": described}, indent=2) + "\n"
+    return inert_strings(json.dumps({"version": 1, "signatures": described}, indent=2)) + "\n"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 
 from edislint.model.results import KeySite, UnresolvedCall
+from edislint.report.github import inert_strings
 from edislint.report.keyspace.view import Keyspace
 
 
@@ -26,7 +27,7 @@ def render_json(keyspace: Keyspace) -> str:
         ],
         "unresolved": [{**_call(call), "reason": call.reason} for call in keyspace.unresolved],
     }
-    return json.dumps(document, indent=2) + "\n"
+    return inert_strings(json.dumps(document, indent=2)) + "\n"
 
 
 def _call(call: KeySite | UnresolvedCall) -> dict[str, object]:

@@ -62,8 +62,8 @@ def _call(call: KeySite | UnresolvedCall) -> str:
 
 def _code(text: str) -> str:
     """A code span for a table's cell, where a pipe needs its backslash even in code."""
-    # Parsers disagree on a backslash before an escaped pipe, so such text gets no code span.
-    if "\\|" in text or not text.strip():
+    # Parsers disagree on a backslash before an escaped pipe, and a CI runner obeys `##[`.
+    if "\\|" in text or "##[" in text or not text.strip():
         return f"<code>{_literal(text)}</code>"
     text = printable(text).replace("|", "\\|")
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from edislint.base.quoting import toml_string
 from edislint.model.families import Shape, is_named, rejects, shape
 from edislint.model.results import KeyFamily
+from edislint.report.github import inert_strings
 from edislint.typestate.terms import keys
 from edislint.typestate.terms.declarations import (
     DeclarationError,
@@ -27,7 +28,7 @@ def render_toml(shown: Sequence[KeyFamily], project: Sequence[KeyFamily]) -> str
         if is_named(family):
             spelled.setdefault(shape(family), family)
     entries = [_entry(family, alike[each]) for each, family in spelled.items()]
-    return "\n".join(["[tool.edislint.keys]", *entries]) + "\n"
+    return inert_strings("\n".join(["[tool.edislint.keys]", *entries])) + "\n"
 
 
 def _entry(family: KeyFamily, alike: list[KeyFamily]) -> str:
