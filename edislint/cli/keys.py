@@ -11,8 +11,12 @@ from edislint.cli.terminal import show, wants_color
 from edislint.cli.unread import warn_of_unread
 from edislint.report.keyspace.as_json import render_json
 from edislint.report.keyspace.as_markdown import render_markdown
-from edislint.report.keyspace.as_text import render_text
-from edislint.report.keyspace.view import Keyspace
+from edislint.report.keyspace.as_text import Detail, render_text
+from edislint.report.keyspace.view import Covers, Keyspace
+
+_FOR_PEOPLE = ("text", "markdown")
+_MOST_IN_DETAIL = 50  # templates
+_HOW_TO_SEE_MORE = "Each template shows its first call; --match GLOB or --all lists the others."
 
 
 @click.command("keys")
@@ -20,13 +24,31 @@ from edislint.report.keyspace.view import Keyspace
     "--format",
     "--output-format",
     "format",
-    type=click.Choice(["text", "json", "markdown", "toml"]),
+    type=click.Choice([*_FOR_PEOPLE, "json", "toml"]),
     default="text",
     help="By default text; toml is a schema to start from.",
 )
-@click.option("--all", "every_site", is_flag=True, help="List every call in the tree.")
+@click.option(
+    "--match",
+    "globs",
+    metavar="GLOB",
+    multiple=True,
+    help="Only the templates that match this, or that have this key; may be repeated.",
+)
+@click.option(
+    "--tests/--no-tests",
+    default=None,
+    help="Show what tests do too. By default only json and toml do.",
+)
+@click.option("--all", "every_call", is_flag=True, help="List every call, those of tests too.")
 @project_options
-def command(options: ProjectOptions, format: str, every_site: bool) -> None:
+def command(
+    options: ProjectOptions,
+    format: str,
+    globs: tuple[str, ...],
+    tests: bool | None,
+    every_call: bool,
+) -> None:
     """Map the keys: their types, writers and readers.
 
     Shows the keys that PATHS use, with their uses in the whole project, and then the calls whose
@@ -35,7 +57,15 @@ def command(options: ProjectOptions, format: str, every_site: bool) -> None:
     session = open_session(options)
     analysis = session.analyze()
     warn_of_unread(session, analysis)
-    keyspace = Keyspace.of(analysis, session.covers)
+    for_people = format in _FOR_PEOPLE
+    keyspace = Keyspace.of(analysis, session.covers, by_suppliers=for_people)
+    if globs:
+        keyspace = keyspace.matching(globs)
+    if tests is False:
+        keyspace = keyspace.without_tests(session.covers)
+    elif tests is None and for_people and not every_call:
+        keyspace = _without_tests_unless_alone(keyspace, session.covers)
+
     if format == "json":
         show(render_json(keyspace))
     elif format == "markdown":
@@ -45,12 +75,24 @@ def command(options: ProjectOptions, format: str, every_site: bool) -> None:
 
         _show_as_utf8(render_toml(keyspace.families, analysis.families))
     else:
-        color = wants_color(sys.stdout)
-        ascii_only = not (sys.stdout.encoding or "").lower().startswith("utf")
-        show_inert(render_text(keyspace, color=color, every_site=every_site, ascii_only=ascii_only))
-        if not options.quiet:
-            show(f"{keyspace.summary()}\n")
+        is_long = len(keyspace.families) > _MOST_IN_DETAIL and not globs
+        _show_text(keyspace, "full" if every_call else "brief" if is_long else "usual", options)
     session.exit()
+
+
+def _without_tests_unless_alone(keyspace: Keyspace, covers: Covers) -> Keyspace:
+    """Whoever names only tests, or only their keys, has asked for them."""
+    deployed = keyspace.without_tests(covers)
+    return deployed if deployed.families else keyspace
+
+
+def _show_text(keyspace: Keyspace, detail: Detail, options: ProjectOptions) -> None:
+    color = wants_color(sys.stdout)
+    ascii_only = not (sys.stdout.encoding or "").lower().startswith("utf")
+    show_inert(render_text(keyspace, color=color, detail=detail, ascii_only=ascii_only))
+    if not options.quiet:
+        notes = _HOW_TO_SEE_MORE if detail == "brief" else "", keyspace.omission()
+        show("".join(f"{line}\n" for line in (*notes, keyspace.summary()) if line))
 
 
 def _show_as_utf8(text: str) -> None:

@@ -1,7 +1,7 @@
 """Key families, built without analysing any code."""
 
 from edislint.base.location import Span
-from edislint.model.results import KeyFamily, KeySite
+from edislint.model.results import KeyFamily, KeySite, Supplier
 from edislint.typestate.terms import keys
 from edislint.typestate.terms.declarations import parse_template
 
@@ -26,6 +26,10 @@ def site(method, line=1, path="app.py", **changes):
     return KeySite(Span(path, line, 1, line, 2), method, "f", *METHODS[method], in_test)._replace(
         **changes
     )
+
+
+def supplier(path, line=1):
+    return Supplier(Span(path, line, 1, line, 2), "caller", path.startswith("test"))
 
 
 def family(template, *uses, store="unknown", **changes):

@@ -38,11 +38,19 @@ def test_the_tree(given, run):
         unresolved=(UNKNOWN,),
     )
     assert (
-        run("keys").stdout
+        run("keys", "--tests").stdout
         == """\
+Conflicts
 queue  CONFLICT: hash, list
   writes   rpush  app.py:1  f  as list
   reads    hget   app.py:2  f  as hash
+
+Largest prefixes
+  3  shop:  1 hash, 1 string
+  1  elsewhere
+
+Keys
+queue  CONFLICT: hash, list  (see above)
 
 shop:
 ├── shop:cart:
@@ -68,9 +76,10 @@ Calls whose key stayed unknown
 
 def test_every_family_is_in_the_tree_once():
     names = ["a", "a:", "a::", "a:{x}", "a:{y}", "a:b:c", "a/b", ":", "{k}", "x:" * 40, "x:" * 41]
+    names += ["a_", "a_b", "a_c", "a_d", "a_{x}", "a.b", "{{a:b}}", "{{a:c}}", "{k.id}:a", "{k}:b"]
     analysis = Analysis(families=tuple(family(name, "hset") for name in names))
     keyspace = Keyspace.of(analysis, lambda path: True)
-    text = render_text(keyspace, color=False, every_site=False, ascii_only=True)
+    text = render_text(keyspace, color=False, detail="usual", ascii_only=True)
     assert text.isascii()
     shown = [line.split()[-2] for line in text.splitlines() if line.endswith("  hash")]
     assert sorted(shown) == sorted(names)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 
+from edislint.base.location import Span
 from edislint.model.results import KeySite, UnresolvedCall
 from edislint.report.github import inert_strings
 from edislint.report.keyspace.view import Keyspace
@@ -31,8 +32,11 @@ def render_json(keyspace: Keyspace) -> str:
 
 
 def _call(call: KeySite | UnresolvedCall) -> dict[str, object]:
-    span = call.span
-    return {"path": span.path, "line": span.line, "column": span.column, "method": call.method}
+    return {**_place(call.span), "method": call.method}
+
+
+def _place(span: Span) -> dict[str, object]:
+    return {"path": span.path, "line": span.line, "column": span.column}
 
 
 def _site(site: KeySite) -> dict[str, object]:
@@ -43,4 +47,8 @@ def _site(site: KeySite) -> dict[str, object]:
         "creates": site.creates,
         "accepts": site.accepts,
         "in_test": site.in_test,
+        "suppliers": [
+            {**_place(span), "function": function, "in_test": in_test}
+            for span, function, in_test in site.suppliers
+        ],
     }

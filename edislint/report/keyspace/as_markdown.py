@@ -5,20 +5,32 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from edislint.model.results import KeyFamily, KeySite, UnresolvedCall
-from edislint.report.keyspace.view import Keyspace, site_type, sites_in_role, types_in_play
+from edislint.model.results import KeyFamily
+from edislint.report.keyspace.calls import ROLES, Call, calls_in_role, types_in_play
+from edislint.report.keyspace.prefixes import Prefix, largest_prefixes, prefix_tree
+from edislint.report.keyspace.view import Keyspace
 from edislint.report.plain import printable
 
 _COLUMNS = ("Key", "Type", "Values", "Store", "Writers", "Readers", "Other uses")
 
 
 def render_markdown(keyspace: Keyspace) -> str:
-    lines = ["# Redis keys", "", keyspace.summary()]
-    if keyspace.families:
-        lines += ["", *_table(_COLUMNS, map(_row, keyspace.families))]
-    if keyspace.unresolved:
-        rows = ([_call(call), _prose(call.reason)] for call in keyspace.unresolved)
-        lines += ["", "## Calls whose key stayed unknown", "", *_table(("Call", "Why"), rows)]
+    unknown = (
+        [_command(call.method, f"{call.span.path}:{call.span.line}"), _prose(call.reason)]
+        for call in keyspace.unresolved
+    )
+    prefixes = largest_prefixes(prefix_tree(keyspace.families))
+    sound = (family for family in keyspace.families if not family.conflicted)
+    sections = (
+        ("Conflicts", _COLUMNS, list(map(_row, keyspace.conflicts))),
+        ("Largest prefixes", ("Prefix", "Templates", "Types"), list(map(_prefix, prefixes))),
+        ("Keys", _COLUMNS, list(map(_row, sound))),
+        ("Calls whose key stayed unknown", ("Call", "Why"), list(unknown)),
+    )
+    lines = ["# Redis keys", "", f"{keyspace.summary()} {keyspace.omission()}".rstrip()]
+    for title, columns, rows in sections:
+        if rows:
+            lines += ["", f"## {title}", "", *_table(columns, rows)]
     return "\n".join(lines) + "\n"
 
 
@@ -36,10 +48,7 @@ def _row(family: KeyFamily) -> list[str]:
         _types(family),
         "<br>".join(map(_code, [*family.values, *fields])),
         "" if family.store == "unknown" else _code(family.store),
-        *(
-            "<br>".join(_site(family, site) for site in sites_in_role(family, role))
-            for role in ("writes", "reads", "manages")
-        ),
+        *("<br>".join(map(_call, calls_in_role(family, role))) for role in ROLES),
     ]
 
 
@@ -50,14 +59,18 @@ def _types(family: KeyFamily) -> str:
     return "<br>".join([f"**conflict: {', '.join(types_in_play(family))}**", *overlaps])
 
 
-def _site(family: KeyFamily, site: KeySite) -> str:
-    with_type = len(types_in_play(family)) > 1
-    taken_as = f" as {site_type(site)}" if with_type and site_type(site) else ""
-    return _call(site) + taken_as + " (test)" * site.in_test
+def _prefix(prefix: Prefix) -> list[str]:
+    return [_code(prefix.text), f"{len(prefix.families):,}", prefix.types()]
 
 
-def _call(call: KeySite | UnresolvedCall) -> str:
-    return f"{_code(call.method)} in {_code(f'{call.span.path}:{call.span.line}')}"
+def _call(call: Call) -> str:
+    taken_as = f" as {call.taken_as}" if call.taken_as else ""
+    via = f" via {', '.join(map(_code, call.wrappers()))}" if call.via else ""
+    return _command(call.method, call.place) + taken_as + via + " (test)" * call.in_test
+
+
+def _command(method: str, place: str) -> str:
+    return f"{_code(method)} in {_code(place)}"
 
 
 def _code(text: str) -> str:
