@@ -223,7 +223,7 @@ def test_the_standard_library_gives_no_fault(module, seed):
     "arguments",
     [
         *(("check", "--strict", "--format", name) for name in ("text", "json", "sarif", "junit")),
-        *(("keys", "--format", name) for name in ("text", "json", "markdown", "toml")),
+        *(("keys", "--format", name) for name in ("text", "json", "markdown", "toml", "html")),
         ("signatures",),
     ],
     ids=" ".join,

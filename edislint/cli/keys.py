@@ -12,9 +12,9 @@ from edislint.cli.unread import warn_of_unread
 from edislint.report.keyspace.as_json import render_json
 from edislint.report.keyspace.as_markdown import render_markdown
 from edislint.report.keyspace.as_text import Detail, render_text
-from edislint.report.keyspace.view import Covers, Keyspace
+from edislint.report.keyspace.view import Keyspace
 
-_FOR_PEOPLE = ("text", "markdown")
+_FOR_PEOPLE = ("text", "html", "markdown")
 _MOST_IN_DETAIL = 50  # templates
 _HOW_TO_SEE_MORE = "Each template shows its first call; --match GLOB or --all lists the others."
 
@@ -26,7 +26,7 @@ _HOW_TO_SEE_MORE = "Each template shows its first call; --match GLOB or --all li
     "format",
     type=click.Choice([*_FOR_PEOPLE, "json", "toml"]),
     default="text",
-    help="By default text; toml is a schema to start from.",
+    help="By default text; html is one page to keep, toml a schema to start from.",
 )
 @click.option(
     "--match",
@@ -61,13 +61,18 @@ def command(
     keyspace = Keyspace.of(analysis, session.covers, by_suppliers=for_people)
     if globs:
         keyspace = keyspace.matching(globs)
-    if tests is False:
+    if tests is None:
+        # Whoever names only tests, or only their keys, has asked for them.
+        tests = every_call or not for_people or keyspace.is_all_tests(session.covers)
+    if not tests:
         keyspace = keyspace.without_tests(session.covers)
-    elif tests is None and for_people and not every_call:
-        keyspace = _without_tests_unless_alone(keyspace, session.covers)
 
     if format == "json":
         show(render_json(keyspace))
+    elif format == "html":
+        from edislint.report.keyspace.as_html import render_html  # slow to import
+
+        show(render_html(keyspace))
     elif format == "markdown":
         _show_as_utf8(render_markdown(keyspace))
     elif format == "toml":
@@ -78,12 +83,6 @@ def command(
         is_long = len(keyspace.families) > _MOST_IN_DETAIL and not globs
         _show_text(keyspace, "full" if every_call else "brief" if is_long else "usual", options)
     session.exit()
-
-
-def _without_tests_unless_alone(keyspace: Keyspace, covers: Covers) -> Keyspace:
-    """Whoever names only tests, or only their keys, has asked for them."""
-    deployed = keyspace.without_tests(covers)
-    return deployed if deployed.families else keyspace
 
 
 def _show_text(keyspace: Keyspace, detail: Detail, options: ProjectOptions) -> None:

@@ -27,7 +27,7 @@ def obeyed(log):
 @pytest.mark.parametrize(
     ("command", "format"),
     [
-        *(("keys", name) for name in ("text", "json", "markdown", "toml")),
+        *(("keys", name) for name in ("text", "json", "markdown", "toml", "html")),
         *(("signatures", name) for name in ("text", "json")),
     ],
 )

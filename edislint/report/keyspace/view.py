@@ -43,6 +43,13 @@ class Keyspace(NamedTuple):
         kept = [each for each in trimmed if any(map(covers, _paths(each, by_suppliers=True)))]
         return self._replace(families=kept, left_out=len(self.families) - len(kept))
 
+    def is_all_tests(self, covers: Covers) -> bool:
+        """Whether only tests use these keys in the paths asked for."""
+        deployed = map(_deployed, self.families)
+        return not any(
+            covers(path) for each in deployed for path in _paths(each, by_suppliers=True)
+        )
+
     @property
     def conflicts(self) -> list[KeyFamily]:
         return [family for family in self.families if family.conflicted]
