@@ -4,10 +4,10 @@ import random
 from pathlib import Path
 
 import pytest
+from edislint.resolve.reading import focus, skims
 
 import edislint.analysis
 from edislint.base.storage import write_sealed
-from edislint.resolve.reading import focus, skims
 from tests.cli.harness import Project
 
 CLIENT = "import os, pathlib, redis\nr = redis.Redis()\n"

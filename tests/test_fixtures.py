@@ -24,8 +24,6 @@ import pytest
 from edislint.cli.check import current_findings
 from edislint.cli.session import ProjectOptions, open_session
 from edislint.model.families import shape
-from edislint.resolve.reading import focus
-from edislint.resolve.state import project
 
 FIXTURES = Path(__file__).parent / "fixtures"
 MARKER = re.compile(
@@ -106,6 +104,16 @@ def mismatches(fixture, root, monkeypatch):
         *wrong_findings(current_findings(session, analysis), marked),
         *wrong_calls(listed_calls(analysis), marked),
     ]
+    # `check` alone follows only the keys that may lead to a finding.
+    checking = open_session(ProjectOptions(no_cache=True, jobs=1, quiet=True))
+    findings = current_findings(checking)
+    if checking.faults:
+        pytest.fail(f"internal faults: {checking.faults}")
+    wrong += [
+        (at, f"{why} [check]")
+        for at, why in wrong_findings(findings, marked)
+        if (at, why) not in wrong
+    ]
     return [f"{path}:{line}: {problem}" for (path, line), problem in sorted(wrong)]
 
 
@@ -113,14 +121,6 @@ def mismatches(fixture, root, monkeypatch):
 def test_fixture(fixture, tmp_path, monkeypatch):
     wrong = mismatches(fixture, tmp_path / "project", monkeypatch)
     assert not wrong, "\n".join(wrong)
-
-
-@pytest.mark.parametrize("fixture", list(fixtures()))
-def test_fixture_as_part_of_a_large_project(fixture, tmp_path, monkeypatch):
-    """Choosing, slicing and replaying, which only large projects need, change no result."""
-    monkeypatch.setattr(focus, "SMALL_PROJECT", 0)
-    monkeypatch.setattr(project, "LITTLE_REDIS", 0)
-    test_fixture(fixture, tmp_path, monkeypatch)
 
 
 def test_every_kind_of_marker_can_fail(tmp_path, monkeypatch):

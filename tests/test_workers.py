@@ -4,12 +4,12 @@ import sys
 import threading
 
 import pytest
+from edislint.resolve.reading.sources import Sources
+from edislint.workers import Errand, WorkerDied, Workers, pool, process
 
 from edislint.model.request import Request
-from edislint.resolve.reading.sources import Sources
 from edislint.syntax import statements as lowering
 from edislint.syntax.loader import Loader
-from edislint.workers import Errand, WorkerDied, Workers, pool, process
 from tests.syntax.support import plain, with_deep_stack
 
 FILES = {

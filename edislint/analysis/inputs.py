@@ -3,47 +3,42 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
-from edislint.model.request import SchemaEntry
-from edislint.model.results import Comment, Finding
-from edislint.resolve.state.project import Project
-from edislint.syntax.loader import Loader, Module
-from edislint.typestate.terms.declarations import (
-    DeclarationError,
-    parse_directive,
-    parse_template,
-    parse_type,
-)
-from edislint.typestate.terms.program import Declare
+from edislint.base.location import Span
+from edislint.index.codebase import Codebase, directives, first_problem
+from edislint.model.results import Comment, Finding, Notice
+from edislint.resolve.roots.sharing import answer_all
+from edislint.typestate.terms.declarations import DeclarationError, parse_directive
 
 _DECLARATION = re.compile(r"(start|declare)\b")
 
 
-def answered_for(project: Project) -> list[Module]:
-    """The files whose syntax errors must surface; of others, only what is needed is parsed."""
-    request, focus = project.request, project.focus
-    unreadable = (path for path, skim in project.sources.skims.items() if not skim.marks.is_text)
-    chosen = {*focus.seeds, *unreadable, *focus.declaring, *request.named}
-    paths = (path for path in request.files if focus.is_small or path in chosen)
-    return list(filter(None, map(project.loader.load, paths)))
+def unreadable_files(
+    codebase: Codebase, broken: Iterable[str]
+) -> tuple[list[Finding], list[Notice]]:
+    """The problems of the files, and our own faults in reading them."""
+    unsound = (path for path, skim in codebase.sources.skims.items() if not skim.is_sound)
+    paths = sorted({*unsound, *broken})
+    fatal = answer_all(codebase, [("first_problem", path) for path in paths], None)
+    findings = []
+    faults = [Notice(path, 0, "the process parsing it died") for path in fatal]
+    for path in paths:
+        match () if path in fatal else first_problem(codebase, path):
+            case (None, fault):
+                faults.append(Notice(path, 0, fault))
+            case (span, message):
+                findings.append(Finding("EDI901", "error", message, Span(*span)))
+    return findings, faults
 
 
-def schema_of(entries: tuple[SchemaEntry, ...]) -> list[Declare]:
-    return [
-        Declare(parse_template(entry.template), parse_type(entry.declared), entry.span)
-        for entry in entries
-    ]
-
-
-def unreadable_files(loader: Loader) -> list[Finding]:
-    problems = sorted(loader.problems.values())
-    return [Finding("EDI901", "error", problem.message, problem.span) for problem in problems]
-
-
-def comments_of(project: Project) -> tuple[tuple[Comment, ...], list[Finding]]:
-    annotated = (path for path, skim in project.sources.skims.items() if skim.marks.has_directives)
-    modules = filter(None, map(project.loader.load, annotated))
-    comments = tuple(Comment(*directive) for module in modules for directive in module.directives)
+def comments_of(codebase: Codebase) -> tuple[tuple[Comment, ...], list[Finding]]:
+    found = (
+        each
+        for path in codebase.sources.mentioning("edislint")
+        for each in directives(codebase, path)
+    )
+    comments = tuple(Comment(text, Span(*span)) for text, span in found)
     malformed = []
     for text, span in comments:
         try:

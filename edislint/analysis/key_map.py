@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from edislint.base.location import Span
@@ -22,9 +22,9 @@ from edislint.typestate.terms.keys import (
 )
 from edislint.typestate.terms.program import Command
 from edislint.typestate.terms.types import KeyType
-from edislint.typestate.usage.excuses import main_type
 from edislint.typestate.usage.globs import Wildcard, parse_glob
-from edislint.typestate.usage.rows import Contexts, Run, with_default_prefix
+from edislint.typestate.usage.kinship import with_default_prefix
+from edislint.typestate.usage.rows import Contexts, Run, main_type
 
 _CONFLICTS = frozenset({"EDI001", "EDI002", "EDI004", "EDI005"})
 
@@ -86,16 +86,16 @@ def describe_keys(
     runs: Sequence[Run],
     contexts: Contexts,
     findings: Sequence[Finding],
-    unreached: Iterable[tuple[Span, str]],
+    unreached: Mapping[tuple[Span, str], str],
 ) -> tuple[tuple[KeyFamily, ...], tuple[UnresolvedCall, ...]]:
     by_shape: dict[Hashable, list[_Call]] = defaultdict(list)
-    reasons = dict.fromkeys(unreached, "no path that we followed reaches it")
+    reasons = dict(unreached)
     generic = []
     for run in runs:
         uses = {(use.command, use.key.text): use for use in run.outcome.uses}
         for command, keys in run.calls:
             for argument in keys:
-                key = _template(argument.text)
+                key = listed_as(argument.text)
                 use = uses.get((command, argument.text))
                 call = _Call(command, key, use, run.in_test, _is_scanned(argument.text))
                 if not has_fixed_text(key):
@@ -129,7 +129,7 @@ def _is_scanned(key: Template) -> bool:
     return any(hole.scan for hole in holes(key))
 
 
-def _template(key: Template) -> Template:
+def listed_as(key: Template) -> Template:
     """A scanned key is shown as its pattern."""
     parts: list[str | Hole] = []
     for part in key:

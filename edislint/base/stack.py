@@ -13,10 +13,12 @@ STACK_BYTES = 255 << 20  # Windows allows less than 256 MiB; only what is used t
 LEAST_STACK_BYTES = 16 << 20
 RECURSION_LIMIT = 50_000
 FRAME_SLOTS = 1 << 20
+# What survives one collection is mostly trees and summaries, which further ones would only rescan.
+_YOUNG_ONLY = (50_000, 1 << 30, 1 << 30)
 
 
 def with_deep_stack(work: Callable[[], T]) -> T:
-    """Run it in a thread, whose stack we can size. The collector would only rescan live trees."""
+    """Run it in a thread, whose stack we can size."""
     results: list[T] = []
     errors: list[BaseException] = []
 
@@ -29,17 +31,16 @@ def with_deep_stack(work: Callable[[], T]) -> T:
     # CPython keeps frames in 16 kB blocks, and maps and unmaps one whenever a call crosses an edge.
     # One huge frame makes it take a block twice that size, whose other half then holds all of ours.
     run.__code__ = run.__code__.replace(co_stacksize=FRAME_SLOTS)
-    limit, was_collecting = sys.getrecursionlimit(), gc.isenabled()
-    gc.disable()
+    limit = sys.getrecursionlimit()
+    thresholds = gc.get_threshold()
+    gc.set_threshold(*_YOUNG_ONLY)
     try:
         thread = _started(run, STACK_BYTES, limit)
         while thread.is_alive():
             thread.join(0.1)  # in steps, so that Ctrl-C gets through everywhere
         sys.setrecursionlimit(limit)
     finally:
-        if was_collecting:
-            gc.freeze()
-            gc.enable()
+        gc.set_threshold(*thresholds)
     if errors:
         raise errors[0]
     return results[0]

@@ -14,7 +14,7 @@ from edislint.lock.merging import one_for_each_call
 from edislint.model.results import Finding
 from edislint.project.paths import absolute
 from edislint.report.plain import counted
-from edislint.report.summary import measure_coverage, verdict
+from edislint.report.summary import budget_note, measure_coverage, verdict
 from edislint.triage.baseline import beyond, locate_baseline, read_baseline, tally
 from edislint.triage.identity import Identity
 
@@ -52,7 +52,13 @@ def command(
     if accepted and (fixed := _fixed(session, findings, baseline, accepted)):
         summary.append(f"`edislint baseline` would drop {counted(fixed, 'fixed finding')}.")
     counts = {**coverage._asdict(), "baselined": baselined}
-    emit(session, shown, report, summary=[*summary, str(coverage)], extra={"summary": counts})
+    emit(
+        session,
+        shown,
+        report,
+        summary=[*summary, f"{coverage}{budget_note(session.analysis)}"],
+        extra={"summary": counts},
+    )
 
 
 def _fixed(

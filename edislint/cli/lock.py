@@ -73,7 +73,7 @@ def _families(session: Session, path: Path) -> list[KeyFamily]:
         raise UserError(f"{name} was not written, since there is no Python file to read")
     if session.faults:
         raise UserError(f"{name} was not written, since the analysis is incomplete")
-    return families_in(path.parent, session.analysis.families, session.root)
+    return families_in(path.parent, session.analyze().families, session.root)
 
 
 def _earlier(path: Path) -> Lock:

@@ -25,10 +25,11 @@ from edislint.base.location import Span, relative
 from edislint.cli.options import ProjectOptions, project_options
 from edislint.cli.terminal import CLEAN, FAILED, progress_bar, tell
 from edislint.model.request import Request
-from edislint.model.results import Analysis, Finding, Footprint, Notice
+from edislint.model.results import Analysis, Finding, Notice
 from edislint.project.cache import cached_analysis, prepare_cache
 from edislint.project.discovery import CACHE_FOLDER, Targets, real_file, resolve_targets
 from edislint.project.errors import RefusedFileError, UserError
+from edislint.project.file_names import LOCK_NAME
 from edislint.project.links import LEADS_OUT, refuse_escape
 from edislint.project.paths import absolute, holds_strangers
 from edislint.project.selection import UNREADABLE
@@ -38,6 +39,7 @@ from edislint.triage.suppression import Suppressor
 
 __all__ = ["ProjectOptions", "Session", "open_session", "project_options"]
 
+_ON_EVERY_KEY = frozenset({"EDI201", "EDI202", "EDI203"})
 _UNNAMED_INPUT = "<stdin>.py"
 
 
@@ -100,7 +102,15 @@ class Session:
 
     @property
     def analysis(self) -> Analysis:
-        return self._analysis or self.analyze()
+        """Enough for the findings that are selected."""
+        return self._analysis or self.analyze(maps_keys=self.judges_every_key)
+
+    @property
+    def judges_every_key(self) -> bool:
+        """Whether a finding may come from a key whose uses agree among themselves."""
+        settings = self.workspace.all_settings()
+        is_strict = any(each.schema or each.enabled & _ON_EVERY_KEY for each in settings)
+        return is_strict or bool(self.workspace.files_named(LOCK_NAME))
 
     def for_folder(self, folder: Path) -> Session:
         """The session of the same command, had it been given this folder."""
@@ -115,9 +125,9 @@ class Session:
             self._covered_folders[folder] = full.startswith(self._asked_folders)
         return self._covered_folders[folder] or path in self._asked_files
 
-    def analyze(self, signatures: bool = False) -> Analysis:
+    def analyze(self, signatures: bool = False, maps_keys: bool = True) -> Analysis:
         """The whole project, from the cache if nothing has changed. Faults are told at once."""
-        analysis = cached_analysis(self._request(signatures), self._compute, _fits)
+        analysis = cached_analysis(self.request(signatures, maps_keys), self._compute)
         unreadable = (
             Finding(UNREADABLE, "error", notice.message, Span(notice.path, 1, 1, 1, 1))
             for notice in self._found.unreadable
@@ -157,7 +167,7 @@ class Session:
         """End the command, with 2 if the analysis had a fault."""
         click.get_current_context().exit(FAILED if self.faults else status)
 
-    def _request(self, signatures: bool) -> Request:
+    def request(self, signatures: bool = False, maps_keys: bool = True) -> Request:
         top = self.workspace.settings.top
         return Request(
             root=relative(self.root),
@@ -172,6 +182,7 @@ class Session:
             schema=top.schema,
             nested=self.workspace.nested_scopes(),
             signatures=signatures,
+            maps_keys=maps_keys,
             load_everything=os.environ.get("EDISLINT_LOAD_EVERYTHING") == "1",
             cache_dir=self._cache_dir(),
             jobs=self.options.jobs or _usable_cores(),
@@ -199,12 +210,6 @@ class Session:
             from edislint.analysis import analyze
 
             return analyze(request, progress)
-
-
-def _fits(request: Request, footprint: Footprint) -> bool:
-    from edislint.analysis.footprint import fits
-
-    return fits(request, footprint)
 
 
 def _where(notice: Notice) -> str:

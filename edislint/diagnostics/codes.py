@@ -18,9 +18,13 @@ NAMES: Mapping[str, str] = {
     "EDI201": "mixed-values",
     "EDI202": "missing-key",
     "EDI203": "undeclared-key",
+    "EDI204": "possible-conflict",
     "EDI901": "unreadable-file",
     "EDI902": "bad-directive",
 }
 
 # Off unless `--strict` or a selection turns them on.
-STRICT: frozenset[str] = frozenset({"EDI201", "EDI202", "EDI203"})
+STRICT: frozenset[str] = frozenset({"EDI201", "EDI202", "EDI203", "EDI204"})
+
+# Whatever turns off or accepts the second does so for the first too.
+COVERED_BY: Mapping[str, str] = {"EDI204": "EDI004"}

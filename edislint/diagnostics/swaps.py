@@ -3,37 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from functools import cache
 
-from edislint.typestate.terms import keys
-from edislint.typestate.terms.facts import NumericArgument, Use
+from edislint.base.conventions import CONTENT, LIFETIME, MAYBE_CONTENT, NUMBER, SCORE
+from edislint.typestate.terms.facts import NumericArgument
 from edislint.typestate.terms.types import CODECS
 
 
-def _vocabulary(text: str) -> frozenset[str]:
-    return frozenset(re.findall(r"\w+", text))
-
-
-_LIFETIMES = _vocabulary(
-    "ttl timeout expire expires expiry expiration lifetime duration seconds secs ms age"
-)
-_SCORES = _vocabulary("score weight priority rating points amount increment delta timestamp ts now")
-_NUMBERS = (
-    _LIFETIMES
-    | _SCORES
-    | _vocabulary("time count num number rank total size delay at")
-    | _vocabulary("window period interval step by n t ex exp")
-)
-_CONTENT = _vocabulary(
-    "member element payload data body content message msg text html json token name url title "
-    "word tag field serialized"
-)
-# These are sometimes numbers, so they need a stronger sign on the partner's side.
-_MAYBE_CONTENT = _vocabulary("value val id item entry result response")
-
-
-def is_suspected(number: NumericArgument, uses: Iterable[Use]) -> bool:
+def is_suspected(number: NumericArgument) -> bool:
     partner = number.partner
     if partner is None or partner.text == number.argument.text:
         return False
@@ -41,9 +18,7 @@ def is_suspected(number: NumericArgument, uses: Iterable[Use]) -> bool:
         return True
     if number.argument.value.kind in CODECS and partner_fits(number):
         return True
-    if _is_unmistakable(number) and _NUMBERS.isdisjoint(_words(number.argument.label)):
-        return True
-    return bool(partner.value.is_number) and _is_member_elsewhere(number, uses)
+    return _is_unmistakable(number) and not _names_a_number(number.argument.label)
 
 
 def partner_fits(number: NumericArgument) -> bool:
@@ -61,18 +36,18 @@ def partner_fits(number: NumericArgument) -> bool:
 def names_are_swapped(number: NumericArgument) -> bool:
     """Whether the argument is named like content while its partner fits its place."""
     words = _words(number.argument.label)
-    if not words or not _NUMBERS.isdisjoint(words) or not partner_fits(number):
+    if not words or _names_a_number(number.argument.label) or not partner_fits(number):
         return False
-    if words[-1] in _MAYBE_CONTENT:
-        return _named_for_role(number) or _is_telling_literal(number)
-    return words[-1] in _CONTENT
+    if MAYBE_CONTENT.fits(words[-1]):
+        return _named_for_role(number) or _is_telling_literal(number) or _is_a_moment(number)
+    return CONTENT.fits(words[-1])
 
 
 def _named_for_role(number: NumericArgument) -> bool:
     if number.partner is None or number.partner.value.is_number is False:
         return False
-    fitting = _LIFETIMES if number.role == "lifetime" else _SCORES
-    return not fitting.isdisjoint(_words(number.partner.label)[-1:])
+    fitting = LIFETIME if number.role == "lifetime" else SCORE
+    return any(map(fitting.fits, _words(number.partner.label)[-1:]))
 
 
 def _is_telling_literal(number: NumericArgument) -> bool:
@@ -94,17 +69,14 @@ def _is_unmistakable(number: NumericArgument) -> bool:
     return number.command.name == "ZINCRBY" or (number.role == "lifetime" and is_round)
 
 
-def _is_member_elsewhere(number: NumericArgument, uses: Iterable[Use]) -> bool:
-    text = number.argument.text
-    if not keys.holes(text) or not _NUMBERS.isdisjoint(_words(number.argument.label)):
-        return False
-    own = {argument.text for argument in number.command.arguments[:1]}
-    return any(
-        member.text == text
-        for use in uses
-        if use.command.site != number.command.site and use.key.text in own
-        for member in use.members
-    )
+def _is_a_moment(number: NumericArgument) -> bool:
+    """A float that was computed, such as the time, is a score far more often than a member."""
+    value = number.partner.value if number.partner else None
+    return value is not None and value.kind == "float" and value.literal is None
+
+
+def _names_a_number(label: str) -> bool:
+    return any(each.fits(word) for word in _words(label) for each in (LIFETIME, SCORE, NUMBER))
 
 
 @cache

@@ -43,6 +43,7 @@ class Request(NamedTuple):
     not_clients: tuple[str, ...] = ()
     schema: tuple[SchemaEntry, ...] = ()
     signatures: bool = False
+    maps_keys: bool = True  # else only the keys that may lead to a finding are followed in full
     load_everything: bool = False
     cache_dir: Path | None = None
     jobs: int = 1

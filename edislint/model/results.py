@@ -104,12 +104,12 @@ class Notice(NamedTuple):
     message: str
 
 
-class Footprint(NamedTuple):
-    """How far an analysis rests on the project's Python files."""
+class CallCount(NamedTuple):
+    """Of one file's calls that take a key."""
 
-    opened: tuple[str, ...]  # any change to one of these may matter
-    searched: tuple[str, ...]  # the others matter only by which of these words they have
-    digest: str  # of all that
+    path: str
+    seen: int
+    resolved: int
 
 
 class Analysis(NamedTuple):
@@ -123,4 +123,5 @@ class Analysis(NamedTuple):
     limits: tuple[Notice, ...] = ()  # where a budget ran out
     faults: tuple[Notice, ...] = ()  # our own failures
     inputs: tuple[str, ...] = ()  # other files that it read or looked for, such as Lua scripts
-    footprint: Footprint | None = None
+    calls: tuple[CallCount, ...] = ()
+    past_budget: int = 0  # functions that count as unknown for that

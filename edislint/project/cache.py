@@ -20,7 +20,7 @@ from edislint.base.storage import (
     write_sealed,
 )
 from edislint.model.request import Request
-from edislint.model.results import Analysis, Footprint
+from edislint.model.results import Analysis
 from edislint.project.atomic import write_atomically
 from edislint.project.discovery import CACHE_FOLDER
 from edislint.project.errors import RefusedFileError, UserError
@@ -35,9 +35,6 @@ _MARKS = {
     CACHE_TAG: "Signature: 8a477f597d28d172789f06886806bc55\n# The cache of edislint.\n",
 }
 _CLOCK_TICK_NS = 20_000_000  # how far a file's time may lag behind the clock
-
-# Whether the files that have changed are beside the point of a stored result.
-Fits = Callable[[Request, Footprint], bool]
 
 
 class _Entry(NamedTuple):
@@ -73,9 +70,7 @@ def _refuse_links(folder: Path, places: list[Path]) -> None:
         raise RefusedFileError(f"cannot keep the cache in {relative(folder)}: {culprit} is a link")
 
 
-def cached_analysis(
-    request: Request, compute: Callable[[Request], Analysis], fits: Fits
-) -> Analysis:
+def cached_analysis(request: Request, compute: Callable[[Request], Analysis]) -> Analysis:
     if request.cache_dir is None:
         return compute(request)
     path = request.cache_dir / "results" / f"{_slot(request)}{_SUFFIX}"
@@ -92,7 +87,7 @@ def cached_analysis(
         if before == known:
             mark_used(path)
             return entry.analysis
-        if _outlives_edits(entry, request, fits):
+        if request.digests == contents(known):
             analysis = entry.analysis
     analysis = analysis or compute(request)
     after = take_stamps([*on_disk, *analysis.inputs], before)
@@ -100,16 +95,6 @@ def cached_analysis(
     if not analysis.faults and _held_still(before, after, started):
         _write(path, _Entry(key, after, analysis))
     return analysis
-
-
-def _outlives_edits(entry: _Entry, request: Request, fits: Fits) -> bool:
-    changed = {file for file, _ in request.digests.items() ^ contents(entry.stamps).items()}
-    footprint, inputs = entry.analysis.footprint, entry.analysis.inputs
-    if not changed:
-        return True
-    if footprint is None or not changed.isdisjoint((*footprint.opened, *inputs)):
-        return False
-    return fits(request, footprint)
 
 
 def _held_still(before: Stamps, after: Stamps, started: int) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from edislint.diagnostics.codes import NAMES, STRICT
+from edislint.diagnostics.codes import COVERED_BY, NAMES, STRICT
 from edislint.project.errors import did_you_mean
 
 UNREADABLE = "EDI901"
@@ -64,6 +64,12 @@ def _apply(choice: Choice, inherited: frozenset[str]) -> frozenset[str]:
         enabled |= STRICT
     steps = [(selector, True) for selector in (*(choice.select or ()), *choice.extend_select)]
     steps += [(selector, False) for selector in choice.ignore]
+    ignored = expand_all(choice.ignore)
+    steps += [
+        (code, False)
+        for code, by in COVERED_BY.items()
+        if by in ignored and code not in (*(choice.select or ()), *choice.extend_select)
+    ]
     # The longer prefix wins, and `ignore` wins a tie.
     for selector, on in sorted(steps, key=lambda step: _precision(step[0])):
         enabled = enabled | expand(selector) if on else enabled - expand(selector)

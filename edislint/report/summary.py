@@ -23,15 +23,14 @@ class Coverage(NamedTuple):
 
 
 def measure_coverage(analysis: Analysis, files: int, covers: Callable[[str], bool]) -> Coverage:
-    """A call counts once, and as resolved if any of its callers supplies a known key."""
-    resolved = {
-        (site.span, site.method)
-        for family in analysis.families
-        for site in family.sites
-        if covers(site.span.path)
-    }
-    unknown = {(call.span, call.method) for call in analysis.unresolved if covers(call.span.path)}
-    return Coverage(files, len(resolved | unknown), len(resolved))
+    counts = [each for each in analysis.calls if covers(each.path)]
+    return Coverage(files, sum(each.seen for each in counts), sum(each.resolved for each in counts))
+
+
+def budget_note(analysis: Analysis) -> str:
+    if not analysis.past_budget:
+        return ""
+    return f" {counted(analysis.past_budget, 'function')} ran past the budget; `-v` says which."
 
 
 def verdict(findings: Sequence[Finding], accepted: int = 0) -> str:

@@ -70,7 +70,7 @@ def check(evidence: Evidence) -> Iterator[Sighting]:
             value = number.argument.value
             if _is_rejected(number):
                 yield _sighting(number, outcome.uses, _rejection(number), not value.inferred)
-            elif not value.is_number and swaps.is_suspected(number, outcome.uses):
+            elif not value.is_number and swaps.is_suspected(number):
                 yield _sighting(number, outcome.uses, _suspicion(number), certain=False)
 
 

@@ -18,6 +18,7 @@ from edislint.rules import (
     mixed_scan,
     mixed_values,
     not_a_number,
+    possible_conflict,
     redeclared_key,
     type_changed,
     undeclared_key,
@@ -43,6 +44,7 @@ RULES: Mapping[str, Rule] = {
         mixed_values.RULE,
         missing_key.RULE,
         undeclared_key.RULE,
+        possible_conflict.RULE,
         unreadable_file.RULE,
         bad_directive.RULE,
     )

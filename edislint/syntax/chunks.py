@@ -26,9 +26,6 @@ class ParsedChunk:
         self.text = text
         self.statements = statements
 
-    def expect(self, *, surely: bool) -> None:
-        pass
-
 
 def directive(note: Note, path: str, lines_down: int = 0) -> Directive:
     line = note.line + lines_down

@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
 
 from edislint.base.location import Span
-from edislint.base.storage import digest
-from edislint.syntax.cache import Entry, TreeCache
 from edislint.syntax.decode import decode
 from edislint.syntax.errors import SourceError
 from edislint.syntax.limits import check_size
-from edislint.syntax.module import Module
+from edislint.syntax.module import Module, Shelf
 from edislint.syntax.outline import outline
-from edislint.workers import Workers
 
 __all__ = ["Loader", "Module", "Problem"]
-
-FEW_FILES = 2
 
 
 class Problem(NamedTuple):
@@ -27,24 +21,12 @@ class Problem(NamedTuple):
 
 
 class Loader:
-    def __init__(
-        self,
-        read: Callable[[str], bytes],
-        cache_dir: Path | None = None,
-        workers: Workers | None = None,
-    ) -> None:
+    def __init__(self, read: Callable[[str], bytes]) -> None:
         self.problems: dict[str, Problem] = {}  # the first in each file
         self.faults: dict[str, str] = {}  # our own failures
+        self.shelf = Shelf()
         self._read = read
-        self._cache = None if cache_dir is None else TreeCache(cache_dir / "trees")
-        self._workers = workers or Workers()
-        self._unseen = 0  # files whose content the cache did not know
         self._modules: dict[str, Module | None] = {}
-
-    @property
-    def is_parsing_ahead(self) -> bool:
-        """Whether there are workers, and more for them than the odd edited file."""
-        return self._workers.are_allowed and self._unseen > FEW_FILES
 
     def load(self, path: str) -> Module | None:
         """None if the file cannot be read; `problems` or `faults` then says why."""
@@ -58,16 +40,10 @@ class Loader:
                 self.fault(path, f"{type(error).__name__}: {error}")
         return self._modules[path]
 
-    def save(self) -> None:
-        if self._cache is None:
-            return
-        wrote = False
-        for path, module in self._modules.items():
-            if module is not None and (entry := module.unsaved()):
-                self._cache.write(path, entry)
-                wrote = True
-        if wrote:
-            self._cache.expire()
+    def forget(self, path: str) -> None:
+        """The file has changed."""
+        for known in (self._modules, self.problems, self.faults):
+            known.pop(path, None)
 
     def reject(self, path: str, error: SourceError) -> None:
         span = Span(path, error.line, error.column, error.line, error.column + 1)
@@ -85,10 +61,4 @@ class Loader:
         except OSError as error:
             raise SourceError(f"the file cannot be read: {error.strerror or error}") from None
         check_size(data)
-        content = digest(data)
-        stored = self._cache.read(path) if self._cache else None
-        if stored is not None and stored.content == content:
-            return Module(path, stored, True, self, self._workers)
-        self._unseen += 1
-        entry = Entry(content, outline(decode(data)), stored.trees if stored else {})
-        return Module(path, entry, False, self, self._workers)
+        return Module(path, outline(decode(data)), self, self.shelf)

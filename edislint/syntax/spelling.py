@@ -2,18 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
 from edislint.base.location import Span
 from edislint.syntax import tree
-
-ASSIGNED_ATTRIBUTE = re.compile(r"\b(?:self|cls)\.(\w+)(?:\s*:[^=\n]+)? *=(?!=)")
-_ASSIGNMENT = re.compile(r"(?:\s*:[^=\n]+|(?:, *[\w.]+)*)? *[-+*|]?=(?!=)(.*)")
-_MUTATION = re.compile(
-    r"\.(?:add|append|clear|extend|insert|pop|remove|setdefault|update)\(|\[[^=\n]*\] *[-+]?=(?!=)"
-)
-_EDGE = re.compile(r"\b")
 
 
 def dotted(expression: tree.Expr | None) -> str:
@@ -87,38 +79,6 @@ def is_stub(function: tree.Function) -> bool:
         case (tree.Evaluate(tree.Opaque()),):
             return True
     return not function.body and any(last_name(d) == "abstractmethod" for d in function.decorators)
-
-
-def occurrences(text: str, name: str) -> list[int]:
-    """Where the name ends, wherever it stands as a whole word. A pattern for each is slower."""
-    ends = []
-    start = text.find(name) if name else -1
-    while start >= 0:
-        end = start + len(name)
-        if _EDGE.match(text, start) and _EDGE.match(text, end):
-            ends.append(end)
-        start = text.find(name, end)
-    return ends
-
-
-def definitions_in(text: str, function: tree.Function) -> str:
-    """The lines of the function, from each `def` of its name in the text around it."""
-    length, lines = function.last_line - function.span.line + 1, []
-    for end in occurrences(text, f"def {function.name}"):
-        lines += text[text.rfind("\n", 0, end) + 1 :].split("\n", length)[:length]
-    return "\n".join(lines)
-
-
-def assigned_values(text: str, attribute: str) -> list[str]:
-    """The first line of each value that the code gives the attribute of `self` or `cls`."""
-    owners = (f"f.{attribute}", f"s.{attribute}")
-    ends = (end for end in occurrences(text, attribute) if text.endswith(owners, 0, end))
-    return [found[1].strip() for end in ends if (found := _ASSIGNMENT.match(text, end))]
-
-
-def mutates(text: str, name: str) -> bool:
-    """Whether the code changes a collection of that name in place."""
-    return name in text and any(_MUTATION.match(text, end) for end in occurrences(text, name))
 
 
 def spelled_type(annotation: tree.Expr) -> str:

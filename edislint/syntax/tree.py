@@ -301,9 +301,6 @@ class Chunk(Hashable, Protocol):
     @property
     def statements(self) -> Body: ...
 
-    def expect(self, *, surely: bool) -> None:
-        """Say that its statements will or may be asked for, so that a worker parses them first."""
-
 
 Expr: TypeAlias = (
     Constant

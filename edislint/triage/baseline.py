@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from edislint.base.location import relative
+from edislint.diagnostics.codes import COVERED_BY
 from edislint.model.results import Finding
 from edislint.project.atomic import write_atomically
 from edislint.project.errors import UserError
@@ -41,6 +42,10 @@ def tally(findings: Iterable[Finding], base: Path) -> Counter[Identity]:
 def beyond(accepted: Counter[Identity], findings: Sequence[Finding], base: Path) -> list[Finding]:
     """Where like findings outnumber those accepted, any may be the new one, so all are shown."""
     grown = tally(findings, base) - accepted
+    spare = accepted - tally(findings, base)
+    for entry in grown.copy():
+        grown[entry] -= spare[entry._replace(code=COVERED_BY.get(entry.code, ""))]
+    grown = +grown
     return [finding for finding in findings if identify(finding, base) in grown]
 
 

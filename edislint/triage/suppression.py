@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
 from edislint.base.location import Span
+from edislint.diagnostics.codes import COVERED_BY
 from edislint.model.results import Comment, Failure, Finding, Related
 from edislint.project.settings import Settings
 from edislint.triage.ignores import BAD_DIRECTIVE, Ignore, read_ignores
@@ -19,7 +20,8 @@ class Suppressor:
         @cache
         def rules_in(path: str) -> frozenset[str]:
             settings = settings_of(path)
-            return settings.enabled - settings.ignored_in(path)
+            ignored = settings.ignored_in(path)
+            return settings.enabled - ignored - {c for c, by in COVERED_BY.items() if by in ignored}
 
         self._rules_in = rules_in
         self._ignores, self.mistakes = read_ignores(comments)
@@ -75,7 +77,7 @@ class Suppressor:
             if _reaches(ignore, code, place)
         ]
         for ignore in matching:
-            self._used.setdefault(ignore, set()).add(code)
+            self._used.setdefault(ignore, set()).update((code, COVERED_BY.get(code, code)))
         return bool(matching) or not self._is_on(code, span)
 
     def _is_on(self, code: str, span: Span) -> bool:
@@ -109,7 +111,7 @@ def _reaches(ignore: Ignore, code: str, span: Span) -> bool:
         # Otherwise a bare ignore would hide the report that it is unused.
         named = code != BAD_DIRECTIVE or ignore.span != span
     else:
-        named = code in ignore.codes
+        named = code in ignore.codes or COVERED_BY.get(code) in ignore.codes
     return named and (
         ignore.whole_file or span.line - span.lines_before <= ignore.span.line <= span.end_line
     )

@@ -5,16 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from edislint.base.records import replace
 from edislint.resolve.data.scans import filtered, without
+from edislint.resolve.data.settings_files import configured_option
+from edislint.resolve.data.type_replies import is_type_reply, live_type_names
 from edislint.resolve.domain.joins import MAX_ITEMS, MAX_OPTIONS
-from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.rewriting import renamed
 from edislint.resolve.domain.unknowns import (
     EVERY_POSITION,
     INT,
     LENGTH,
+    combine,
     derive,
     is_about,
-    renamed,
     token,
     typed,
     with_default,
@@ -39,7 +42,7 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.state.machine import Machine
 from edislint.typestate.terms.conditions import among
-from edislint.typestate.terms.keys import Hole
+from edislint.typestate.terms.keys import Hole, Lifetime
 
 MAX_LENGTH = 8 * MAX_ITEMS
 
@@ -73,6 +76,7 @@ def opened(machine: Machine, collection: Value, name: str = "value") -> Value:
 
 def items_of(machine: Machine, value: Value) -> tuple[Item, ...]:
     """What iterating gives."""
+    machine.inspect(value)
     match value:
         case Seq(items):
             return items
@@ -87,13 +91,18 @@ def items_of(machine: Machine, value: Value) -> tuple[Item, ...]:
             found = [item for each in options for item in items_of(machine, each)]
             return optional(found[:MAX_ITEMS])
     since = machine.tick()
-    hole = machine.hole()
-    if isinstance(value, Symbol):
-        hole.origin = hash((value.hole.origin, "element"))
+    hole = element_of(machine, value.hole) if isinstance(value, Symbol) else machine.hole()
     return (Item(Symbol(hole), since),)
 
 
+def element_of(machine: Machine, collection: Hole) -> Hole:
+    element = combine("element", [machine.hole(origin=0), collection], "value")
+    element.derivation = None
+    return element
+
+
 def entries_of(machine: Machine, value: Value) -> tuple[Entry, ...]:
+    machine.inspect(value)
     if isinstance(value, Symbol) and value.content is not None:
         value = value.content
     if isinstance(value, Map):
@@ -137,18 +146,19 @@ def _at(machine: Machine, items: tuple[Item, ...], index: Value) -> Value | None
         items = items[_fixed_length(items) :] or items  # an index is computed for what varies
     # Where lengths vary, and in a script's KEYS, each stretch of positions has its own role.
     is_varying = _fixed_length(items) < len(items)
-    has_roles = not is_about(index, EVERY_POSITION) if is_varying else machine.frame.is_script
+    has_roles = not is_about(index, EVERY_POSITION) if is_varying else machine.is_script
     if not 0 < len(items) <= (1 if has_roles else MAX_OPTIONS):
         return None
     # The same index gives the same element.
     since = items[0].since or 0
-    place = Hole(hash((machine.number, since, position)), 0, "value", since)
+    place = Hole(hash((machine.scope.identity, since, position or 0)), 0, "value", since)
     tag = selector if position is None else place
     return machine.any_of([one_of(machine, item, tag) for item in items], selector)
 
 
 def look_up_key(machine: Machine, mapping: Map, key: Value, missing: Value | None) -> Value:
     """`mapping[key]`, or with a value for `missing`, `mapping.get(key, missing)`."""
+    machine.inspect(key)
     wanted = token(key)
     maybe: list[Entry] = []
     for entry in reversed(mapping.entries):
@@ -171,6 +181,10 @@ def look_up_key(machine: Machine, mapping: Map, key: Value, missing: Value | Non
         return machine.unknown()
     tokens = [token(entry.key) for entry in maybe]
     if isinstance(key, Symbol) and all(tokens) and all(entry.since is None for entry in maybe):
+        if is_type_reply(key):
+            live = live_type_names(machine, key, [entry.key for entry in maybe], machine.span)
+            maybe = [entry for entry in maybe if literal(entry.key) in live]
+            tokens = [token(entry.key) for entry in maybe]
         constants = [each[0] for each in tokens if each]
         guards = [among(key.hole, (constant,)).when_true for constant in constants]
         options = [Option(guard, entry.value) for guard, entry in zip(guards, maybe, strict=True)]
@@ -204,6 +218,7 @@ def _hole_name(key: str | None) -> str:
 
 
 def subscript(machine: Machine, owner: Value, index: Value) -> Value:
+    machine.inspect(owner, index)
     if isinstance(owner, Choice):
         return machine.lift(lambda each: subscript(machine, each, index), owner)
     if isinstance(index, Choice):
@@ -218,6 +233,11 @@ def subscript(machine: Machine, owner: Value, index: Value) -> Value:
     elif isinstance(owner, Symbol) and (constant := token(index)):
         name = _hole_name(literal(index))
         found = Symbol(derive(owner.hole, f"[{constant[0]}]", name), foreign=owner.foreign)
+        step = owner.hole.derivation
+        if step and step.operation[0] == "[" and owner.hole.lifetime is Lifetime.LASTING:
+            found = with_default(
+                found, configured_option(machine, step.operation[1:-1], literal(index))
+            )
     elif isinstance(owner, Symbol) and owner.foreign:
         found = replace(machine.unknown(), foreign=True)
     return machine.unknown() if found is None else found

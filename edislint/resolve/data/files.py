@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 
+from edislint.index.codebase import dotted_name, imported
+from edislint.index.imports import folder_of
 from edislint.resolve.domain.values import (
     Arguments,
     FilePath,
@@ -32,9 +34,18 @@ def joined(*values: Value | None) -> str | None:
 
 
 def contents(machine: Machine, path: str | None) -> Value | None:
-    sources, reader = machine.project.sources, machine.frame.module.path
-    found = None if path is None else sources.script(os.path.normpath(path), reader)
-    return None if found is None else Text((found[1],) if found[1] else (), source=found[0])
+    project = machine.project
+    is_data = path is not None and path.endswith(".lua")
+    for place in project.sources.places_for(path, machine.module) if path and is_data else ():
+        if (found := project.engine.read(("data", place))) is not None:
+            return Text((found,) if found else (), source=place)
+    return None
+
+
+def scripts_in(machine: Machine, folder: str) -> list[str]:
+    project = machine.project
+    places = project.sources.places_for(folder, machine.module)
+    return next(filter(None, (project.engine.read(("scripts", each)) for each in places)), [])
 
 
 def path_attribute(machine: Machine, file: FilePath, name: str) -> Value:
@@ -52,7 +63,7 @@ def path_method(machine: Machine, file: FilePath, name: str, arguments: Argument
     if name in _READERS:
         return contents(machine, file.path)
     if name in ("glob", "iterdir") and literal(arguments.get(0)) in (None, "*", "*.lua"):
-        found = machine.project.sources.scripts_in(file.path)
+        found = scripts_in(machine, file.path)
         return sequence(*map(FilePath, found), kind="list") if found else None
     path = None
     if name == "joinpath":
@@ -66,9 +77,14 @@ def path_method(machine: Machine, file: FilePath, name: str, arguments: Argument
 
 def _package_folder(machine: Machine, package: Value | None) -> FilePath | None:
     if (name := literal(package)) is not None:
-        here = machine.frame.module
-        package = here if name == here.name else machine.project.index.find(here, name)
-    return FilePath(package.folder) if isinstance(package, Module) else None
+        project, here = machine.project, machine.module
+        found = (
+            [here]
+            if name == dotted_name(project, here)
+            else imported(project, folder_of(here), name, 0)
+        )
+        package = Module(found[0]) if found else None
+    return FilePath(folder_of(package.path)) if isinstance(package, Module) else None
 
 
 def _as_path(machine: Machine, arguments: Arguments) -> Value | None:
@@ -91,7 +107,7 @@ def _on_text(operation: Callable[[str], str]) -> Callable[[Machine, Arguments], 
 
 def _listdir(machine: Machine, arguments: Arguments) -> Value | None:
     folder = path_of(arguments.get(0))
-    found = machine.project.sources.scripts_in(folder) if folder else []
+    found = scripts_in(machine, folder) if folder else []
     return sequence(*(text(os.path.basename(f)) for f in found), kind="list") if found else None
 
 

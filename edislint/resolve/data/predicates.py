@@ -7,9 +7,12 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from edislint.base.location import Span
+from edislint.index.units import short_name
 from edislint.resolve.data.containers import is_exact, items_of
 from edislint.resolve.data.strings import lone_hole, unknown_from
+from edislint.resolve.data.type_replies import is_type_reply, live_type_names
 from edislint.resolve.domain.joins import common_facts
+from edislint.resolve.domain.summary import Demand
 from edislint.resolve.domain.unknowns import combine, derive, token
 from edislint.resolve.domain.values import (
     NONE,
@@ -33,8 +36,6 @@ from edislint.resolve.domain.values import (
 from edislint.resolve.state.machine import Machine
 from edislint.typestate.terms.conditions import Condition, Guard, among, contradict, truthy
 from edislint.typestate.terms.keys import holes
-from edislint.typestate.terms.program import DeadTypeCheck
-from edislint.typestate.terms.types import KeyType
 
 Test = Condition | bool
 
@@ -46,7 +47,6 @@ _ORDERINGS: dict[str, Callable[[Any, Any], Any]] = {
 }
 # On a count, these only ask whether it is zero.
 _ASKS_IF_POSITIVE = {(">", 0): True, (">=", 1): True, ("<", 1): False, ("<=", 0): False}
-_TYPE_REPLIES = frozenset(key_type.reply for key_type in KeyType)
 _CLASSES_OF_KIND = {
     "int": {"int", "Number", "Real", "Integral"},
     "float": {"float", "Number", "Real"},
@@ -65,6 +65,7 @@ def negated(outcome: Test) -> Test:
 
 def test(machine: Machine, value: Value) -> Test:
     """Whether the value is true, as far as this path tells."""
+    machine.demand(Demand.TESTED, value)
     if type(value) is not Choice:
         return _decided(machine, _truth(machine, value))
     return _decided(machine, _over(machine, value, lambda each: _truth(machine, each)))
@@ -113,7 +114,7 @@ def _over(machine: Machine, value: Value, predicate: Callable[[Value], Test]) ->
         return Condition(when_true, when_false)
     # Common facts lose what `a or b` says, so the test as a whole gets a subject too.
     subjects = [fact.subject for guard in ways[True] for fact in guard]
-    form = tuple(tuple(fact[1:] for fact in guard) for guard in ways[True])
+    form = repr([[(sorted(map(repr, f.values)), f.holds) for f in guard] for guard in ways[True]])
     subject = combine(form, subjects) if all(ways[True]) else machine.hole()
     steps = (each.derivation for each in subjects if each.derivation)
     subject.derivation = subject.derivation or next(
@@ -158,6 +159,7 @@ def compare(machine: Machine, how: str, left: Value, right: Value, span: Span) -
             return _contains(machine, second, first, span)
         return _equal(machine, first, second, span)
 
+    machine.demand(Demand.TESTED if is_none(right) else Demand.INSPECTED, left, right)
     outcome = _over(machine, left, lambda a: _over(machine, right, lambda b: pair(a, b)))
     return _decided(machine, negated(outcome) if how in ("!=", "is not", "not in") else outcome)
 
@@ -205,47 +207,31 @@ def _equal(machine: Machine, left: Value, right: Value, span: Span) -> Test:
             subject, name = (left, right.path) if right.path else (right, left.path)
             return among(subject.hole, (name,))
     if isinstance(left, Class) and isinstance(right, Class):
-        return left is right
+        return left.name == right.name
     return True if left is right else truthy(unknown_from(machine, "==", left, right).hole)
 
 
 def _among(machine: Machine, subject: Symbol, constants: list[Value], span: Span) -> Test:
     tokens: list[Hashable] = [each[0] for constant in constants if (each := token(constant))]
-    if subject.reading is None or subject.reading.command.name != "TYPE":
-        # A helper is ready for None; that is no sign that its caller is given it.
-        is_helper = machine.frame.function is not machine.entry
-        if tokens == [None] and is_helper and subject.hole in machine.required:
-            return False
+    if not is_type_reply(subject):
         if tokens == [None] and subject.type.kind != "unknown" and not subject.answers:
             return among(subject.hole, tokens) if subject.type.inferred else False
         return among(subject.hole, tokens)
-    command = subject.reading.command
-    is_bytes = {"bytes": True, "str": False}.get(subject.type.kind)
-    live, dead = [], []
-    for constant in constants:
-        constant = constant.value if isinstance(constant, Member) else constant
-        if isinstance(constant, Text) and (word := literal(constant)) is not None:
-            # A module's type, which we may not know, is nine characters long.
-            exists = word in _TYPE_REPLIES or (len(word) == 9 and not word.islower())
-            if exists and is_bytes in (None, constant.is_bytes):
-                live.append(word)
-            else:
-                spelled = word.encode(errors="replace") if constant.is_bytes else word
-                dead.append(DeadTypeCheck(command, spelled, is_bytes, span))
-    machine.trace.live_checks.update((command, word) for word in live)
-    if not live:
-        machine.trace.dead_checks += dead[:1]
+    live = live_type_names(machine, subject, constants, span)
     return among(subject.hole, live) if live else False
 
 
 def _contains(machine: Machine, container: Value, wanted: Value, span: Span) -> Test:
     if isinstance(container, (Seq, Map)):
         members = [item.value for item in items_of(machine, container) if item.since is None]
+        machine.inspect(*members)
         if token(wanted) and token(wanted) in map(token, members):
             return True
         are_all = len(members) == len(items_of(machine, container))
         if isinstance(wanted, Script) and are_all and all(type(m) is Script for m in members):
-            return wanted in members
+            return any(
+                literal(m.source) == literal(wanted.source) for m in members if type(m) is Script
+            )
         is_whole = are_all and all(map(token, members))
         # A collection that is empty here may be one that a loop fills.
         if is_whole and (members or is_exact(machine, container)):
@@ -256,7 +242,7 @@ def _contains(machine: Machine, container: Value, wanted: Value, span: Span) -> 
     scanned = container.content if isinstance(container, Symbol) else container
     items = scanned.items if isinstance(scanned, Seq) else ()
     is_scan = any(isinstance(item.value, Symbol) and item.value.hole.scan for item in items)
-    if is_scan and ".remove(" in machine.running_text():
+    if is_scan and machine.uses_method("remove"):
         return True  # either way, the name is not among the keys afterwards
     piece, whole = literal(wanted), literal(container)
     if piece is not None and whole is not None:
@@ -269,6 +255,7 @@ def _contains(machine: Machine, container: Value, wanted: Value, span: Span) -> 
 
 
 def is_instance(machine: Machine, value: Value, classes: Value) -> Test:
+    machine.inspect(value, classes)
     wanted = [item.value for item in classes.items] if isinstance(classes, Seq) else [classes]
     wanted = [each for option in wanted for each in alternatives(option)]
     names = frozenset(_class_name(each) for each in wanted)
@@ -277,9 +264,13 @@ def is_instance(machine: Machine, value: Value, classes: Value) -> Test:
         if "" in names:
             return machine.any_condition()
         if isinstance(each, (Instance, Member)):
-            own = {c.node.name for c in each.cls.ancestors}
+            own = set(map(short_name, each.cls.ancestors))
             own |= {base.rpartition(".")[2] for base in each.cls.outside_bases}
-            if own & names or ((isinstance(each, Member) or not each.is_view) and _closed(wanted)):
+            is_exact = isinstance(each, Member) or each.state != "view"
+            is_unrelated = all(
+                isinstance(c, Class) and each.cls.name not in c.ancestors for c in wanted
+            )
+            if own & names or is_unrelated or (is_exact and _closed(wanted)):
                 return bool(own & names)
         elif (kinds := _classes_of(each)) is not None:
             return not kinds.isdisjoint(names)
@@ -298,7 +289,7 @@ def _closed(classes: list[Value]) -> bool:
 
 def _class_name(value: Value) -> str:
     if isinstance(value, Class):
-        return value.node.name
+        return value.title
     return value.path.rpartition(".")[2] if isinstance(value, Symbol) else ""
 
 

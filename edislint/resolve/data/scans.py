@@ -4,21 +4,36 @@ from __future__ import annotations
 
 from functools import partial
 
-from edislint.resolve.domain.records import replace
-from edislint.resolve.domain.unknowns import holes_in, scanned_root
-from edislint.resolve.domain.values import Choice, Item, Seq, Symbol, Text, Value, literal
+from edislint.base.records import replace
+from edislint.resolve.domain.unknowns import derive, holes_in, scanned_root
+from edislint.resolve.domain.values import (
+    NONE,
+    Choice,
+    Item,
+    Seq,
+    Symbol,
+    Text,
+    Value,
+    integer,
+    is_none,
+    literal,
+    sequence,
+    text,
+)
 from edislint.resolve.state.machine import Machine
 from edislint.typestate.terms.conditions import FALSY, Fact
-from edislint.typestate.terms.keys import Hole, KeyFilter
+from edislint.typestate.terms.keys import Derivation, Hole, KeyFilter
+from edislint.typestate.usage.globs import fixed_start
 
 _UNKNOWN_TEST = KeyFilter("other", frozenset(), True)
+_AFTER = "after"
 _ON_TEXT = ("startswith", "endswith", "contains")
 
 
 def note_inspection(machine: Machine, value: Value, *, can_pass_over: bool = False) -> None:
     """A scanned key is taken apart or converted, and code that this fails for may skip it."""
     root = scanned_root(value.hole) if isinstance(value, Symbol) else None
-    if root is not None and (can_pass_over or "except" in machine.running_text()):
+    if root is not None and (can_pass_over or machine.is_guarded):
         machine.inspected.add(root)
 
 
@@ -35,12 +50,22 @@ def filtered(machine: Machine, value: Value) -> Value:
     found = [
         key_filter
         for fact in machine.assumed
-        if scanned_root(fact.subject) == value.hole and (key_filter := _as_filter(fact, value.hole))
+        if (root := scanned_root(fact.subject)) and _may_be_one(root, value.hole, fact)
+        if (key_filter := _as_filter(fact, root))
     ]
     if value.hole in machine.inspected:
         found.append(_UNKNOWN_TEST)
     filters = tuple(dict.fromkeys((*scan.filters, *found)))
     return replace(value, hole=replace(value.hole, scan=scan._replace(filters=filters)))
+
+
+def _may_be_one(tested: Hole, key: Hole, fact: Fact) -> bool:
+    """Types that were fetched for all the keys of a scan come back in step with them."""
+    step = fact.subject.derivation
+    is_type = step is not None and step.operation == "TYPE"
+    return tested == key or bool(
+        is_type and tested.scan and key.scan and tested.scan.span == key.scan.span
+    )
 
 
 def without(value: Value, removed: Value) -> Value:
@@ -65,3 +90,37 @@ def _as_filter(fact: Fact, key: Hole) -> KeyFilter | None:
         if step.operation in _ON_TEXT and fact.values == FALSY:
             return KeyFilter(step.operation, step.operands, not fact.holds)
     return _UNKNOWN_TEST
+
+
+def after_prefix(value: Symbol, method: str, given: list[Value]) -> Value | None:
+    """What is left of a scanned name without the fixed start of its pattern, or some of that."""
+    scan = value.hole.scan
+    start = fixed_start(scan.pattern) if scan else ""
+    first, second = (*given, NONE, NONE)[:2]
+    cut, count = literal(first), integer(first)
+    if method == "slice" and count and is_none(second) and count <= len(start):
+        cut = start[:count]
+    elif (
+        method in ("split", "partition")
+        and cut
+        and cut in start
+        and (method == "partition" or integer(second) == 1)
+    ):
+        head = start.partition(cut)[0]
+        rest = replace(value, hole=derive(value.hole, _AFTER, operands=frozenset({head + cut})))
+        parts = (text(head), rest) if method == "split" else (text(head), first, rest)
+        return sequence(*parts, kind="list")
+    elif not (method == "removeprefix" or (method == "replace" and literal(second) == "")):
+        return None
+    if not cut or not start.startswith(cut):
+        return None
+    return replace(value, hole=derive(value.hole, _AFTER, operands=frozenset({cut})))
+
+
+def rejoined(value: Value) -> Value:
+    """The scanned key itself, if the text puts back what was cut from it."""
+    match value.parts if isinstance(value, Text) else ():
+        case (str(start), Hole(derivation=Derivation(key, operation, operands))):
+            if operation == _AFTER and operands == {start}:
+                return Symbol(key)
+    return value

@@ -6,8 +6,9 @@ import re
 import string
 from collections.abc import Callable, Sequence
 
+from edislint.base.records import replace
 from edislint.resolve.domain.joins import MAX_OPTIONS, one_unknown
-from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.summary import Demand
 from edislint.resolve.domain.unknowns import STR, computed, derive
 from edislint.resolve.domain.values import (
     AS_TEXT,
@@ -32,9 +33,11 @@ from edislint.resolve.domain.values import (
     text,
 )
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.terms.conditions import contradict, truthy
+from edislint.syntax import tree
+from edislint.typestate.terms.conditions import among, contradict, truthy
 from edislint.typestate.terms.keys import SEPARATORS, Hole, concatenate, holes
 
+MAX_WORDS = 6
 MAX_PARTS = 40
 MAX_LENGTH = 200_000
 _PERCENT = re.compile(r"%(?:\((\w+)\))?([-#0 +]*\d{0,3}(?:\.\d{1,2})?)([a-zA-Z%])")
@@ -54,13 +57,14 @@ def unknown_from(machine: Machine, operation: str, *operands: Value) -> Symbol:
 def as_filler(value: Value) -> Value:
     """A constant that arrives in a variable stands for all that the variable may hold."""
     if type(value) is Text and (known := literal(value)) and known not in value.fillers:
-        return Text(value.parts, value.is_bytes, value.fillers | {known}, value.source)
+        return Text(value.parts, value.is_bytes, value.fillers | {known}, value.source, value.maker)
     return value
 
 
 def shown(machine: Machine, value: Value, conversion: str = "", spec: str | None = "") -> Value:
     """The value as a format field shows it."""
     plain = conversion in ("", "s") and spec in ("", "s", "d")
+    machine.demand(Demand.SENT if plain else Demand.INSPECTED, value)
     match value:
         case Choice():
             # None is a placeholder that the code replaces before it gets here.
@@ -85,20 +89,21 @@ def shown(machine: Machine, value: Value, conversion: str = "", spec: str | None
             if any(base.endswith(("StrEnum", "IntEnum")) for base in cls.outside_bases):
                 return shown(machine, as_filler(inner), conversion, spec)
             if not machine.project.declares(cls, "__str__"):
-                return as_filler(text(f"{cls.node.name}.{name}"))
-            return machine.call(machine.attribute(value, "__str__"), positional())
-        case Instance() if AS_TEXT in value.cells.values:
-            return value.cells.values[AS_TEXT]
+                return as_filler(text(f"{cls.title}.{name}"))
+            return machine.aside(machine.attribute(value, "__str__"), positional())
+        case Instance(cls) if "builtins.str" in cls.outside_bases:
+            return shown(machine, machine.stored(value, AS_TEXT)[0] or machine.unknown())
         case FilePath(path):
             return text(path)
         case Instance(cls) if machine.project.declares(cls, "__str__"):
-            return machine.call(machine.attribute(value, "__str__"), positional())
+            return machine.aside(machine.attribute(value, "__str__"), positional())
     return unknown_from(machine, f"!{conversion}:{spec}", value)
 
 
 def concatenated(machine: Machine, pieces: Sequence[Value], is_bytes: bool = False) -> Value:
     """The pieces in a row; a choice among them makes a choice of texts."""
     results = [Option((), Text((), is_bytes))]
+    machine.demand(Demand.SENT, *pieces)
     for piece in pieces:
         options = _spellings(machine, piece)
         if len(options) * len(results) > MAX_OPTIONS:
@@ -114,13 +119,28 @@ def concatenated(machine: Machine, pieces: Sequence[Value], is_bytes: bool = Fal
 
 def _spellings(machine: Machine, piece: Value) -> list[Option]:
     """The values of a piece; unknowns that would all read alike make one hole."""
-    options = machine.options(piece)
+    options = [new for each in machine.options(piece) for new in _spelled_out(machine, each)]
     if len(options) > 1:
         symbols = [value for _, value in options if isinstance(value, Symbol)]
         plain = [each.hole for each in symbols if not (each.hole.default or each.hole.scan)]
         if len(plain) == len(options):
             return [Option((), Symbol(one_unknown(options, plain)))]
     return options
+
+
+def _spelled_out(machine: Machine, option: Option) -> list[Option]:
+    """An unknown that has been found among a few words is one of them."""
+    guard, value = option
+    for subject, words, holds in (
+        (*guard, *machine.facts_on(value.hole)) if type(value) is Symbol else ()
+    ):
+        is_own = holds and isinstance(value, Symbol) and subject == value.hole
+        if is_own and len(words) <= MAX_WORDS and all(type(word) is str and word for word in words):
+            facts = (
+                (among(subject, (word,)).when_true, str(word)) for word in sorted(words, key=str)
+            )
+            return [Option(guard + fact, text(word)) for fact, word in facts]
+    return [option]
 
 
 def _extended(machine: Machine, start: Text, end: Value) -> Text:
@@ -134,13 +154,14 @@ def _extended(machine: Machine, start: Text, end: Value) -> Text:
         parts, fillers, source = (*start.parts, hole), start.fillers, start.source
     if len(parts) > MAX_PARTS or sum(len(p) for p in parts if isinstance(p, str)) > MAX_LENGTH:
         return Text((machine.hole(),), start.is_bytes)
-    return Text(parts, start.is_bytes, fillers, source)
+    return Text(parts, start.is_bytes, fillers, source, start.maker or getattr(end, "maker", ""))
 
 
 def _filled(
     machine: Machine, pattern: Text, expand: Callable[[str], list[Value] | None]
 ) -> Value | None:
-    pieces: list[Value] = [Text((), False, pattern.fillers, pattern.source)]
+    maker = repr(literal(pattern)) if _is_named(machine.node) else pattern.maker
+    pieces: list[Value] = [Text((), False, pattern.fillers, pattern.source, maker)]
     for part in pattern.parts:
         more = expand(part) if isinstance(part, str) else [Symbol(part)]
         if more is None:
@@ -149,17 +170,29 @@ def _filled(
     return concatenated(machine, pieces, pattern.is_bytes)
 
 
+def _is_named(call: tree.Call | None) -> bool:
+    """Whether it is a call of a format that is kept elsewhere."""
+    callee = call and call.callee
+    return (
+        isinstance(callee, tree.Attribute)
+        and callee.name == "format"
+        and not isinstance(callee.owner, tree.Constant)
+    )
+
+
 def _field_of(machine: Machine, fields: Value, name: str) -> Value:
     if isinstance(fields, Map):
         for key, value, since in reversed(fields.entries):
             if since is None and literal(key) == name:
                 return as_filler(value)
     if isinstance(fields, Symbol):
+        machine.inspect(fields)
         return Symbol(derive(fields.hole, f"[{name}]", name))
     return machine.unknown(name)
 
 
 def percent(machine: Machine, pattern: Text, operand: Value) -> Value | None:
+    machine.inspect(pattern)
     is_tuple = isinstance(operand, Seq) and operand.kind == "tuple"
     given = (
         Arguments(operand.items) if isinstance(operand, Seq) and is_tuple else positional(operand)
@@ -222,11 +255,13 @@ def _format(machine: Machine, pattern: Text, arguments: Arguments) -> Value | No
 
 def _join(machine: Machine, separator: Text, operand: Value) -> Value:
     if not isinstance(operand, Seq):
+        machine.inspect(operand)
         return replace(unknown_from(machine, "join", separator, operand), type=STR)
     pieces: list[Value] = []
     previous: Item | None = None
     for item in operand.items:
         if item.since is None or previous is None or previous.since is None:
+            machine.inspect(*[item.value] * (item.since is not None))
             # However many the repeated items are, they make one hole.
             rest = item.value if item.since is None else machine.unknown("parts")
             pieces += (separator, rest) if pieces else (rest,)
@@ -243,7 +278,9 @@ def _on_literal(subject: Text, name: str, arguments: Arguments) -> Value | None:
         if None in constants:
             return None
         given.append(tuple(constants) if isinstance(value, Seq) else constants[0])
-    if known is None or arguments.keywords or (name == "replace" and len(known) > 10_000):
+    if known is None or arguments.keywords:
+        return None
+    if name == "replace" and len(known) * len(str(given[1:2])) > MAX_LENGTH:
         return None
     try:
         result = getattr(known, name)(*given)
@@ -280,6 +317,8 @@ def _on_template(machine: Machine, subject: Text, name: str, operand: str | None
 def string_method(machine: Machine, subject: Text, name: str, arguments: Arguments) -> Value:
     first = arguments.get(0)
     result: Value | None = None
+    if name not in ("encode", "decode"):
+        machine.inspect(subject, *(() if name in ("format", "join") else arguments.values()))
     if name in ("encode", "decode"):
         result = replace(subject, is_bytes=name == "encode")
     elif name == "format":
@@ -307,7 +346,9 @@ def _replaced(machine: Machine, subject: Text, old: str | None, new: Value | Non
     if not old or new is None or (old in SEPARATORS and holes(subject.parts)):
         return None
 
-    def expand(part: str) -> list[Value]:
+    def expand(part: str) -> list[Value] | None:
+        if part.count(old) > MAX_PARTS:
+            return None
         return [each for piece in part.split(old) for each in (new, text(piece))][1:]
 
     return _filled(machine, subject, expand)
@@ -319,3 +360,8 @@ def lone_hole(value: Value) -> Hole | None:
         return value.hole
     parts = value.parts if isinstance(value, Text) else ()
     return parts[0] if len(parts) == 1 and isinstance(parts[0], Hole) else None
+
+
+def as_text_of(value: Value) -> Value:
+    """An instance of a subclass of str as its text; anything else as it is."""
+    return dict(value.fields).get(AS_TEXT, value) if isinstance(value, Instance) else value

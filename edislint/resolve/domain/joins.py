@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from edislint.resolve.domain.records import replace
+from edislint.base.records import replace
 from edislint.resolve.domain.unknowns import combine
 from edislint.resolve.domain.values import (
     NEVER,
     Choice,
+    Class,
     Client,
     Const,
     Entry,
+    Instance,
     Item,
     Map,
     Option,
@@ -28,6 +30,7 @@ from edislint.typestate.terms.program import Branch, Program
 
 MAX_OPTIONS = 12
 MAX_PLAIN_OPTIONS = 4
+MAX_OBJECTS = 4
 MAX_FACTS = 6
 MAX_ITEMS = 64
 
@@ -44,6 +47,8 @@ def same(first: Value, second: Value) -> bool:
     if type(first) is Const and type(second) is Const:
         return first.value == second.value and type(first.value) is type(second.value)
     # Collections share their parts, so comparing them in depth could take exponential time.
+    if type(first) is Instance and type(second) is Instance:
+        return first.hole == second.hole and first.cls.name == second.cls.name
     return not isinstance(first, (Seq, Map, Queued, Choice)) and first == second
 
 
@@ -84,6 +89,8 @@ def join(options: Iterable[Option]) -> Value | None:
             distinct.append(option)
     if len(distinct) > MAX_PLAIN_OPTIONS and all(_is_plain(option.value) for option in distinct):
         return None
+    if len(distinct) > MAX_OBJECTS:
+        distinct = _with_one_object(distinct)
     if len(distinct) > MAX_OPTIONS:
         distinct = [option for option in distinct if not is_data(option.value)][:MAX_OPTIONS]
     if len(distinct) < 2:
@@ -94,6 +101,19 @@ def join(options: Iterable[Option]) -> Value | None:
         if as_one is not None:
             return as_one
     return Choice(tuple(distinct))
+
+
+def _with_one_object(options: list[Option]) -> list[Option]:
+    """Objects of many classes are known only by the class that they all extend."""
+    objects = [value for _, value in options if isinstance(value, Instance)]
+    if len(objects) <= MAX_OBJECTS:
+        return options
+    hole = combine("object", [each.hole for each in objects[:MAX_OBJECTS]], "value")
+    first = objects[0].cls
+    shared = [name for name in first.ancestors if all(name in o.cls.ancestors for o in objects)]
+    base = Class(shared[0], tuple(shared), first.outside_bases) if shared else None
+    rest = [each for each in options if not isinstance(each.value, Instance)]
+    return [*rest, Option((), Instance(base, hole) if base else Symbol(hole))]
 
 
 def _is_plain(value: Value) -> bool:
@@ -119,7 +139,7 @@ def _flatten(options: list[Option]) -> Iterable[Option]:
 def one_unknown(options: Sequence[Option], holes: list[Hole]) -> Hole:
     """A hole for whichever of several the path picks: the same choice gives the same hole."""
     subjects = [fact.subject for option in options for fact in option.guard]
-    picked = combine(tuple(len(option.guard) for option in options), holes + subjects)
+    picked = combine(repr([len(option.guard) for option in options]), holes + subjects)
     return replace(picked, origin=hash(tuple(hole.origin for hole in holes)))
 
 

@@ -2,29 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from hashlib import blake2b
 
-from edislint.resolve.domain.records import replace
+from edislint.base.records import replace
 from edislint.resolve.domain.values import (
-    Bound,
-    Cells,
     Choice,
     Const,
-    Entry,
     Instance,
-    Item,
-    Map,
     Member,
-    Option,
-    Seq,
     Symbol,
     Text,
-    Truth,
     Value,
     is_none,
     literal,
 )
-from edislint.typestate.terms.conditions import Condition, Fact, Guard
 from edislint.typestate.terms.keys import BORN_GLOBAL, Derivation, Hole, Lifetime, holes
 from edislint.typestate.terms.types import ValueType
 
@@ -39,46 +32,78 @@ DATETIME = ValueType("datetime")
 SHIFT, LENGTH, EVERY_POSITION = "shift", "len", "every position"
 
 
+COPY = 0  # the operation that gives another object, or another turn, an unknown of its own
+MAX_RECIPE = 40
+
+
+@lru_cache(maxsize=1 << 16)
+def code(text: str) -> int:
+    """A hash that is the same in every process, as that of a tuple of numbers is."""
+    return int.from_bytes(blake2b(text.encode("utf-8", "surrogatepass"), digest_size=7).digest())
+
+
 def named(path: str) -> Symbol:
     """Something from outside the project."""
-    identity = hash(path)
+    identity = code(path)
     hole = Hole(identity, identity, path.rpartition(".")[2], BORN_GLOBAL, Lifetime.LASTING)
     return Symbol(hole, path=path)
+
+
+def cooked(operation: int, parents: Sequence[Hole], name: str) -> Hole:
+    """The hole of a recipe."""
+    lifetime, birth, size = Lifetime.LASTING, BORN_GLOBAL, 1
+    identities, origins = [operation], [operation]
+    for parent in parents:
+        identities.append(parent.identity)
+        origins.append(parent.origin)
+        birth, size = max(birth, parent.birth), size + parent.size
+        if lifetime is not Lifetime.LOCAL and parent.lifetime is not Lifetime.LASTING:
+            lifetime = parent.lifetime  # the shortest of them
+    hole = Hole(hash(tuple(identities)), hash(tuple(origins)), name, birth, lifetime)
+    if size <= MAX_RECIPE:
+        hole.recipe, hole.size = (operation, tuple(parents)), size
+    return hole
 
 
 def derive(
     parent: Hole, operation: str, name: str = "", operands: frozenset[str] = frozenset()
 ) -> Hole:
-    return Hole(
-        hash((parent.identity, operation, operands)),
-        hash((parent.origin, operation, operands)),
-        name or parent.name,
-        parent.birth,
-        parent.lifetime,
-        derivation=Derivation(parent, operation, operands),
-    )
+    recipe = code(operation) + sum(map(code, operands)) if operands else code(operation)
+    hole = cooked(recipe, (parent,), name or parent.name)
+    hole.derivation = hole.recipe and Derivation(parent, operation, operands)
+    return hole
 
 
-def combine(operation: Hashable, parents: list[Hole], name: str = "") -> Hole:
+def combine(operation: str, parents: list[Hole], name: str = "") -> Hole:
     """The result of a pure operation on several unknowns."""
-    lifetime, birth, scanned = Lifetime.LASTING, BORN_GLOBAL, None
-    identities, origins = [operation], [operation]
-    for parent in parents:
-        identities.append(parent.identity)
-        origins.append(parent.origin)
-        birth = max(birth, parent.birth)
-        if lifetime is not Lifetime.LOCAL and parent.lifetime is not Lifetime.LASTING:
-            lifetime = parent.lifetime  # the shortest of them
-        if scanned is None and scanned_root(parent):
-            scanned = parent
-    return Hole(
-        hash(tuple(identities)),
-        hash(tuple(origins)),
-        name or (parents[0].name if parents else "value"),
-        birth,
-        lifetime,
-        derivation=Derivation(scanned or parents[0], "other") if parents else None,
+    hole = cooked(code(operation), parents, name or (parents[0].name if parents else "value"))
+    if parents and hole.recipe:
+        hole.derivation = Derivation(next(filter(scanned_root, parents), parents[0]), "other")
+    return hole
+
+
+def copied(original: Hole, owner: Hole) -> Hole:
+    """An unknown like the original, that belongs to another object or another turn."""
+    size = original.size + owner.size
+    recipe = (COPY, (original, owner)) if size <= MAX_RECIPE else None
+    identity = hash((original.identity, owner.identity))
+    return replace(
+        original,
+        identity=identity,
+        birth=owner.birth,
+        recipe=recipe,
+        size=size if recipe else 1,
+        input="",
     )
+
+
+def ingredients(hole: Hole) -> Iterable[Hole]:
+    """The hole and all that went into it."""
+    found = [hole]
+    for each in found:
+        found += each.recipe[1] if each.recipe else ()
+        found += holes(each.scan.pattern) if each.scan else ()
+    return found
 
 
 def holes_in(value: Value) -> list[Hole]:
@@ -105,7 +130,7 @@ def scanned_root(hole: Hole) -> Hole | None:
     return hole
 
 
-def token(value: Value) -> tuple[Hashable] | None:
+def token(value: Value) -> tuple[str | float | None] | None:
     """What stands for a constant in a Fact."""
     if isinstance(value, Const):
         return (value.value,)
@@ -117,7 +142,7 @@ def token(value: Value) -> tuple[Hashable] | None:
 
 def computed(operation: str, operands: Iterable[Value], name: str = "") -> Hole | None:
     """The hole of a pure operation, if every operand is a constant or has holes to go by."""
-    fixed: list[Hashable] = [operation]
+    fixed: list[object] = [operation]
     parents: list[Hole] = []
     for operand in operands:
         if isinstance(operand, (Symbol, Instance)):
@@ -130,7 +155,7 @@ def computed(operation: str, operands: Iterable[Value], name: str = "") -> Hole 
             fixed.append(repr(constant))
         else:
             return None
-    return combine(tuple(fixed), parents, name)
+    return combine(repr(fixed), parents, name)
 
 
 def called(symbol: Symbol, name: str) -> Symbol:
@@ -156,41 +181,3 @@ def typed(hole: Hole, value_type: ValueType) -> Symbol:
     if value_type.kind in ("int", "float") and not hole.kind:
         hole = replace(hole, kind=value_type.kind)
     return Symbol(hole, value_type)
-
-
-def renamed(value: Value, applies: Callable[[Hole], bool], tag: Hole) -> Value:
-    """Another value like this one: the holes that `applies` picks belong to `tag` instead."""
-
-    def hole(old: Hole) -> Hole:
-        if not applies(old):
-            return old
-        return replace(old, identity=hash((old.identity, tag.identity)), birth=tag.birth)
-
-    def guard(facts: Guard) -> Guard:
-        return tuple(Fact(hole(fact.subject), fact.values, fact.holds) for fact in facts)
-
-    def rename(old: Value) -> Value:
-        match old:
-            case Symbol():
-                return replace(old, hole=hole(old.hole)) if applies(old.hole) else old
-            case Const():
-                return old
-            case Text():
-                parts = tuple(p if isinstance(p, str) else hole(p) for p in old.parts)
-                return replace(old, parts=parts)
-            case Truth((when_true, when_false)):
-                return Truth(Condition(guard(when_true), guard(when_false)))
-            case Choice(options):
-                return Choice(tuple(Option(guard(g), rename(each)) for g, each in options))
-            case Seq(items, kind):
-                return Seq(tuple(Item(rename(each), since) for each, since in items), kind)
-            case Map(entries):
-                return Map(tuple(Entry(rename(k), rename(v), since) for k, v, since in entries))
-            case Instance(is_view=True) if applies(old.hole):
-                return Instance(old.cls, Cells(), hole(old.hole), is_view=True)
-            case Bound(function, arguments):
-                given = tuple(Item(rename(each), since) for each, since in arguments.positional)
-                return Bound(function, arguments._replace(positional=given))
-        return old
-
-    return rename(value)

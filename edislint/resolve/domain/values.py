@@ -5,11 +5,11 @@ They are not tuples: mypy does not finish on a recursive union of that many name
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from dataclasses import field
+from typing import Literal, NamedTuple, TypeAlias
 
-from edislint.resolve.domain.records import record
-from edislint.syntax import tree
+from edislint.base.records import record
+from edislint.index.units import short_name
 from edislint.typestate.terms.conditions import Condition, Guard
 from edislint.typestate.terms.keys import Hole, Store, Template
 from edislint.typestate.terms.program import Command, Program
@@ -28,7 +28,8 @@ class Text:
     parts: Template
     is_bytes: bool = False
     fillers: frozenset[str] = frozenset()  # constants in it that stood in for a variable
-    source: str = ""  # for a script, the file that holds its text
+    source: str = ""  # for a script, the file or the unit that holds its text
+    maker: str = ""  # the function that returned it, or the format that it was filled into
 
 
 class Reading(NamedTuple):
@@ -52,6 +53,7 @@ class Symbol:
     reading: Reading | None = None
     answers: Command | None = None  # the command whose reply it is
     foreign: bool = False  # certainly no Redis client
+    spelling: Text | None = None  # what it is like as a key
 
 
 @record
@@ -114,93 +116,46 @@ def _weigh(whole: Seq | Map | Choice, parts: list[Value]) -> None:
     object.__setattr__(whole, "weight", weight)
 
 
-class Cells:
-    """Variables or attributes. Only the evaluation that made them writes to them directly."""
-
-    __slots__ = ("born", "maker", "values")
-
-    def __init__(self, maker: int = 0, born: int = 0) -> None:
-        self.values: dict[str, Value] = {}
-        self.maker = maker
-        self.born = born
-
-
-class Scope(NamedTuple):
-    """The variables of a running function, and those around it."""
-
-    cells: Cells
-    local_names: frozenset[str]
-    parent: Scope | None
-
-
-@dataclass(slots=True, eq=False)
+@record
 class Module:
     """A file or folder of the project."""
 
-    name: str
-    path: str | None  # None for a namespace package
-    folder: str  # absolute; where its relative imports start
-    is_package: bool
-    cells: Cells = field(default_factory=Cells)  # globals, as an entry point rebinds them
+    path: str
 
 
-@dataclass(slots=True, eq=False)
+@record
 class Class:
-    node: tree.Class
-    module: Module
-    scope: Scope | None
-    bases: tuple[Value, ...]
-    ancestors: tuple[Class, ...] = ()  # itself first, in the order that methods are resolved
+    name: str  # of its definition
+    ancestors: tuple[str, ...]  # itself first, in the order that methods are resolved
     outside_bases: frozenset[str] = frozenset()
-    hooked: frozenset[str] = frozenset()  # attributes that a base's `__init_subclass__` may set
-    members: dict[str, Value | None] = field(default_factory=dict)
-    cells: Cells = field(default_factory=Cells)  # attributes, as an entry point rebinds them
+    is_protocol: bool = False
+    is_record: bool = False  # a dataclass or a model, whose constructor takes its fields
 
     @property
-    def name(self) -> str:
-        return f"{self.module.name}.{self.node.name}"
+    def title(self) -> str:
+        return short_name(self.name)
 
 
+Fields: TypeAlias = "tuple[tuple[str, Value], ...]"
+
+
+@record
 class Function:
-    """A function of the project. Its body is parsed when first needed."""
-
-    __slots__ = ("chunk", "home", "module", "name", "parsed", "scope", "text")
-
-    def __init__(
-        self,
-        name: str,
-        source: tree.Function | tree.Chunk,
-        text: str,
-        module: Module,
-        scope: Scope | None = None,
-        home: Class | None = None,
-    ) -> None:
-        self.name = name
-        self.parsed: tree.Function | None = source if isinstance(source, tree.Function) else None
-        self.chunk: tree.Chunk | None = None if isinstance(source, tree.Function) else source
-        self.text = text
-        self.module = module
-        self.scope = scope
-        self.home = home
+    name: str  # of its definition
+    scope: Hole | None = None  # for a closure, the run of the function that made it
+    captured: Fields = ()
+    is_warm: bool = False  # for a closure: it may lead to a command
 
     @property
-    def node(self) -> tree.Function | None:
-        """None if the definition does not parse."""
-        if self.chunk is not None:
-            found = (s for s in self.chunk.statements if isinstance(s, tree.Function))
-            self.parsed, self.chunk = next(found, None), None
-        return self.parsed
-
-    @property
-    def qualified_name(self) -> str:
-        return f"{self.home.node.name}.{self.name}" if self.home else self.name
+    def title(self) -> str:
+        return short_name(self.name)
 
 
 @record
 class Imported:
     """A name taken from another module of the project, which is loaded only if it is used."""
 
-    module: Module
+    module: str
     name: str
 
 
@@ -260,24 +215,27 @@ class Manager:
     arguments: Arguments
 
 
-@dataclass(slots=True, eq=False)
+@record
 class Instance:
+    """What the running function writes to its attributes, the machine holds under its hole."""
+
     cls: Class
-    cells: Cells
     hole: Hole
-    # Known by its annotation only: it has the attributes of any instance of its class.
-    is_view: bool = False
-    is_typical: bool = False  # the one that stands for any instance of its class
-    is_built: bool = True
-    built_by: set[str] = field(default_factory=set)  # the methods that its construction ran
-    consulted: set[str] = field(default_factory=set)  # the attributes that its construction read
-    settled: dict[str, Value | None] = field(default_factory=dict)
+    # A "view" is known by its class only, and has the attributes of any instance of that.
+    state: Literal["view", "new", "built"] = "view"
+    fields: Fields = ()
+    arguments: Arguments | None = None  # of a constructor that runs when an attribute is needed
+
+
+@record
+class Unread:
+    """In place of an attribute's value: whatever it was before the function wrote to it."""
 
 
 @record
 class Super:
     receiver: Value
-    after: Class
+    after: str  # a class
 
 
 @record
@@ -295,6 +253,8 @@ class Client:
     decodes: bool | None = None
     namespace: str = ""  # "json." after `.json()`
     prefix: Hole | None = None  # what a subclass puts before every key
+    dialect: str = ""  # as in `redispy/dialects.py`
+    is_async: bool | None = None
 
 
 @record
@@ -306,7 +266,9 @@ class Pool:
 @record
 class Pipeline:
     client: Client
-    cells: Cells
+    hole: Hole
+    is_watching: bool = False  # when it was handed to the running function
+    namespace: str = ""  # that of the client which made it, as in `r.json().pipeline()`
 
 
 @record
@@ -348,6 +310,7 @@ Value: TypeAlias = (
     | Method
     | Manager
     | Instance
+    | Unread
     | Super
     | Member
     | Client
@@ -361,6 +324,7 @@ Value: TypeAlias = (
 NONE = Const(None)
 TRUE = Const(True)
 FALSE = Const(False)
+UNREAD = Unread()
 AS_TEXT = "<text>"  # the attribute that holds the text of an instance of a subclass of str
 NO_ARGUMENTS = Arguments()
 NEVER = 1 << 60  # as Item.since: it may be absent, but its holes stay what they are

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from edislint.index.codebase import dotted_name
+from edislint.index.units import path_of, short_name
 from edislint.resolve.data.containers import mapping_method, sequence_method
 from edislint.resolve.data.files import path_attribute, path_method
 from edislint.resolve.data.strings import string_method
@@ -10,7 +12,6 @@ from edislint.resolve.domain.values import (
     NONE,
     Arguments,
     Bound,
-    Cells,
     Choice,
     Class,
     Client,
@@ -39,15 +40,16 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.models.builtin_functions import as_mapping
 from edislint.resolve.models.clients import call_script, client_method
+from edislint.resolve.models.locks import is_lock, lock_method
 from edislint.resolve.models.symbols import call_symbol, symbol_attribute
 from edislint.resolve.objects import attributes
-from edislint.resolve.objects.calls import call_function
-from edislint.resolve.objects.classes import extends_client, inherits
+from edislint.resolve.objects.classes import inherits
 from edislint.resolve.objects.instances import CLIENT, become_client, construct
-from edislint.resolve.objects.names import module_attribute
+from edislint.resolve.objects.modules import module_attribute
 from edislint.resolve.objects.overloads import overload_for
 from edislint.resolve.objects.overrides import configured
 from edislint.resolve.objects.parameters import anyones_arguments
+from edislint.resolve.redispy import NAMESPACES
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
 from edislint.resolve.sending.serializers import (
     MODEL_DECODERS,
@@ -56,7 +58,10 @@ from edislint.resolve.sending.serializers import (
     note_decoding,
 )
 from edislint.resolve.sending.stores import clients_among, from_library, from_sentinel
+from edislint.resolve.state.carriers import client_base, extends_client
 from edislint.resolve.state.machine import Machine
+from edislint.resolve.summaries.calls import call_function
+from edislint.resolve.summaries.signatures import signature_of
 from edislint.typestate.terms import program
 
 _MODEL_BASES = ("BaseModel", "BaseSettings", "NamedTuple", "SQLModel")
@@ -87,7 +92,7 @@ def attribute(machine: Machine, owner: Value, name: str) -> Value:
         case Choice():
             return machine.each(receivers(machine, owner), lambda v: attribute(machine, v, name))
         case Module():
-            return module_attribute(machine, owner, name)
+            return module_attribute(machine, owner.path, name)
         case Class():
             if name in MODEL_DECODERS and not machine.project.declares(owner, name):
                 return Method(owner, name)
@@ -100,6 +105,12 @@ def attribute(machine: Machine, owner: Value, name: str) -> Value:
             return Pool(owner)
         case Script() if name in ("sha", "script"):
             return owner if name == "sha" else owner.source
+        case Bound() if is_lock(owner):
+            return Method(owner, name)
+        case Method(Client() | Pipeline() as receiver, namespace) if namespace in NAMESPACES:
+            return attribute(
+                machine, client_method(machine, receiver, namespace, NO_ARGUMENTS), name
+            )
         case FilePath():
             return path_attribute(machine, owner, name)
         case Function():
@@ -112,18 +123,25 @@ def attribute(machine: Machine, owner: Value, name: str) -> Value:
 
 def _function_attribute(machine: Machine, function: Function, name: str) -> Value:
     if name in ("__name__", "__qualname__"):
-        return text(function.name if name == "__name__" else function.qualified_name)
+        home = (
+            short_name(function.name.rpartition(".")[0])
+            if "." in function.name.partition("\0")[2]
+            else ""
+        )
+        return text(
+            f"{home}.{function.title}" if home and name == "__qualname__" else function.title
+        )
     if name == "__module__":
-        return text(function.module.name)
-    node = function.node
-    if node is not None and not node.parameters and name in COMMAND_LIKE:
+        return text(dotted_name(machine.project, path_of(function.name)))
+    signature = signature_of(machine.project, function.name) if name in COMMAND_LIKE else None
+    if signature is not None and not signature.parameters:
         # Nothing but a lazy proxy makes a factory answer to the methods of what it makes.
-        return attribute(machine, call(machine, function, NO_ARGUMENTS), name)
+        return attribute(machine, machine.aside(function, NO_ARGUMENTS), name)
     return machine.unknown(name)
 
 
 def call(machine: Machine, callee: Value, arguments: Arguments) -> Value:
-    machine.steps += 1
+    machine.spend(1)
     match callee:
         case Symbol():
             return call_symbol(machine, callee, arguments)
@@ -135,14 +153,11 @@ def call(machine: Machine, callee: Value, arguments: Arguments) -> Value:
             whole = Arguments(given.positional + arguments.positional, keywords, more)
             return call(machine, callee.function, whole)
         case Function():
-            result = call_function(machine, callee, arguments)
-            if machine.project.has_overrides:
-                return configured(machine, result, f"{callee.module.name}.{callee.qualified_name}")
-            return result
+            return _as_configured(machine, call_function(machine, callee, arguments), callee.name)
         case Method(receiver, name):
             return _call_method(machine, receiver, name, arguments)
         case Class():
-            return configured(machine, construct(machine, callee, arguments), callee.name)
+            return _as_configured(machine, construct(machine, callee, arguments), callee.name)
         case Choice():
             return machine.each(receivers(machine, callee), lambda v: call(machine, v, arguments))
         case Wrapped("contextmanager", function):
@@ -167,10 +182,12 @@ def call(machine: Machine, callee: Value, arguments: Arguments) -> Value:
 def enter(machine: Machine, callee: Value, *given: Value) -> Value:
     while isinstance(callee, Wrapped):
         callee = callee.function
-    outer, machine.frame.call = machine.frame.call, None
-    result = call(machine, callee, anyones_arguments(machine).after(*given))
-    machine.frame.call = outer
-    return result
+    return machine.aside(callee, anyones_arguments(machine).after(*given))
+
+
+def _as_configured(machine: Machine, result: Value, definition: str) -> Value:
+    path, _, name = definition.partition("\0")
+    return configured(machine, result, name, module=path)
 
 
 def _call_method(machine: Machine, receiver: Value, name: str, arguments: Arguments) -> Value:
@@ -178,6 +195,8 @@ def _call_method(machine: Machine, receiver: Value, name: str, arguments: Argume
     match receiver:
         case Client() | Pipeline():
             result = client_method(machine, receiver, name, arguments)
+        case Bound():
+            result = lock_method(machine, receiver, name)
         case Text():
             result = string_method(machine, receiver, name, arguments)
         case Seq():
@@ -209,11 +228,9 @@ def _initialize_outside_base(machine: Machine, instance: Instance, arguments: Ar
 
 def _class_method(machine: Machine, cls: Class, name: str, arguments: Arguments) -> Value | None:
     """The methods that a class inherits from pydantic, redis-py or `object`."""
-    hole = machine.hole(cls.node.name)
+    hole = machine.hole(cls.title)
     if name in MODEL_DECODERS:
-        note_decoding(machine, arguments.get(0, "json_data") or NONE, "json", cls.node.name)
-        return Instance(cls, Cells(), hole, is_view=True)
-    instance = Instance(cls, machine.new_cells(), hole, is_view=True)
-    if client := from_library(machine, f"redis.Redis.{name}", arguments):
-        instance.cells.values[CLIENT] = client
-    return instance
+        note_decoding(machine, arguments.get(0, "json_data") or NONE, "json", cls.title)
+        return Instance(cls, hole)
+    client = from_library(machine, f"{client_base(cls)}.{name}", arguments)
+    return Instance(cls, hole, "view", ((CLIENT, client),) if client else ())

@@ -7,35 +7,48 @@ import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from edislint.base.conventions import BAD_DATA
 from edislint.base.location import Span
 from edislint.resolve.domain.values import (
     NO_ARGUMENTS,
     NONE,
+    Bound,
     Function,
     Instance,
     Manager,
     Queued,
     Seq,
+    Symbol,
     Value,
+    alternatives,
     positional,
 )
 from edislint.resolve.language.dispatch import receivers
-from edislint.resolve.objects.calls import call_function
-from edislint.resolve.objects.names import bind
+from edislint.resolve.models.locks import is_lock, lock_method
+from edislint.resolve.objects.names import bind, look_up
 from edislint.resolve.sending.commands import expecting_errors
-from edislint.resolve.state.machine import RAISED, Action, Arm, Machine, has_effect, nothing
+from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.paths import RAISED, Action, Arm, has_effect, nothing
+from edislint.resolve.summaries.calls import Manner, call_function
 from edislint.syntax import tree
-from edislint.syntax.spelling import last_name, occurrences, walk
+from edislint.syntax.spelling import last_name, walk
+from edislint.typestate.commands.errors import WRONG_TYPE_ERRORS, Refusal
 from edislint.typestate.terms import program
 from edislint.typestate.terms.conditions import Condition, Guard, among
 
 _IMPORT_ERRORS = frozenset({"ImportError", "ModuleNotFoundError"})
 _BUILT_IN = frozenset({"", *dir(builtins)})
-_BAD_DATA = re.compile(r"ValueError|\w*(Decode|Unpickling|Pickle|Validation|Unpack)\w*|ExtraData")
-_OUR_ERROR = re.compile(r"WRONGTYPE|wrongtype|wrong kind|not an integer|not a valid float")
+_BROAD = frozenset({"BaseException", "Exception", "RedisError", "ResponseError", "ValkeyError"})
+_OUR_ERRORS = (
+    "wrongtype",
+    "not an integer",
+    "not a valid float",
+    *(text.lower() for each in (Refusal(), *WRONG_TYPE_ERRORS.values()) for text in each.texts),
+)
+_SHORTEST_QUOTE = 10  # of an error's text
 # A handler that looks for one of these is there for another error of the server.
 _OTHER_ERROR = re.compile(r"BUSYGROUP|NOGROUP|NOSCRIPT|READONLY|unknown command|no such key")
-_EXPECTS_FAILURE = re.compile(r"raises|assertRaises\w*|assert_raises\w*")
+_EXPECTS_FAILURE = ("raises", "assertRaises", "assert_raises")
 
 
 def run_try(machine: Machine, statement: tree.Try) -> None:
@@ -48,14 +61,15 @@ def run_try(machine: Machine, statement: tree.Try) -> None:
     ]
     tolerant = machine.tolerates_bad_data
     falls_back = any(
-        any(map(_BAD_DATA.fullmatch, names)) and not _reraises(handler)
+        any(map(BAD_DATA.fits, names)) and not _reraises(handler)
         for handler, names in zip(statement.handlers, caught, strict=True)
     )
 
     def body() -> None:
+        was_guarded, machine.is_guarded = machine.is_guarded, machine.is_guarded or bool(handlers)
         machine.tolerates_bad_data = tolerant or falls_back
         machine.execute(statement.body)
-        machine.tolerates_bad_data = tolerant
+        machine.tolerates_bad_data, machine.is_guarded = tolerant, was_guarded
 
     def handle(handler: tree.Handler, expects: bool) -> None:
         machine.tolerates_bad_data = tolerant or falls_back
@@ -69,25 +83,35 @@ def run_try(machine: Machine, statement: tree.Try) -> None:
             machine.relayed |= {last_name(each.error) for each in raises} - _BUILT_IN
         machine.tolerates_bad_data = tolerant
 
-    actions = [(partial(handle, handler, expects), expects) for handler, expects in handlers]
+    actions = [
+        (partial(handle, handler, expects), program.Handler((), expects, _is_broad(handler)))
+        for handler, expects in handlers
+    ]
     otherwise = partial(machine.execute, statement.otherwise)
     final = partial(machine.execute, statement.final)
     is_quiet = not any(expects for _, expects in handlers)
-    _guarded(machine, body, actions, otherwise, final, _last_call(statement) if is_quiet else None)
+    _guarded(
+        machine,
+        body,
+        actions,
+        otherwise,
+        final,
+        _last_call(machine, statement) if is_quiet else None,
+    )
 
 
-def _last_call(statement: tree.Try) -> Span | None:
+def _last_call(machine: Machine, statement: tree.Try) -> Span | None:
     """The call after which nothing in the body can raise."""
     match statement.body[-1:]:
         case (tree.Evaluate(tree.Call() as call) | tree.Evaluate(tree.Await(tree.Call() as call)),):
-            return call.span
+            return machine.place(call.span)
     return None
 
 
 def _guarded(
     machine: Machine,
     body: Action,
-    handlers: Sequence[tuple[Action, bool]],
+    handlers: Sequence[tuple[Action, program.Handler]],
     otherwise: Action,
     final: Action,
     last_call: Span | None = None,
@@ -123,8 +147,10 @@ def _guarded(
     if any(has_effect(nodes, set()) for nodes in parts):
         rejoin = sum(arm.left_by is None for arm in (main, *arms)) > 1
         marked = [_marked(arm) if rejoin else arm.nodes for arm in (main, *arms)]
-        expected = (expects for _, expects in handlers)
-        recoveries = tuple(map(program.Handler, marked[1:], expected))
+        recoveries = tuple(
+            h._replace(body=b) for (_, h), b in zip(handlers, marked[1:], strict=True)
+        )
+        machine.has_handlers = True
         machine.nodes.append(program.Try(body_nodes, recoveries, marked[0], final_nodes))
     machine.left_by = left_by if machine.left_by is None else machine.left_by
 
@@ -141,6 +167,10 @@ def _caught_names(catches: tree.Expr | None) -> frozenset[str]:
     return frozenset(last_name(each) for each in listed if each is not None)
 
 
+def _is_broad(handler: tree.Handler) -> bool:
+    return handler.catches is None or not _BROAD.isdisjoint(_caught_names(handler.catches))
+
+
 def _only_imports(body: tree.Body) -> bool:
     return (
         bool(body)
@@ -151,26 +181,28 @@ def _only_imports(body: tree.Body) -> bool:
 
 def _expects_error(machine: Machine, handler: tree.Handler, names: frozenset[str]) -> bool:
     is_named = any(_is_response_error(machine, name) for name in names)
-    function = machine.frame.function
-    if not is_named and function is not None and not _OUR_ERROR.search(function.text):
-        return False
     constants = (node.value for node in walk(handler.body) if isinstance(node, tree.Constant))
     texts = [constant for constant in constants if isinstance(constant, str)]
-    if any(map(_OUR_ERROR.search, texts)):
+    if any(map(_quotes_our_error, texts)):
         return True
     return is_named and not any(map(_OTHER_ERROR.match, texts))
+
+
+def _quotes_our_error(text: str) -> bool:
+    text = text.lower()
+    is_part = (len(text) >= _SHORTEST_QUOTE and "wrong" in text) or "tsdb" in text
+    return any(
+        each in text or (is_part and text in each) for each in _OUR_ERRORS if each != "not found"
+    )
 
 
 def _is_response_error(machine: Machine, name: str) -> bool:
     if name.endswith("ResponseError"):
         return True
-    module = machine.frame.module
-    for position in machine.project.binders(module).get(name, ()):
-        text = machine.project.chunks(module)[position].text
-        renames = rf"ResponseError\s+as\s+{name}\b|\b{name}\s*=[^=]*ResponseError"
-        if "ResponseError" in text and re.search(renames, text):
-            return True
-    return False
+    meaning = look_up(machine, name) if name.isidentifier() and name not in _BUILT_IN else NONE
+    parts = [item.value for item in meaning.items] if isinstance(meaning, Seq) else [meaning]
+    paths = (each.path for part in parts for each in alternatives(part) if isinstance(each, Symbol))
+    return any(path.endswith("ResponseError") for path in paths)
 
 
 def run_with(machine: Machine, statement: tree.With) -> None:
@@ -182,12 +214,12 @@ def run_with(machine: Machine, statement: tree.With) -> None:
         machine.execute(statement.body)
 
     name = last_name(manager)
-    if isinstance(manager, tree.Call) and (name == "suppress" or _EXPECTS_FAILURE.fullmatch(name)):
+    if isinstance(manager, tree.Call) and (name == "suppress" or name.startswith(_EXPECTS_FAILURE)):
         expects = name != "suppress" or any(
             _is_response_error(machine, last_name(error)) for error in manager.args
         )
         inside = partial(body, machine.unknown())
-        _guarded(machine, inside, [(nothing, expects)], nothing, nothing)
+        _guarded(machine, inside, [(nothing, program.Handler((), expects, True))], nothing, nothing)
         return
     options = receivers(machine, machine.evaluate(manager))
     if len(options) == 1:
@@ -197,32 +229,35 @@ def run_with(machine: Machine, statement: tree.With) -> None:
 
 
 def _enter(machine: Machine, manager: Value, body: Callable[[Value], None]) -> None:
-    function = manager.function if isinstance(manager, Manager) else None
-    if isinstance(manager, Manager) and isinstance(function, Function) and _yields_once(function):
-        _around(machine, function, manager, body)
+    if isinstance(manager, Manager) and isinstance(manager.function, Function):
+        _around(machine, manager.function, manager, body)
+        return
+    if isinstance(manager, Bound) and is_lock(manager):
+        span = machine.span
+        lock_method(machine, manager, "__enter__")
+
+        def release() -> None:
+            machine.span = span
+            lock_method(machine, manager, "__exit__")
+
+        _guarded(machine, partial(body, manager), (), nothing, release)
         return
     value = _entered(machine, manager)
     body(value)
     if isinstance(manager, Instance) and machine.left_by != RAISED:
         for name in ("__exit__", "__aexit__"):
             if machine.project.declares(manager.cls, name) and machine.left_by is None:
-                machine.call(machine.attribute(manager, name), positional(NONE, NONE, NONE))
+                machine.aside(machine.attribute(manager, name), positional(NONE, NONE, NONE))
                 break
-
-
-def _yields_once(function: Function) -> bool:
-    return len(occurrences(function.text, "yield")) == 1
 
 
 def _entered(machine: Machine, manager: Value) -> Value:
     if isinstance(manager, Manager):
-        yields = machine.call(manager.function, manager.arguments)
-        items = yields.items if isinstance(yields, Seq) else ()
-        return machine.any_of([item.value for item in items]) if items else machine.unknown()
+        return machine.aside(manager.function, manager.arguments)
     if isinstance(manager, Instance):
         for name in ("__enter__", "__aenter__"):
             if machine.project.declares(manager.cls, name):
-                return machine.call(machine.attribute(manager, name), NO_ARGUMENTS)
+                return machine.aside(machine.attribute(manager, name), NO_ARGUMENTS)
     return manager
 
 
@@ -230,16 +265,14 @@ def _around(
     machine: Machine, function: Function, manager: Manager, body: Callable[[Value], None]
 ) -> None:
     """Run a `contextmanager` function, with the statement's body in place of its `yield`."""
-    owner, has_run = machine.frame, False
+    has_run = False
 
-    def on_yield(value: Value) -> None:
+    def run(value: Value) -> None:
         nonlocal has_run
         has_run = True
-        generator, machine.frame = machine.frame, owner
         body(value)
-        machine.frame = generator
 
-    call_function(machine, function, manager.arguments, on_yield)
+    call_function(machine, function, manager.arguments, Manner(body=run))
     if not has_run and machine.left_by is None:
         body(machine.unknown())
 

@@ -6,11 +6,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from edislint.base.records import replace
+from edislint.index.codebase import dotted_name
+from edislint.index.units import path_of, short_name
 from edislint.resolve.data import containers
 from edislint.resolve.data.predicates import as_value, compare, negated, test
 from edislint.resolve.data.scans import filtered
 from edislint.resolve.data.strings import concatenated, shown, unknown_from
-from edislint.resolve.domain.records import replace
 from edislint.resolve.domain.values import (
     NEVER,
     NO_ARGUMENTS,
@@ -22,7 +24,7 @@ from edislint.resolve.domain.values import (
     Instance,
     Item,
     Map,
-    Scope,
+    Queued,
     Seq,
     Symbol,
     Value,
@@ -39,16 +41,19 @@ from edislint.resolve.language.operators import (
     item_receiver,
 )
 from edislint.resolve.models.builtin_functions import iterated
-from edislint.resolve.objects.definitions import define_function
+from edislint.resolve.objects.definitions import define_function, note_definition
 from edislint.resolve.objects.names import bind
 from edislint.resolve.objects.overrides import configured
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
-from edislint.resolve.state.machine import Machine, nothing
+from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.paths import nothing
+from edislint.resolve.state.pipelines import QUEUE, queued, set_state
+from edislint.resolve.summaries.escaping import Escape
 from edislint.syntax import tree
-from edislint.syntax.spelling import dotted, target_names, walk
+from edislint.syntax.spelling import dotted, target_names
+from edislint.typestate.terms.program import Gap
 
 _CONCURRENT = frozenset({"create_task", "ensure_future", "gather", "start_soon"})
-_LOGGERS = frozenset({"debug", "info", "warning", "error", "exception", "critical", "print"})
 
 
 def _constant(machine: Machine, node: tree.Constant) -> Value:
@@ -57,7 +62,7 @@ def _constant(machine: Machine, node: tree.Constant) -> Value:
         return Const(value)
     result = text(value)
     if len(value) > 12 and "call" in str(result.parts[0]):
-        return replace(result, source=machine.frame.module.path or "")
+        return replace(result, source=machine.unit.name if machine.unit else machine.module)
     return result
 
 
@@ -98,7 +103,7 @@ def _subscript(machine: Machine, node: tree.Subscript) -> Value:
         bounds = [NONE if bound is None else machine.evaluate(bound) for bound in subject]
         return get_slice(machine, owner, bounds)
     index = machine.evaluate(subject)
-    machine.frame.span, machine.frame.call = node.span, None
+    machine.span, machine.node = node.span, None
     return get_item(machine, owner, index)
 
 
@@ -126,11 +131,9 @@ def _arguments(machine: Machine, node: tree.Call) -> Arguments:
 
 
 def _call(machine: Machine, node: tree.Call) -> Value:
-    callee, frame = node.callee, machine.frame
+    callee = node.callee
     name = callee.name if isinstance(callee, (tree.Name, tree.Attribute)) else ""
-    if name in _LOGGERS and node is frame.discarded and not _may_matter(machine, node):
-        return NONE
-    frame.span, frame.call = node.span, None
+    machine.span, machine.node = node.span, None
     if isinstance(callee, tree.Attribute):
         target = machine.evaluate(callee.owner)
     else:
@@ -152,38 +155,35 @@ def _call(machine: Machine, node: tree.Call) -> Value:
         else:
             result = _call_method(machine, node, callee, arguments, target)
     else:
-        frame.span, frame.call = node.span, node
+        machine.span, machine.node = node.span, node
         result = machine.call(target, arguments)
     if node.args:
         _open_empty_arguments(machine, node, arguments, target)
     return result
 
 
-def _may_matter(machine: Machine, node: tree.Call) -> bool:
-    """Whether a logging call has more to it than its message."""
-    owner = node.callee.owner if isinstance(node.callee, tree.Attribute) else None
-    if owner is not None and "log" not in dotted(owner).lower():
-        return True
-    return any(isinstance(each, tree.Call) for each in walk(node.args))
-
-
 def _spellings(machine: Machine, owner: tree.Expr, value: Value) -> tuple[str, ...]:
-    spelled, receiver = dotted(owner), machine.frame.receiver
-    names = [spelled, f"{machine.frame.module.name}.{spelled}"]
-    if isinstance(receiver, Instance) and spelled.startswith("self."):
-        names += [cls.name + spelled.removeprefix("self") for cls in receiver.cls.ancestors]
+    project, spelled = machine.project, dotted(owner)
+
+    def qualified(cls: str) -> str:
+        return f"{dotted_name(project, path_of(cls))}.{short_name(cls)}"
+
+    names = [spelled, f"{dotted_name(project, machine.module)}.{spelled}"]
+    if machine.receiver is not None and spelled.startswith("self."):
+        names += [
+            qualified(cls) + spelled.removeprefix("self") for cls in machine.receiver.ancestors
+        ]
     if isinstance(value, Symbol) and value.path:
         names.append(value.path)
-    return (*names, value.cls.name) if isinstance(value, Instance) else tuple(names)
+    return (*names, qualified(value.cls.name)) if isinstance(value, Instance) else tuple(names)
 
 
 def _call_method(
     machine: Machine, node: tree.Call, callee: tree.Attribute, arguments: Arguments, owner: Value
 ) -> Value:
-    frame = machine.frame
-    frame.span, frame.call = node.span, node
+    machine.span, machine.node = node.span, node
     if callee.name in COMMAND_LIKE:
-        machine.trace.visited.add(node.span)
+        machine.visited.add(node.span)
     if isinstance(owner, Symbol) and isinstance(owner.content, Seq) and callee.name == "remove":
         owner = owner.content
     if isinstance(owner, Seq):
@@ -192,7 +192,7 @@ def _call_method(
         outcome = containers.mapping_method(machine, owner, callee.name, arguments)
     else:
         method = machine.attribute(owner, callee.name)
-        frame.span, frame.call = node.span, node
+        machine.span, machine.node = node.span, node
         return machine.call(method, arguments)
     if outcome.changed is not None and is_place(callee.owner):
         machine.assign(callee.owner, outcome.changed)
@@ -236,7 +236,7 @@ def _compare(machine: Machine, node: tree.Compare) -> Value:
     if type(node.left) is tree.Name and node.left.name == "__name__" and node.operator == "==":
         return Const(machine.birth is None)  # a module is the main one when it is the entry point
     left, right = machine.evaluate(node.left), machine.evaluate(node.right)
-    machine.frame.span, machine.frame.call = node.span, None
+    machine.span, machine.node = node.span, None
     receiver = item_receiver(machine, right, "__contains__") if "in" in node.operator else None
     if receiver is not None:
         outcome = test(machine, call_item_method(machine, receiver, "__contains__", left))
@@ -271,31 +271,41 @@ def _walrus(machine: Machine, node: tree.Walrus) -> Value:
 
 def _yield(machine: Machine, node: tree.Yield) -> Value:
     value = NONE if node.value is None else machine.evaluate(node.value)
-    frame = machine.frame
-    if frame.on_yield is not None:
-        frame.on_yield(value)
-        return NONE
-    is_conditional = len(machine.assumed) > frame.first_fact
-    since = frame.label if machine.open_loops else NEVER if is_conditional else None
+    if machine.is_manager:
+        return _suspend(machine, value)
+    since = machine.label if machine.open_loops else NEVER if machine.assumed else None
     for each, repeats in iterated(machine, value) if node.delegates else (Item(value),):
-        if len(frame.yields) < containers.MAX_LENGTH:
-            frame.yields.append(
+        if len(machine.yields) < containers.MAX_LENGTH:
+            machine.yields.append(
                 Item(filtered(machine, each), since if repeats is None else repeats)
             )
     return machine.unknown()
 
 
+def _suspend(machine: Machine, value: Value) -> Value:
+    """In a context manager, the caller's own statements run here."""
+    escape = Escape(machine)
+    machine.yields.append(Item(escape.value(machine.narrow(value))))
+    machine.writes_at_yield = escape.writes()
+    for pipeline in (machine.pipelines.get(each) for each in sorted(escape.pipelines)):
+        if pipeline is not None:
+            nodes = (*queued(machine, pipeline), Gap(pipeline, True))
+            set_state(machine, pipeline, QUEUE, Queued(nodes))
+    machine.emit(Gap(None, True))
+    return NONE
+
+
 def _comprehension(machine: Machine, node: tree.Comprehension) -> Value:
-    frame, cells = machine.frame, machine.new_cells()
-    names = frozenset(name for clause in node.clauses for name in target_names(clause.target))
+    names = {name for clause in node.clauses for name in target_names(clause.target)}
     source = machine.evaluate(node.clauses[0].source)
-    cells.values["<items>"] = Seq(())
+    collected = f"<items {machine.tick()}>"
+    machine.slots[collected] = Seq(())
 
     def collect() -> None:
         element = machine.evaluate(node.element)
-        so_far = cells.values["<items>"]
+        so_far = machine.slots[collected]
         if isinstance(so_far, Seq):
-            machine.write(cells, "<items>", containers.extended(machine, so_far, (Item(element),)))
+            machine.write(collected, containers.extended(machine, so_far, (Item(element),)))
 
     def loop(position: int, given: Value | None = None) -> None:
         if position == len(node.clauses):
@@ -316,10 +326,11 @@ def _comprehension(machine: Machine, node: tree.Comprehension) -> Value:
 
         for_each(machine, machine.evaluate(clause.source) if given is None else given, (), turn)
 
-    outer, frame.scope = frame.scope, Scope(cells, names, frame.scope)
+    outer = machine.shadows
+    machine.shadows = outer | {name: f"{collected}{name}" for name in names}
     loop(0, source)
-    frame.scope = outer
-    items = containers.items_of(machine, cells.values["<items>"])
+    machine.shadows = outer
+    items = containers.items_of(machine, machine.slots[collected])
     if node.kind == "dict":
         return Map(containers.entries_of(machine, Seq(items)))
     return Seq(items, "set" if node.kind == "set" else "list")
@@ -333,8 +344,8 @@ def _opaque(machine: Machine, node: tree.Opaque | tree.Slice) -> Value:
 
 def _lambda(machine: Machine, node: tree.Function) -> Value:
     function = define_function(machine, node)
-    machine.note_definition(function, function)
-    return function
+    note_definition(machine, function.name, function)
+    return function if function.name else machine.unknown()
 
 
 EXPRESSIONS: dict[type, Callable[[Machine, Any], Value]] = {

@@ -26,8 +26,9 @@ from edislint.resolve.domain.values import (
     is_none,
 )
 from edislint.resolve.models.builtin_functions import iterated
-from edislint.resolve.objects.names import bind, look_up
-from edislint.resolve.state.machine import RAISED, Action, Arm, Labels, Machine, has_effect, nothing
+from edislint.resolve.objects.names import bind
+from edislint.resolve.state.machine import Labels, Machine
+from edislint.resolve.state.paths import RAISED, Action, Arm, has_effect, nothing
 from edislint.typestate.terms import program
 
 MAX_UNROLLED = 48  # turns, multiplied over nested loops
@@ -96,10 +97,10 @@ def _breakable(machine: Machine, loop: Callable[[int], None], otherwise: Action)
 
 
 def _turn(machine: Machine, break_label: int, body: Action) -> None:
-    frame, label = machine.frame, machine.tick()
-    outer, frame.loop = frame.loop, Labels(break_label, label)
+    label = machine.tick()
+    outer, machine.loop = machine.loop, Labels(break_label, label)
     machine.block(label, body)
-    frame.loop = outer
+    machine.loop = outer
 
 
 def _repeat(
@@ -125,24 +126,23 @@ def _repeat(
         started = machine.tick()
         for name in sorted(assigned):
             _widen(machine, name)
-        calls, steps = len(machine.trace.calls), machine.steps
+        effects, steps = machine.effects, machine.steps
         machine.open_loops += 1
         arm = machine.arm((), turn)
         is_cheap = machine.open_loops <= 2 and machine.steps - steps < MAX_RERUN_STEPS
-        if is_cheap and len(machine.trace.calls) > calls and _widen_attributes(machine, arm):
-            del machine.trace.calls[calls:]
+        if is_cheap and machine.effects > effects and _widen_attributes(machine, arm):
             arm = machine.arm((), turn)
         machine.open_loops -= 1
         machine.emit(program.Loop(arm.nodes, started))
         grown, changed = {}, {}
         for slot, value in arm.changes.items():
-            extended = _grown(machine, slot[0].values.get(slot[1]), value, started)
+            extended = _grown(machine, machine.slots.get(slot), value, started)
             if extended is None:
                 changed[slot] = value
             else:
                 grown[slot] = extended
         for slot, value in grown.items():
-            machine.write(*slot, value)
+            machine.write(slot, value)
         machine.may_change(changed)
         machine.left_by = RAISED  # nothing follows a loop but through an exit
 
@@ -151,13 +151,11 @@ def _repeat(
 
 def _widen(machine: Machine, name: str) -> None:
     """A variable that the loop changes may hold anything at the start of a turn."""
-    scope = machine.frame.scope
-    is_local = scope is not None and name in scope.local_names
-    if scope is not None and is_local and machine.read(scope.cells, name) is None:
+    plan = machine.plan
+    is_needed = plan is None or name in plan.needed
+    old = machine.slots.get(name) or (machine.parameter(name) if is_needed else None)
+    if old is None:
         return
-    if scope is None and machine.rebound(machine.frame.module.cells, name) is None:
-        return
-    old = look_up(machine, name)
     if is_data(old) and not isinstance(old, (Seq, Map)):
         bind(machine, name, _unknown_like(machine, old, name))
 
@@ -166,21 +164,20 @@ def _unknown_like(machine: Machine, old: Value, name: str) -> Value:
     is_count = all(isinstance(v, Const) and type(v.value) is int for v in alternatives(old))
     hole = machine.hole(name)
     if isinstance(old, Symbol):
+        machine.inspect(old)
         hole.origin = old.hole.origin  # as in `pipe = pipe.delete(key)`, it is still a client
     return typed(hole, INT._replace(inferred=True)) if is_count else Symbol(hole)
 
 
 def _widen_attributes(machine: Machine, arm: Arm) -> bool:
     """Likewise for what the turn changed besides its own variables; whether there was any."""
-    scope = machine.frame.scope
-    own = scope.cells if scope else None
     widened = False
-    for (cells, name), new in arm.changes.items():
-        old = cells.values.get(name)
-        if cells is own or old is None or is_none(old) or name.startswith("<"):
+    for slot, new in arm.changes.items():
+        if isinstance(slot, str) or slot[0] not in machine.owners or not is_data(new):
             continue
-        if isinstance(old, (Const, Text, Symbol)) and is_data(new) and old != new:
-            machine.write(cells, name, _unknown_like(machine, old, name))
+        old = machine.stored(machine.owners[slot[0]], slot[1])[0]
+        if isinstance(old, (Const, Text, Symbol)) and not is_none(old) and old != new:
+            machine.write(slot, _unknown_like(machine, old, slot[1]))
             widened = True
     return widened
 

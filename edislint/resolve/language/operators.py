@@ -6,13 +6,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+from edislint.base.records import replace
 from edislint.resolve.data import containers
 from edislint.resolve.data.files import joined
-from edislint.resolve.data.strings import concatenated, percent, unknown_from
-from edislint.resolve.domain.records import replace
+from edislint.resolve.data.scans import after_prefix
+from edislint.resolve.data.strings import as_text_of, concatenated, percent, unknown_from
 from edislint.resolve.domain.unknowns import DATETIME, FLOAT, INT, SHIFT, TIMEDELTA, typed
 from edislint.resolve.domain.values import (
-    AS_TEXT,
     Choice,
     Class,
     Client,
@@ -34,9 +34,10 @@ from edislint.resolve.domain.values import (
     text,
 )
 from edislint.resolve.models.library_functions import environment_variable
-from edislint.resolve.objects.classes import extends_client, is_enum
+from edislint.resolve.objects.classes import is_enum
 from edislint.resolve.sending.stores import as_client
 from edislint.resolve.sending.wire import value_type
+from edislint.resolve.state.carriers import extends_client
 from edislint.resolve.state.machine import Machine
 from edislint.typestate.terms.keys import Derivation
 from edislint.typestate.terms.types import UNKNOWN_VALUE, ValueType
@@ -74,9 +75,10 @@ def binary(machine: Machine, how: str, left: Value, right: Value) -> Value:
     if isinstance(right, Choice):
         return machine.lift(lambda each: binary(machine, how, left, each), right)
     if isinstance(left, Instance) and machine.project.declares(left.cls, _OVERLOADS.get(how, "")):
-        return machine.call(machine.attribute(left, _OVERLOADS[how]), positional(right))
-    if isinstance(left, Instance):
-        left = left.cells.values.get(AS_TEXT, left)
+        return machine.aside(machine.attribute(left, _OVERLOADS[how]), positional(right))
+    left = as_text_of(left)
+    if how != "+":
+        machine.inspect(left)
     if how == "%" and isinstance(left, Symbol) and isinstance(left.default, Text):
         return binary(machine, how, left.default, right)
     left, right = (each.value if isinstance(each, Member) else each for each in (left, right))
@@ -101,6 +103,7 @@ def binary(machine: Machine, how: str, left: Value, right: Value) -> Value:
         except (ArithmeticError, TypeError):
             return machine.unknown()
         return Const(result) if abs(result) < _LARGE else machine.unknown()
+    machine.inspect(left, right)
     hole = unknown_from(machine, how, left, right).hole
     if how in "+-" and isinstance(left, Symbol) and isinstance(right, Const):
         hole.derivation = Derivation(left.hole, SHIFT)
@@ -136,6 +139,7 @@ def _result_type(how: str, left: ValueType, right: ValueType) -> ValueType:
 def item_receiver(machine: Machine, owner: Value, method: str) -> Value | None:
     """What `owner[key]` is a call on, if it is one: a client, or an object with that method."""
     if isinstance(owner, Symbol):
+        machine.inspect(owner)
         return as_client(machine, owner)
     if isinstance(owner, Instance):
         return (
@@ -158,11 +162,13 @@ def get_item(machine: Machine, owner: Value, index: Value) -> Value:
     if receiver := item_receiver(machine, owner, "__getitem__"):
         return call_item_method(machine, receiver, "__getitem__", index)
     if isinstance(owner, Class) and is_enum(owner):
+        machine.inspect(index)
         name = literal(index)
         return machine.attribute(owner, name) if name else machine.unknown()
     if isinstance(owner, Class):
         return owner  # a generic class with its parameters
     if isinstance(owner, Symbol) and owner.path == "os.environ":
+        machine.inspect(index)
         return environment_variable(machine, positional(index)) or machine.unknown()
     if isinstance(owner, Symbol) and owner.path.startswith(("typing.", "redis.")):
         return owner
@@ -170,12 +176,19 @@ def get_item(machine: Machine, owner: Value, index: Value) -> Value:
 
 
 def get_slice(machine: Machine, owner: Value, bounds: list[Value]) -> Value:
+    machine.inspect(owner, *bounds)
     if isinstance(owner, Choice):
         return machine.lift(lambda each: get_slice(machine, each, bounds), owner)
     if isinstance(owner, Symbol) and isinstance(owner.content, Seq):
         owner = owner.content
     if isinstance(owner, Seq):
         return containers.sliced(machine, owner, bounds)
+    if (
+        isinstance(owner, Symbol)
+        and owner.hole.scan
+        and (rest := after_prefix(owner, "slice", bounds))
+    ):
+        return rest
     limits = [integer(bound) for bound in bounds if integer(bound) is not None or is_none(bound)]
     known = literal(owner)
     if isinstance(owner, Text) and known is not None and len(limits) == 3 and limits[2] != 0:

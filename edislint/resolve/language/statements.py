@@ -11,7 +11,7 @@ from edislint.resolve.data import containers
 from edislint.resolve.data.predicates import Test, compare, is_instance, test
 from edislint.resolve.data.scans import filtered, note_inspection
 from edislint.resolve.domain.joins import MAX_FACTS
-from edislint.resolve.domain.unknowns import called
+from edislint.resolve.domain.unknowns import called, code
 from edislint.resolve.domain.values import (
     NONE,
     Const,
@@ -34,11 +34,12 @@ from edislint.resolve.language.operators import binary, call_item_method, get_sl
 from edislint.resolve.models.builtin_functions import iterated
 from edislint.resolve.objects.annotations import annotated, refined
 from edislint.resolve.objects.attributes import set_attribute
-from edislint.resolve.objects.classes import define_class, record_fields
-from edislint.resolve.objects.definitions import decorate, define_function
+from edislint.resolve.objects.classes import class_of, record_fields, with_bases
+from edislint.resolve.objects.definitions import decorate, define_function, note_definition
 from edislint.resolve.objects.names import bind, import_name
 from edislint.resolve.objects.settling import PROMISED
-from edislint.resolve.state.machine import RAISED, Machine, nothing
+from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.paths import RAISED, nothing
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name
 from edislint.typestate.terms.declarations import DeclarationError, parse_directive
@@ -61,7 +62,7 @@ def assign(machine: Machine, target: tree.Expr, value: Value) -> None:
 
 def _assign_item(machine: Machine, target: tree.Subscript, value: Value) -> None:
     owner, index = machine.evaluate(target.owner), machine.evaluate(target.subject)
-    machine.frame.span, machine.frame.call = target.span, None
+    machine.span, machine.node = target.span, None
     if receiver := item_receiver(machine, owner, "__setitem__"):
         call_item_method(machine, receiver, "__setitem__", index, value)
     elif isinstance(owner, Map) and is_place(target.owner):
@@ -72,6 +73,7 @@ def _assign_item(machine: Machine, target: tree.Subscript, value: Value) -> None
 
 def _unpack(machine: Machine, targets: tuple[tree.Expr, ...], value: Value) -> None:
     note_inspection(machine, value)
+    machine.inspect(value)
     if isinstance(value, Instance):
         value = Seq(iterated(machine, value), "tuple")
     star = next((i for i, each in enumerate(targets) if isinstance(each, tree.Starred)), None)
@@ -87,38 +89,47 @@ def _unpack(machine: Machine, targets: tuple[tree.Expr, ...], value: Value) -> N
 
 
 def _evaluate_as(machine: Machine, value: tree.Expr, annotation: tree.Expr | None) -> Value:
-    frame = machine.frame
     is_wrapped = (
         annotation is not None
         and type(value) is tree.Call
         and any(type(a) is tree.Call and last_name(a) == "loads" for a in value.args)
     )
-    frame.expected = None if is_wrapped else annotation
+    machine.expected = None if is_wrapped else annotation
     result = machine.evaluate(value)
-    frame.expected = None
+    machine.expected = None
     return result
 
 
 def _assignment(machine: Machine, node: tree.Assign) -> None:
     if node.value is None:
         return
-    value, module = _evaluate_as(machine, node.value, node.annotation), machine.frame.module
+    value, module = _evaluate_as(machine, node.value, node.annotation), machine.module
     if machine.left_by is not None:
         return
     if node.annotation is not None:
         target = node.targets[0]
-        owner = machine.frame.receiver
-        if is_none(value) and isinstance(target, tree.Attribute) and isinstance(owner, Instance):
-            hole = machine.hole(target.name, (owner.cls.name, target.name))
-            promised = annotated(machine, node.annotation, hole, module)
-            machine.write(owner.cells, PROMISED + target.name, promised)
-        elif is_none(value) and machine.frame.scope is None and isinstance(target, tree.Name):
+        if is_none(value) and isinstance(target, tree.Attribute):
+            _promise(machine, target, node.annotation)
+        elif (
+            is_none(value)
+            and machine.function is None
+            and isinstance(target, tree.Name)
+            and not machine.in_class
+        ):
             promised = annotated(machine, node.annotation, machine.hole(target.name), module)
             value = value if is_data(promised) or machine.birth is None else promised
         else:
             value = refined(machine, value, node.annotation, module)
     for target in node.targets:
         assign(machine, target, value)
+
+
+def _promise(machine: Machine, target: tree.Attribute, annotation: tree.Expr) -> None:
+    """Keep what `self.name: T = None` says of the values to come."""
+    if isinstance(owner := machine.evaluate(target.owner), Instance):
+        hole = machine.hole(target.name, code(f"{owner.cls.name}:{target.name}"))
+        promised = annotated(machine, annotation, hole, machine.module)
+        machine.set_field(owner, owner.hole.identity, PROMISED + target.name, promised)
 
 
 def _augment(machine: Machine, node: tree.Augment) -> None:
@@ -130,7 +141,7 @@ def _delete(machine: Machine, node: tree.Delete) -> None:
     for target in node.targets:
         if isinstance(target, tree.Subscript):
             owner, index = machine.evaluate(target.owner), machine.evaluate(target.subject)
-            machine.frame.span, machine.frame.call = target.span, None
+            machine.span, machine.node = target.span, None
             if receiver := item_receiver(machine, owner, "__delitem__"):
                 call_item_method(machine, receiver, "__delitem__", index)
             elif isinstance(owner, Map) and is_place(target.owner):
@@ -140,7 +151,7 @@ def _delete(machine: Machine, node: tree.Delete) -> None:
 
 def _evaluate(machine: Machine, node: tree.Evaluate) -> None:
     value = node.value
-    machine.frame.discarded = value.value if isinstance(value, tree.Await) else value
+    machine.discarded = value.value if isinstance(value, tree.Await) else value
     machine.evaluate(value)
 
 
@@ -201,6 +212,8 @@ def _match(machine: Machine, node: tree.Match) -> None:
 
 def _field_of(machine: Machine, field: str | int, subject: Value) -> Value:
     """What a class pattern takes from a record."""
+    if isinstance(subject, Symbol):
+        return machine.attribute(subject, field if isinstance(field, str) else f"_{field}")
     names = record_fields(machine, subject.cls) if isinstance(subject, Instance) else []
     found = [name for position, name in enumerate(names) if field in (position, name)]
     return machine.attribute(subject, found[0]) if found else machine.unknown()
@@ -217,13 +230,16 @@ def _matches(machine: Machine, pattern: tree.Pattern, subject: Value) -> Test:
 
 
 def _return(machine: Machine, node: tree.Return) -> None:
-    frame = machine.frame
-    promised = frame.function.node.returns if frame.function and frame.function.node else None
+    promised = machine.function.returns if machine.function else None
     value = NONE if node.value is None else _evaluate_as(machine, node.value, promised)
+    leave_with(machine, value)
+
+
+def leave_with(machine: Machine, value: Value) -> None:
     if machine.left_by is None:
-        known = tuple(machine.assumed[frame.first_fact :][-MAX_FACTS:])
-        frame.returns.append(Option(known, filtered(machine, machine.narrow(value))))
-        machine.leave(frame.label)
+        known = tuple(machine.assumed[-MAX_FACTS:])
+        machine.returns.append(Option(known, filtered(machine, machine.narrow(value))))
+        machine.leave(machine.label)
 
 
 def _assert(machine: Machine, node: tree.Assert) -> None:
@@ -233,26 +249,29 @@ def _assert(machine: Machine, node: tree.Assert) -> None:
 
 
 def _jump(machine: Machine, node: tree.Jump) -> None:
-    if labels := machine.frame.loop:
+    if labels := machine.loop:
         machine.leave(labels.of_break if node.kind == "break" else labels.of_continue)
 
 
 def _function(machine: Machine, node: tree.Function) -> None:
     function = define_function(machine, node)
-    value = decorate(machine, function)
-    machine.note_definition(function, value)
+    value = decorate(machine, function, node)
+    note_definition(machine, function.name, value)
     bind(machine, node.name, value)
 
 
 def _class(machine: Machine, node: tree.Class) -> None:
-    cls = define_class(machine, node)
-    machine.note_definition(cls, cls)
-    bind(machine, node.name, cls)
+    name = machine.unit.name_of(node) if machine.unit else ""
+    is_local = machine.function is not None
+    cls = with_bases(machine, name, node) if is_local else class_of(machine.project, name)
+    if cls is not None:
+        note_definition(machine, name, cls)
+    bind(machine, node.name, cls or machine.unknown(node.name))
 
 
 def _directive(machine: Machine, node: tree.Directive) -> None:
     with suppress(DeclarationError):  # reported with the file's other comments
-        machine.emit(parse_directive(node.text, node.span))
+        machine.emit(parse_directive(node.text, machine.place(node.span) or node.span))
 
 
 STATEMENTS: dict[type, Callable[[Machine, Any], None]] = {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from edislint.base.records import replace
 from edislint.resolve.data.containers import (
     any_number,
     dict_entries,
@@ -12,11 +13,11 @@ from edislint.resolve.data.containers import (
     one_of,
     optional,
 )
-from edislint.resolve.data.predicates import as_value, is_instance, test
+from edislint.resolve.data.predicates import as_value, is_instance, negated, test
 from edislint.resolve.data.scans import note_inspection
 from edislint.resolve.data.strings import shown, unknown_from
 from edislint.resolve.domain.joins import MAX_ITEMS
-from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.summary import IDENTITY
 from edislint.resolve.domain.unknowns import (
     EVERY_POSITION,
     FLOAT,
@@ -25,6 +26,7 @@ from edislint.resolve.domain.unknowns import (
     STR,
     WORDS,
     derive,
+    holes_in,
     is_about,
     named,
     typed,
@@ -46,6 +48,7 @@ from edislint.resolve.domain.values import (
     Super,
     Symbol,
     Text,
+    Truth,
     Value,
     integer,
     is_data,
@@ -54,11 +57,14 @@ from edislint.resolve.domain.values import (
     sequence,
     text,
 )
+from edislint.resolve.objects.attributes import set_attribute
 from edislint.resolve.objects.classes import inherits, is_enum, record_fields
 from edislint.resolve.objects.enums import enum_members
 from edislint.resolve.sending.serializers import note_decoding
 from edislint.resolve.sending.wire import value_type
+from edislint.resolve.state.carriers import carries
 from edislint.resolve.state.machine import Machine
+from edislint.typestate.terms.conditions import truthy
 from edislint.typestate.terms.types import CODECS, ValueType
 
 Model = Callable[[Machine, Arguments], Value | None]
@@ -73,7 +79,7 @@ def iterated(machine: Machine, value: Value) -> tuple[Item, ...]:
         fields = record_fields(machine, value.cls)
         return tuple(Item(machine.attribute(value, name)) for name in fields)
     if isinstance(value, Instance) and machine.project.declares(value.cls, "__iter__"):
-        value = machine.call(machine.attribute(value, "__iter__"), positional())
+        value = machine.aside(machine.attribute(value, "__iter__"), positional())
     return items_of(machine, value)
 
 
@@ -220,7 +226,7 @@ def _map(machine: Machine, arguments: Arguments) -> Value | None:
     items = iterated(machine, source)
 
     def apply() -> Value:
-        return Seq(tuple(Item(machine.call(function, positional(v)), n) for v, n in items[:32]))
+        return Seq(tuple(Item(machine.aside(function, positional(v)), n) for v, n in items[:32]))
 
     return machine.detached(apply)
 
@@ -249,6 +255,9 @@ def _getattr(machine: Machine, arguments: Arguments) -> Value | None:
     def read(each: Value) -> Value:
         known = literal(each.value if isinstance(each, Member) else each)
         found = machine.attribute(owner, known) if known else machine.unknown()
+        if not known and carries(machine.project, owner):
+            machine.openings += holes_in(each)
+            machine.is_reflective = True
         if not isinstance(found, Symbol) or default is None:
             return found
         return with_default(found, default) if is_data(default) else default
@@ -259,7 +268,7 @@ def _getattr(machine: Machine, arguments: Arguments) -> Value | None:
 def _setattr(machine: Machine, arguments: Arguments) -> Value:
     owner, name, value = arguments.get(0), literal(arguments.get(1)), arguments.get(2)
     if isinstance(owner, (Instance, Class)) and name and value is not None:
-        machine.write(owner.cells, name, value)
+        set_attribute(machine, owner, name, value)
     return NONE
 
 
@@ -279,6 +288,7 @@ def _isinstance(machine: Machine, arguments: Arguments) -> Value | None:
 
 def _type(machine: Machine, value: Value) -> Value:
     if isinstance(value, (Instance, Member)):
+        machine.consulted.add(IDENTITY)
         return value.cls
     known = value_type(value)
     if known.kind in ("int", "float", "str", "bytes", "bool") and not known.inferred:
@@ -290,11 +300,56 @@ def _type(machine: Machine, value: Value) -> Value:
 
 
 def _super(machine: Machine, arguments: Arguments) -> Value | None:
-    frame = machine.frame
-    after, receiver = arguments.get(0), arguments.get(1)
-    if after is None and frame.function is not None:
-        after, receiver = frame.function.home, frame.receiver
-    return Super(receiver, after) if receiver is not None and isinstance(after, Class) else None
+    after, receiver, function = arguments.get(0), arguments.get(1), machine.function
+    home = after.name if isinstance(after, Class) else machine.definition.home
+    if after is None and function is not None and function.parameters:
+        receiver = machine.parameter(function.parameters[0].name)
+    return Super(receiver, home) if receiver is not None and home else None
+
+
+def _quantifier(wanted: bool) -> Model:
+    """`any` and `all` of a few tests."""
+
+    def over(machine: Machine, items: tuple[Item, ...]) -> Value:
+        if not items:
+            return Const(not wanted)
+        outcome = test(machine, items[0].value)
+        is_settled = outcome if wanted else negated(outcome)
+        return machine.branch(is_settled, lambda: Const(wanted), lambda: over(machine, items[1:]))
+
+    def model(machine: Machine, arguments: Arguments) -> Value | None:
+        first = arguments.get(0)
+        items = first.items if isinstance(first, Seq) else None
+        if items is None:
+            return None
+        subjects = [
+            fact.subject
+            for each, _ in items
+            if isinstance(each, Truth)
+            for fact in each.condition.when_true
+        ]
+        steps = [
+            each.derivation for each in subjects if each.derivation and each.derivation.operands
+        ]
+        is_exact = all(item.since is None for item in items)
+        if is_exact and len(steps) == len(items) > 0 and len({step[:2] for step in steps}) == 1:
+            # As in `any(word in name for word in words)`: one test with all the words.
+            signs = {
+                each.condition.when_true[0].holds for each, _ in items if isinstance(each, Truth)
+            }
+            if signs == {not wanted}:
+                words = frozenset().union(*(step.operands for step in steps))
+                found = truthy(derive(steps[0].parent, steps[0].operation, operands=words))
+                return Truth(found if wanted else found.negated())
+        if is_exact and len(items) <= MAX_UNROLLED_RANGE:
+            return over(machine, items)
+        for each, _ in items:
+            note_inspection(machine, each, can_pass_over=True)
+        for subject in subjects:
+            note_inspection(machine, Symbol(subject), can_pass_over=True)
+        return None
+
+    return model
 
 
 def _extreme(machine: Machine, arguments: Arguments) -> Value | None:
@@ -339,6 +394,8 @@ def as_mapping(machine: Machine, value: Value) -> Value:
 
 BUILTIN_MODELS: dict[str, Model] = {
     "abs": _extreme,
+    "all": _quantifier(False),
+    "any": _quantifier(True),
     "bool": on_first(lambda machine, value: as_value(test(machine, value))),
     "bytes": on_first(lambda machine, value: as_text(machine, value, is_bytes=True)),
     "dict": lambda machine, arguments: Map(dict_entries(machine, arguments)),

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from edislint.base.records import replace
 from edislint.resolve.data.containers import extended
-from edislint.resolve.domain.records import replace
 from edislint.resolve.domain.unknowns import named
 from edislint.resolve.domain.values import (
     FALSE,
@@ -25,13 +25,23 @@ from edislint.resolve.domain.values import (
     positional,
     unknown_client,
 )
+from edislint.resolve.models.locks import new_lock
 from edislint.resolve.models.scripts import run_eval, run_script
 from edislint.resolve.redispy import METHODS, NAMESPACES
 from edislint.resolve.sending.commands import call_method, call_raw, expecting_errors, scan
 from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.pipelines import (
+    QUEUE,
+    REPLIES,
+    WATCHING,
+    is_watching,
+    new_pipeline,
+    queued,
+    set_state,
+    state_of,
+)
 from edislint.typestate.terms import program
 
-_QUEUE, _REPLIES, _WATCHING = "<queue>", "<replies>", "<watching>"
 _RETURNS_ITSELF = frozenset({"__aenter__", "__enter__", "client", "initialize"})
 _EVALS = frozenset({"eval", "eval_ro", "evalsha", "evalsha_ro"})
 SCANS = frozenset({"keys", "scan", "scan_iter"})
@@ -41,19 +51,26 @@ def client_method(
     machine: Machine, receiver: Client | Pipeline, name: str, arguments: Arguments
 ) -> Value:
     client = receiver.client if isinstance(receiver, Pipeline) else receiver
+    if (
+        isinstance(receiver, Pipeline)
+        and receiver.namespace
+        and client.namespace + name not in METHODS
+    ):
+        client = replace(client, namespace="")  # a module's pipeline has the core's commands too
     first = arguments.get(0, "script", "func")
-    if machine.frame.span is not None:
-        machine.trace.visited.add(machine.frame.span)
+    if machine.span is not None:
+        machine.visited.add(machine.span)
     if name in _RETURNS_ITSELF:
         return receiver
     if name in NAMESPACES and not client.namespace:
         inner = replace(client, namespace=f"{name}.")
         return replace(receiver, client=inner) if isinstance(receiver, Pipeline) else inner
     if name == "pipeline":
-        return _new_pipeline(machine, client)
+        return new_pipeline(machine, client)
     if name == "transaction" and first is not None:
         return _transaction(machine, client, first, len(arguments.positional) > 1)
     if name in ("register_script", "script_load") and first is not None:
+        machine.inspect(first)
         return Script(first, receiver if name == "register_script" else None)
     if (
         isinstance(receiver, Pipeline)
@@ -64,19 +81,20 @@ def client_method(
         machine.emit(expecting_errors(nodes))
         return replies or NONE
     if name == "lock" and (key := arguments.get(0, "name")) is not None:
-        taken = Arguments((Item(key), Item(machine.unknown("token"))), (("nx", TRUE),))
-        call_method(machine, client, "set", taken, spelled=name)
-        return machine.unknown("lock")
+        return new_lock(machine, client, key)
     if isinstance(receiver, Pipeline) and name in _CONTROLS:
         return _CONTROLS[name](machine, receiver)
     if name in ("info", "config_get", "module_list"):
         return replace(named(f"server {name}"), path="", foreign=True)  # the same at every call
     send = _sender(machine, client, name, arguments)
-    return machine.unknown() if send is None else _through(machine, receiver, send)
+    reply = machine.unknown() if send is None else _through(machine, receiver, send)
+    # What `bitfield` returns is a builder, whose `get`, `set` and `incrby` are no commands.
+    return replace(machine.unknown(), foreign=True) if name == "bitfield" else reply
 
 
 def call_script(machine: Machine, script: Script, arguments: Arguments) -> Value:
     given = arguments.get(2, "client")
+    machine.inspect(given or NONE)
     target = script.client if given is None or is_vague(given) else given
     keys, values = arguments.get(0, "keys"), arguments.get(1, "args")
     if arguments.more_keywords or any(item.since is not None for item in arguments.positional):
@@ -97,16 +115,11 @@ def call_script(machine: Machine, script: Script, arguments: Arguments) -> Value
     return machine.each(machine.options(target or NONE), run)
 
 
-def unexecuted(machine: Machine) -> program.Program:
-    """The commands of pipelines that this entry point did not execute; someone else may."""
-    queues = (machine.read(pipeline.cells, _QUEUE) for pipeline in machine.trace.pipelines)
-    return tuple(program.Detached(q.nodes) for q in queues if isinstance(q, Queued) and q.nodes)
-
-
 def _sender(
     machine: Machine, client: Client, name: str, arguments: Arguments
 ) -> Callable[[], Value] | None:
     if name == "execute_command":
+        machine.inspect(arguments.get(0) or NONE)
         verb = (literal(arguments.get(0)) or "").lower()
         if verb not in _EVALS and verb != "keys":
             return lambda: call_raw(machine, client, name, arguments)
@@ -126,47 +139,33 @@ def _sender(
 
 
 def _scan(machine: Machine, client: Client, name: str, arguments: Arguments) -> Value:
-    text = machine.running_text()
-    if ".delete(" in text or ".unlink(" in text:
+    if machine.uses_method("delete", "unlink"):
         # Deleting what a scan finds clears keys that we know by other names.
         machine.emit(program.Forget(client.store))
     return scan(machine, name, arguments)
 
 
 def _through(machine: Machine, receiver: Client | Pipeline, send: Callable[[], Value]) -> Value:
-    if isinstance(receiver, Client) or machine.read(receiver.cells, _WATCHING) == TRUE:
+    if isinstance(receiver, Client) or is_watching(machine, receiver):
         return send()
     nodes, reply = machine.capture(send)
-    cells = receiver.cells
-    if cells.maker != machine.number and receiver not in machine.trace.pipelines:
-        machine.trace.pipelines.append(receiver)
-        machine.seed(cells, _QUEUE, Queued(()))
-    queued, replies = machine.read(cells, _QUEUE), machine.read(cells, _REPLIES)
-    earlier = queued.nodes if isinstance(queued, Queued) else ()
-    machine.write(cells, _QUEUE, Queued(earlier + nodes))
-    if isinstance(replies, Seq):
-        machine.write(cells, _REPLIES, extended(machine, replies, (Item(reply or NONE),)))
-    return replace(receiver, client=replace(receiver.client, namespace=""))
-
-
-def _new_pipeline(machine: Machine, client: Client) -> Pipeline:
-    pipeline = Pipeline(client, machine.new_cells())
-    _reset(machine, pipeline)
-    machine.trace.pipelines.append(pipeline)
-    return pipeline
+    pipeline = receiver.hole
+    set_state(machine, pipeline, QUEUE, Queued(queued(machine, pipeline) + nodes))
+    if isinstance(replies := state_of(machine, pipeline, REPLIES), Seq):
+        set_state(machine, pipeline, REPLIES, extended(machine, replies, (Item(reply or NONE),)))
+    return replace(receiver, client=replace(receiver.client, namespace=receiver.namespace))
 
 
 def _reset(machine: Machine, pipeline: Pipeline) -> Value:
-    machine.write(pipeline.cells, _QUEUE, Queued(()))
-    machine.write(pipeline.cells, _REPLIES, Seq(()))
-    machine.write(pipeline.cells, _WATCHING, FALSE)
+    for part, value in ((QUEUE, Queued(())), (REPLIES, Seq(())), (WATCHING, FALSE)):
+        set_state(machine, pipeline.hole, part, value)
     return NONE
 
 
 def _execute(machine: Machine, pipeline: Pipeline) -> Value:
-    queued, replies = machine.read(pipeline.cells, _QUEUE), machine.read(pipeline.cells, _REPLIES)
-    if isinstance(queued, Queued):
-        machine.emit(*queued.nodes)
+    replies = state_of(machine, pipeline.hole, REPLIES)
+    machine.emit(*queued(machine, pipeline.hole))
+    machine.effects += 1
     _reset(machine, pipeline)
     content = replies if isinstance(replies, Seq) and replies.items else None
     return replace(machine.unknown("replies"), content=content)
@@ -174,7 +173,7 @@ def _execute(machine: Machine, pipeline: Pipeline) -> Value:
 
 def _set_watching(watching: Value) -> Callable[[Machine, Pipeline], Value]:
     def control(machine: Machine, pipeline: Pipeline) -> Value:
-        machine.write(pipeline.cells, _WATCHING, watching)
+        set_state(machine, pipeline.hole, WATCHING, watching)
         return NONE
 
     return control
@@ -191,8 +190,8 @@ _CONTROLS = {
 
 
 def _transaction(machine: Machine, client: Client, function: Value, watches: bool) -> Value:
-    pipeline = _new_pipeline(machine, client)
-    machine.write(pipeline.cells, _WATCHING, TRUE if watches else FALSE)
-    machine.call(function, positional(pipeline))
+    pipeline = new_pipeline(machine, client)
+    set_state(machine, pipeline.hole, WATCHING, TRUE if watches else FALSE)
+    machine.aside(function, positional(pipeline))
     _execute(machine, pipeline)
     return machine.unknown()

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from functools import partial
 
-from edislint.resolve.data.containers import dict_entries, optional
+from edislint.base.records import replace
+from edislint.resolve.data.containers import dict_entries, one_of, optional
 from edislint.resolve.data.files import FILE_MODELS
 from edislint.resolve.data.strings import unknown_from
-from edislint.resolve.domain.records import replace
 from edislint.resolve.domain.unknowns import (
     DATETIME,
     FLOAT,
@@ -52,10 +52,12 @@ from edislint.resolve.models.builtin_functions import (
 from edislint.resolve.models.scripts import call_from_script
 from edislint.resolve.objects.annotations import refined
 from edislint.resolve.objects.classes import named_tuple
+from edislint.resolve.objects.enums import AUTOMATIC
 from edislint.resolve.objects.parameters import provided_by
 from edislint.resolve.sending.serializers import DECODERS, ENCODERS, encoded, note_decoding
 from edislint.resolve.sending.wire import value_type
-from edislint.resolve.state.machine import RAISED, Machine
+from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.paths import RAISED
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name
 from edislint.typestate.terms.program import Pause
@@ -94,16 +96,16 @@ def _digest(machine: Machine, arguments: Arguments) -> Value:
 
 
 def _pause(machine: Machine, arguments: Arguments) -> Value:
-    if machine.frame.span is not None:
-        machine.emit(Pause(machine.frame.span))
+    if place := machine.place():
+        machine.emit(Pause(place))
     return NONE
 
 
 def _cast(machine: Machine, arguments: Arguments) -> Value | None:
-    value, call = arguments.get(1), machine.frame.call
+    value, call = arguments.get(1), machine.node
     if value is None or call is None or not call.args:
         return value
-    return refined(machine, value, call.args[0], machine.frame.module)
+    return refined(machine, value, call.args[0], machine.module)
 
 
 def _partial(machine: Machine, arguments: Arguments) -> Value | None:
@@ -121,7 +123,7 @@ def in_thread(position: int) -> Model:
     def model(machine: Machine, arguments: Arguments) -> Value | None:
         function = arguments.get(position)
         rest = arguments._replace(positional=arguments.positional[position + 1 :])
-        return None if function is None else machine.call(function, rest)
+        return None if function is None else machine.aside(function, rest)
 
     return model
 
@@ -130,20 +132,20 @@ def _thread(machine: Machine, arguments: Arguments) -> Value | None:
     target, given = arguments.get(None, "target"), arguments.get(None, "args")
     if target is None or not isinstance(given, Seq):
         return None  # without arguments, its own entry point says as much
-    machine.detached(lambda: machine.call(target, Arguments(given.items, (), True)))
+    machine.detached(lambda: machine.aside(target, Arguments(given.items, (), True)))
     return machine.unknown()
 
 
 def _depends(machine: Machine, arguments: Arguments) -> Value | None:
     provider = arguments.get(0, "dependency")
-    if not isinstance(provider, (Function, Bound, Class)) or machine.frame.depth > 12:
-        return None
-    return machine.capture(partial(provided_by, machine, provider))[1]
+    return (
+        provided_by(machine, provider) if isinstance(provider, (Function, Bound, Class)) else None
+    )
 
 
 def _field(machine: Machine, arguments: Arguments) -> Value | None:
     factory = arguments.get(None, "default_factory", "factory")
-    return machine.call(factory, NO_ARGUMENTS) if factory else arguments.get(0, "default")
+    return machine.aside(factory, NO_ARGUMENTS) if factory else arguments.get(0, "default")
 
 
 def _wrapper(kind: str) -> Model:
@@ -183,6 +185,11 @@ def _some_of(machine: Machine, value: Value) -> Value:
     return Seq(optional(iterated(machine, value)))
 
 
+def _any_item(machine: Machine, value: Value) -> Value:
+    items = iterated(machine, value)
+    return machine.any_of([one_of(machine, each) for each in items]) if items else machine.unknown()
+
+
 def _batches(machine: Machine, value: Value) -> Value:
     return Seq((Item(_some_of(machine, value), NEVER),))
 
@@ -201,9 +208,9 @@ def _named_tuple(machine: Machine, arguments: Arguments) -> Value | None:
     name, given = literal(arguments.get(0, "typename")), arguments.get(1, "field_names")
     listed = [item.value for item in given.items] if isinstance(given, Seq) else [given]
     texts = [known for each in listed if (known := literal(each))]
-    if not name or len(texts) < len(listed) or machine.frame.span is None:
+    if not name or len(texts) < len(listed):
         return None
-    return named_tuple(machine, name, re.findall(r"\w+", " ".join(texts)), machine.frame.span)
+    return named_tuple(name, re.findall(r"\w+", " ".join(texts)))
 
 
 def _never_returns(machine: Machine, arguments: Arguments) -> Value:
@@ -221,7 +228,7 @@ def _encoder(codec: str) -> Model:
 
 def _expected_class(machine: Machine) -> str:
     """The class that an annotation says the value being computed has."""
-    expected = machine.frame.expected
+    expected = machine.expected
     if isinstance(expected, tree.Binary) and expected.right == tree.Constant(None):
         expected = expected.left
     if isinstance(expected, tree.Subscript) and last_name(expected) == "Optional":
@@ -276,6 +283,7 @@ MODELS: dict[str, Model] = {
     **{f"{name}.compress": _gives(_COMPRESSED) for name in ("bz2", "gzip", "lzma", "zlib")},
     "datetime.timedelta": _gives(TIMEDELTA),
     "django.utils.timezone.now": _gives(DATETIME),
+    "enum.auto": _random_text(AUTOMATIC),
     "functools.partial": _partial,
     "functools.partialmethod": _partial_method,
     "functools.update_wrapper": _argument(0),
@@ -283,6 +291,8 @@ MODELS: dict[str, Model] = {
     "lua.pcall": partial(call_from_script, is_protected=True),
     "lua.tonumber": _lua_number,
     "asgiref.sync.sync_to_async": _argument(0),
+    "random.choice": on_first(_any_item),
+    "uuid.UUID": _random_text("identifier"),
     "itertools.batched": on_first(_batches),
     "itertools.chain": _chain,
     "itertools.islice": on_first(_some_of),

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-import re
 import sys
 
+from edislint.base.conventions import CLIENT_OPTION
+from edislint.base.records import replace
 from edislint.resolve.data.strings import STRING_METHODS
+from edislint.resolve.domain.summary import Demand
+from edislint.resolve.domain.unknowns import code, named
 from edislint.resolve.domain.values import (
     Arguments,
     Client,
@@ -15,21 +18,23 @@ from edislint.resolve.domain.values import (
     unknown_client,
 )
 from edislint.resolve.models.clients import SCANS
-from edislint.resolve.objects.ducks import EVERYONES
+from edislint.resolve.objects.names import is_variable
 from edislint.resolve.redispy import METHODS
+from edislint.resolve.redispy.dialects import Dialect
 from edislint.resolve.redispy.vocabulary import NEARLY_TELLING, TELLING
 from edislint.resolve.sending.commands import wire_of
 from edislint.resolve.sending.stores import (
     as_client,
     is_named_like_client,
     may_be_client,
+    note_client,
 )
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
-from edislint.syntax.spelling import last_name
-from edislint.typestate.terms.keys import BORN_GENERIC, has_fixed_text
+from edislint.syntax.spelling import dotted, last_name
+from edislint.typestate.terms.keys import has_fixed_text
 
-_SETTINGS_OF_A_CLIENT = re.compile(r"host|port|db|url|uri|user(name)?|password|ssl.*|enabled", re.I)
+_DJANGO_CACHE = "django.core.cache.cache"
 
 
 def client_by_use(
@@ -37,46 +42,63 @@ def client_by_use(
 ) -> Client | None:
     if owner.answers is not None and name in METHODS and name not in STRING_METHODS:
         # Only a pipeline's reply takes commands; a value that was read may have methods, too.
-        is_chained = machine.frame.call and isinstance(machine.frame.call.callee, tree.Attribute)
+        is_chained = machine.node and isinstance(machine.node.callee, tree.Attribute)
         is_value = owner.reading is not None or owner.content is not None
         if is_chained and (not is_value or name in TELLING):
             return Client(owner.answers.store)
+    if name in TELLING and owner.path.startswith(_DJANGO_CACHE):
+        return _behind_django_cache()
     if not may_be_client(owner) or owner.path.partition(".")[0] in sys.stdlib_module_names:
         return None
     if known := as_client(machine, owner):
         return known
-    hole, call = owner.hole, machine.frame.call
+    hole, call = owner.hole, machine.node
     if name in METHODS and name not in ("eval", "evalsha") and not _fits(machine, name, arguments):
         return None
-    if name in TELLING or (not owner.path and _is_telling_call(name, arguments)):
-        machine.project.clients.add(hole.origin)
-        machine.project.clients.add_place(_place(machine, owner))
-        return unknown_client(hole)
-    if _takes_a_key(owner, arguments):
-        if machine.project.clients.has_place(_place(machine, owner)):
-            return unknown_client(hole)
-        machine.trace.doubts.add(hash(_place(machine, owner)))
-    spelled = (
-        last_name(call.callee.owner) if call and isinstance(call.callee, tree.Attribute) else ""
+    receiver = call.callee.owner if call and isinstance(call.callee, tree.Attribute) else None
+    is_proven = machine.plan is not None and dotted(receiver) in machine.plan.proven
+    # A pipeline's own commands show whether it is one of ours.
+    is_pipeline = (
+        name == "pipeline" and not arguments.positional and machine.uses_method("execute", "watch")
     )
-    if is_named_like_client(owner, spelled) and not _reads_settings(name, arguments):
+    if (
+        name in TELLING
+        or is_proven
+        or (not owner.path and (is_pipeline or _is_telling_call(name, arguments)))
+    ):
+        note_client(machine, hole)
+        machine.note("client", _place(machine, owner))
+        _note_spelling(machine, receiver)
+        machine.watched.update([receiver.name] if isinstance(receiver, tree.Name) else ())
         return unknown_client(hole)
-    if name == "pipeline" and not arguments.positional and not owner.path:
-        # Its commands show whether it is one of ours.
-        source = machine.running_text()
-        if ".execute(" in source or ".watch(" in source:
-            machine.project.clients.add(hole.origin)
-            return unknown_client(hole)
-    machine.trace.doubts.add(hole.origin)
-    if hole.birth == BORN_GENERIC and name not in EVERYONES - {"get"}:
-        machine.trace.blanks.add(hole.origin)
+    if _takes_a_key(owner, arguments) and machine.project.fact("client", _place(machine, owner)):
+        return unknown_client(hole)
+    if is_named_like_client(owner, last_name(receiver)) and not _reads_settings(name, arguments):
+        machine.demand(Demand.CLIENT, owner)
+        return unknown_client(hole)
     return None
 
 
-def _place(machine: Machine, symbol: Symbol) -> tuple[str, str]:
-    """How it is spelled: as an attribute of something, or as a name in one module."""
-    within = symbol.owner.hole.name if symbol.owner else machine.frame.module.name
-    return within, symbol.hole.name
+def _behind_django_cache() -> Client:
+    """django-redis forwards these commands, with its prefix and version before the key."""
+    prefix = replace(named(_DJANGO_CACHE).hole, name="version", default=":1:")
+    return replace(
+        unknown_client(named("alias:default").hole), prefix=prefix, dialect=Dialect.WRAPPER
+    )
+
+
+def _note_spelling(machine: Machine, receiver: tree.Expr | None) -> None:
+    """Other code that spells it so may use it under names that anything has."""
+    receiver = receiver.callee if isinstance(receiver, tree.Call) else receiver
+    if isinstance(receiver, tree.Attribute):
+        machine.note("attribute", receiver.name, machine.module)
+    elif isinstance(receiver, tree.Name) and not is_variable(machine, receiver.name):
+        machine.note("global", machine.module, receiver.name)
+
+
+def _place(machine: Machine, symbol: Symbol) -> int:
+    """How it is spelled, as `state.kv` or a name in one module: weaker evidence than its origin."""
+    return code(f"{symbol.owner.hole.name if symbol.owner else machine.module}.{symbol.hole.name}")
 
 
 def _takes_a_key(owner: Symbol, arguments: Arguments) -> bool:
@@ -109,5 +131,5 @@ def _reads_settings(name: str, arguments: Arguments) -> bool:
     """`redis.get("host")` asks a section of the configuration, as `redis.keys()` does."""
     if name in SCANS:
         return not arguments.values()
-    is_setting = _SETTINGS_OF_A_CLIENT.fullmatch(literal(arguments.get(0)) or "")
-    return name in ("append", "copy", "sort") or (name == "get" and is_setting is not None)
+    is_setting = CLIENT_OPTION.fits(literal(arguments.get(0)) or "")
+    return name in ("append", "copy", "sort") or (name == "get" and is_setting)

@@ -1,15 +1,14 @@
-"""Lua scripts, which are lowered to the same tree as Python and run in place."""
+"""Lua scripts, which are lowered to the same tree as Python and summarized alike."""
 
 from __future__ import annotations
 
-import re
-
-from edislint.base.location import Span
-from edislint.model.results import Notice
+from edislint.base.records import replace
+from edislint.index.units import script_name
 from edislint.resolve.data.containers import items_of
-from edislint.resolve.data.strings import as_filler
-from edislint.resolve.domain.records import replace
+from edislint.resolve.data.strings import MAX_LENGTH, as_filler
+from edislint.resolve.domain.unknowns import holes_in, named
 from edislint.resolve.domain.values import (
+    NONE,
     Arguments,
     Client,
     Const,
@@ -25,8 +24,8 @@ from edislint.resolve.domain.values import (
     literal,
     positional,
     text,
+    unknown_client,
 )
-from edislint.resolve.objects.calls import call_function
 from edislint.resolve.redispy.operands import Wire
 from edislint.resolve.sending.commands import (
     call_raw,
@@ -36,19 +35,21 @@ from edislint.resolve.sending.commands import (
     scan,
 )
 from edislint.resolve.sending.wire import to_argument
-from edislint.resolve.state.machine import Frame, Machine
-from edislint.syntax import tree
-from edislint.syntax.decode import decode
+from edislint.resolve.state.machine import Machine
+from edislint.resolve.summaries.calls import Manner, call_function
+from edislint.resolve.summaries.signatures import signature_of
+from edislint.resolve.summaries.substitution import ScriptCall
 from edislint.typestate.terms import program
-from edislint.typestate.terms.keys import Hole, concatenate, holes
+from edislint.typestate.terms.keys import holes
 
 _MARK = "edislint_hole_{}_"
-_MARKED = re.compile(r"edislint_hole_(\d+)_")
+_SERVERS_OWN = Client(unknown_client(named("script").hole).store, decodes=True)
 
 
 def run_eval(machine: Machine, client: Client, method: str, arguments: Arguments) -> Value:
     """`eval(script, numkeys, *keys_and_args)` and `evalsha`."""
     source = arguments.get(0, "script", "sha") or machine.unknown()
+    machine.inspect(arguments.get(1, "numkeys") or source)
     count, rest = integer(arguments.get(1, "numkeys")), arguments.positional[2:]
     keys, values = arguments.get(None, "keys"), arguments.get(None, "args")
     if keys is not None or isinstance(arguments.get(1), Seq):  # as aioredis 1 took them
@@ -78,19 +79,15 @@ def run_script(
         code = code.source if isinstance(code, Script) else code
         key_list, value_list = (Seq(items_of(machine, v)) for v in (given_keys, given_values))
         value_list = Seq(tuple(Item(machine.lift(_as_sent, v), n) for v, n in value_list.items))
-        node = _lowered(machine, code) if isinstance(code, Text) else None
-        if node is None or not isinstance(code, Text):
+        script = _as_function(machine, code) if isinstance(code, Text) else None
+        if script is None or not isinstance(code, Text):
             return _unread(machine, client, method, key_list)
-        caller = machine.frame
-        machine.frame = Frame(caller.module, caller=caller, depth=caller.depth, is_script=True)
-        outer, machine.script = machine.script, (client, method, tuple(holes(code.parts)))
-        try:
-            function = Function("<script>", node, "", caller.module)
-            call_function(machine, function, positional(key_list, value_list))
-        finally:
-            machine.frame, machine.script = caller, outer
+        manner = Manner(script=ScriptCall(client, method, tuple(holes(code.parts))))
+        call_function(machine, script, positional(key_list, value_list), manner)
         return machine.unknown("reply")
 
+    machine.inspect(source)
+    machine.deepen(holes_in(source))
     if isinstance(source, Script):
         source = source.source
     return for_each_variant(machine, positional(source, listed(keys), listed(values)), run, 4)
@@ -106,35 +103,19 @@ def _as_sent(value: Value) -> Value:
 
 
 def call_from_script(machine: Machine, arguments: Arguments, *, is_protected: bool) -> Value:
-    if machine.script is None:
+    if not machine.is_script:
         return machine.unknown()
-    client, method, unknowns = machine.script
-
-    def restored(value: Value) -> Value:
-        if not unknowns or not isinstance(value, Text):
-            return value
-        parts: list[str | Hole] = []
-        for part in value.parts:
-            if isinstance(part, Hole):
-                parts.append(part)
-                continue
-            for index, piece in enumerate(_MARKED.split(part)):
-                parts.append(unknowns[int(piece) % len(unknowns)] if index % 2 else piece)
-        return replace(value, parts=concatenate(parts))
-
+    machine.inspect(arguments.get(0) or NONE)
     verb = (literal(arguments.get(0)) or "").lower()
     if verb in ("keys", "scan"):
-        rest = [restored(value) for value in arguments.values()[1:]]
+        rest = arguments.values()[1:]
         options = {
             (literal(k) or "").lower(): v for k, v in zip(rest[1::2], rest[2::2], strict=False)
         }
         return scan(
             machine, verb, Arguments((Item(rest[0]),) if rest else (), tuple(options.items()))
         )
-    words = Arguments(tuple(Item(restored(value), since) for value, since in arguments.positional))
-    nodes, reply = machine.capture(
-        lambda: call_raw(machine, replace(client, decodes=True), method, words)
-    )
+    nodes, reply = machine.capture(lambda: call_raw(machine, _SERVERS_OWN, "eval", arguments))
     if is_protected:
         nodes = (expecting_errors(nodes),)
     machine.emit(*nodes)
@@ -158,53 +139,14 @@ def _unread(machine: Machine, client: Client, method: str, keys: Seq) -> Value:
     return reply
 
 
-def _lowered(machine: Machine, code: Text) -> tree.Function | None:
+def _as_function(machine: Machine, code: Text) -> Function | None:
     marks = iter(range(len(code.parts)))
     source = "".join(p if isinstance(p, str) else _MARK.format(next(marks)) for p in code.parts)
-    caller = machine.frame.span
-    if caller is None or ("call" not in source and len(holes(code.parts)) == len(code.parts)):
+    if len(holes(code.parts)) == len(code.parts) or len(source) > MAX_LENGTH:
         return None
-
-    def lower() -> tree.Function | None:
-        from edislint.syntax.lua.statements import lower_script  # its parser is slow to import
-
-        places = _places(machine, source, code.source or caller.path)
-
-        def locate(line: int, column: int, end_line: int, end_column: int) -> Span:
-            start, end = places.get(line), places.get(end_line)
-            if start is None:
-                return caller
-            if end is None or end[0] < start[0]:
-                end, end_column = start, column + 1
-            path = code.source or caller.path
-            return Span(
-                path, start[0], max(1, column + start[1]), end[0], max(2, end_column + end[1])
-            )
-
-        node = lower_script(source, locate)
-        if node is None:
-            machine.project.limits.add(
-                Notice(caller.path, caller.line, "could not parse the script")
-            )
-        return node
-
-    return machine.project.once(("script", source, code.source or caller.path), lower)
-
-
-def _places(machine: Machine, source: str, path: str) -> dict[int, tuple[int, int]]:
-    """For each line of a script, its line in the file that holds it and how far it is shifted."""
-    try:
-        whole = decode(machine.project.sources.read(path))
-    except (OSError, ValueError):
-        return {}
-    position = max(whole.find(source.strip()), 0)
-    places = {}
-    for number, line in enumerate(source.split("\n"), 1):
-        piece = _MARKED.split(line)[0].strip()
-        found = whole.find(piece, position) if piece else -1
-        found = whole.find(piece) if piece and found < 0 else found
-        if found >= 0:
-            column = found - (whole.rfind("\n", 0, found) + 1)
-            places[number] = (whole.count("\n", 0, found) + 1, column - line.index(piece))
-            position = found + len(piece)
-    return places
+    name = script_name(code.source or machine.definition.name, source)
+    if signature_of(machine.project, name) is not None:
+        return Function(name)
+    if place := machine.place():
+        machine.note("limit", place.path, place.line, "could not parse the script")
+    return None

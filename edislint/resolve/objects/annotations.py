@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from edislint.base.records import replace
+from edislint.index.codebase import scope_of
+from edislint.resolve.data.containers import element_of
 from edislint.resolve.data.strings import as_filler
 from edislint.resolve.domain.joins import MAX_OPTIONS
-from edislint.resolve.domain.records import replace
 from edislint.resolve.domain.unknowns import derive, token, typed
 from edislint.resolve.domain.values import (
     NONE,
-    Cells,
     Choice,
     Class,
     Client,
@@ -16,9 +17,7 @@ from edislint.resolve.domain.values import (
     Imported,
     Instance,
     Item,
-    Module,
     Option,
-    Scope,
     Seq,
     Symbol,
     Value,
@@ -29,15 +28,15 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.objects.classes import (
     describes_client,
-    is_abstract,
+    has_stubs,
     is_enum,
-    is_protocol,
 )
 from edislint.resolve.objects.ducks import implementation
 from edislint.resolve.objects.enums import enum_members
-from edislint.resolve.objects.names import module_global
+from edislint.resolve.objects.modules import bound_by
 from edislint.resolve.redispy.libraries import is_look_alike, library_role
-from edislint.resolve.state.machine import Frame, Machine
+from edislint.resolve.sending.stores import of_library
+from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name, quoted_names
 from edislint.typestate.terms.conditions import among
@@ -60,21 +59,15 @@ _BARE = _SAYS_NOTHING | _TRANSPARENT  # without a subscript, none of these tells
 MAX_ALIASES = 6
 
 
-def annotated(
-    machine: Machine, annotation: tree.Expr, hole: Hole, module: Module, scope: Scope | None = None
-) -> Value:
+def annotated(machine: Machine, annotation: tree.Expr, hole: Hole, module: str) -> Value:
     """An unknown value of that type."""
     if type(annotation) is tree.Name and annotation.name in _BARE:
         return Symbol(hole)
-    outer = machine.frame
-    machine.frame = Frame(module, scope, caller=outer, depth=outer.depth + 1, span=outer.span)
-    try:
+    with machine.outside(module):
         return _promised(machine, annotation, hole, 0)
-    finally:
-        machine.frame = outer
 
 
-def refined(machine: Machine, value: Value, annotation: tree.Expr, module: Module) -> Value:
+def refined(machine: Machine, value: Value, annotation: tree.Expr, module: str) -> Value:
     """The value, with the annotation filling in what is not known of it."""
 
     def refine(each: Value) -> Value:
@@ -83,6 +76,8 @@ def refined(machine: Machine, value: Value, annotation: tree.Expr, module: Modul
         if each.type.kind != "unknown" or each.content is not None or each.hole.scan:
             return each
         promised = annotated(machine, annotation, each.hole, module)
+        if not isinstance(promised, Symbol):
+            machine.inspect(each)
         if isinstance(promised, Symbol):
             if promised.type is each.type and not promised.foreign:
                 return each
@@ -107,6 +102,8 @@ def _promised(machine: Machine, annotation: tree.Expr, hole: Hole, depth: int) -
     name = last_name(annotation)
     if name in _SAYS_NOTHING or not name or depth > MAX_ALIASES:
         return Symbol(hole)
+    if name == "UUID":
+        return Symbol(replace(hole, kind="identifier"))
     if name in _SCALARS:
         return typed(hole, _SCALARS[name])
     if name.lower() in _MAPPINGS and (name.lower() != name or name == "dict"):
@@ -134,7 +131,7 @@ def _promised(machine: Machine, annotation: tree.Expr, hole: Hole, depth: int) -
 
 def _is_marker(value: Value) -> bool:
     """A project's own `Depends` tells less than the type beside it."""
-    is_its_instance = isinstance(value, Instance) and value.cls.node.name == "Depends"
+    is_its_instance = isinstance(value, Instance) and value.cls.title == "Depends"
     return is_its_instance or isinstance(value, Function)
 
 
@@ -145,7 +142,7 @@ def _collection(
     if kind == "tuple" and not isinstance(operands[-1], tree.Opaque):
         return Symbol(hole, value_type)
     since = machine.tick()
-    element = _promised(machine, operands[0], machine.hole(origin=hole.origin), depth)
+    element = _promised(machine, operands[0], element_of(machine, hole), depth)
     return Symbol(hole, value_type, content=Seq((Item(element, since),)))
 
 
@@ -158,6 +155,8 @@ def _union(machine: Machine, members: list[tree.Expr], hole: Hole, depth: int) -
     if not clients and len(values) != 1:
         return Symbol(hole)
     value = (clients or values)[0]
+    if len({each.is_async for each in clients}) > 1:
+        value = replace(clients[0], is_async=None)
     if len(present) == len(members) or isinstance(value, Symbol):
         return value
     absent = among(derive(hole, "given"), (None,))
@@ -175,64 +174,50 @@ def _one_of(machine: Machine, constants: list[Value], hole: Hole) -> Value:
 def _named(machine: Machine, annotation: tree.Expr, hole: Hole, depth: int) -> Value:
     if isinstance(annotation, tree.Name) and (alias := _alias(machine, annotation.name)):
         module, expression = alias
-        outer, machine.frame = machine.frame, Frame(module, caller=machine.frame)
-        try:
+        with machine.outside(module):
             return _promised(machine, expression, hole, depth + 1)
-        finally:
-            machine.frame = outer
     for meaning in alternatives(machine.evaluate(annotation)):
         if isinstance(meaning, Class):
             return instance_of(machine, meaning, hole)
         if isinstance(meaning, Symbol) and library_role(meaning.path) in ("client", "pipeline"):
-            return unknown_client(hole)
+            return of_library(machine, unknown_client(hole), meaning.path)
         if isinstance(meaning, Symbol) and is_look_alike(meaning.path):
             return Symbol(hole, foreign=True)
     return Symbol(hole)
 
 
-def _alias(machine: Machine, name: str) -> tuple[Module, tree.Expr] | None:
+def _alias(machine: Machine, name: str) -> tuple[str, tree.Expr] | None:
     """The type expression that a name stands for, as in `Conn = Annotated[Redis, ...]`."""
-
-    def follow() -> tuple[Module, tree.Expr] | None:
-        module, wanted = machine.frame.module, name
-        for _ in range(MAX_ALIASES):
-            positions = machine.project.binders(module).get(wanted)
-            chunk = machine.project.chunks(module)[positions[-1]] if positions else None
-            if chunk is None or chunk.kind in ("class", "def"):
-                return None
-            if chunk.kind == "other":
-                match chunk.statements:
-                    case (tree.Assign(value=tree.Subscript() | tree.Binary() as expression),):
-                        return module, expression
-                    case (
-                        tree.Assign(
-                            value=tree.Constant() as quoted, annotation=tree.Name("TypeAlias")
-                        ),
-                    ):
-                        return module, quoted
-                    case (tree.Assign(value=tree.Call(callee, _, keywords)),) if (
-                        last_name(callee) == "TypeVar"
-                    ):
-                        return next(
-                            ((module, bound) for key, bound in keywords if key == "bound"), None
-                        )
-            imported = module_global(machine, module, wanted)
-            if not isinstance(imported, Imported):
-                return None
-            if not machine.project.focus.may_alias_a_store(imported.name, imported.module.path):
-                return None
-            module, wanted = imported.module, imported.name
-        return None
-
-    return machine.project.once(("alias", machine.frame.module, name), follow)
+    project, module = machine.project, machine.module
+    for _ in range(MAX_ALIASES):
+        binding = scope_of(project, module).binding(name)
+        if not binding or binding[-1].kind not in ("other", "import"):
+            return None
+        definition = project.definition(binding[-1].name) if binding[-1].kind == "other" else None
+        match definition.statements if definition else ():
+            case (tree.Assign(value=tree.Subscript() | tree.Binary() as expression),):
+                return module, expression
+            case (tree.Assign(value=tree.Constant() as quoted, annotation=tree.Name("TypeAlias")),):
+                return module, quoted
+            case (tree.Assign(value=tree.Call(callee, _, keywords)),):
+                bounds = (bound for key, bound in keywords if key == "bound")
+                return next(((module, b) for b in bounds if last_name(callee) == "TypeVar"), None)
+        source = bound_by(machine, binding[-1].name).get(name)
+        if not isinstance(source, Imported):
+            return None
+        module, name = source.module, source.name
+    return None
 
 
 def instance_of(machine: Machine, cls: Class, hole: Hole) -> Value:
     if is_enum(cls):
         members: list[Value] = list(enum_members(machine, cls))
         return _one_of(machine, members, hole) if len(members) <= MAX_OPTIONS else Symbol(hole)
-    if describes_client(machine, cls):
+    if describes_client(machine.project, cls):
         return unknown_client(hole)
-    if is_protocol(cls) or is_abstract(machine, cls):
-        cls = implementation(machine, cls) or cls
-    return Symbol(hole) if is_protocol(cls) else Instance(cls, Cells(), hole, is_view=True)
+    project = machine.project
+    if (concrete := implementation(project, cls.name)) and (
+        cls.is_protocol or has_stubs(project, cls.name)
+    ):
+        cls = concrete
+    return Symbol(hole) if cls.is_protocol else Instance(cls, hole)

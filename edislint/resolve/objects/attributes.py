@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-import re
-
+from edislint.base.records import replace
+from edislint.index.codebase import changers, scope_of
+from edislint.queries.engine import plain_query
 from edislint.resolve.data.strings import as_filler
-from edislint.resolve.domain.records import replace
-from edislint.resolve.domain.unknowns import derive
+from edislint.resolve.domain.summary import IDENTITY
+from edislint.resolve.domain.unknowns import code, derive, holes_in
 from edislint.resolve.domain.values import (
+    UNREAD,
     Bound,
     Choice,
     Class,
@@ -17,6 +19,7 @@ from edislint.resolve.domain.values import (
     Instance,
     Member,
     Method,
+    Module,
     Option,
     Super,
     Symbol,
@@ -25,62 +28,100 @@ from edislint.resolve.domain.values import (
     Wrapped,
     alternatives,
     is_data,
-    is_none,
     positional,
     text,
     unknown_client,
 )
-from edislint.resolve.objects.classes import (
-    extends_client,
-    find_member,
-    is_enum,
-    unwrapped,
-)
+from edislint.resolve.objects.classes import accessor_of, find_member, is_enum, unwrapped
 from edislint.resolve.objects.ducks import guessed_subclass
-from edislint.resolve.objects.enums import constructed_attribute, enum_members
-from edislint.resolve.objects.instances import CLIENT, typical
-from edislint.resolve.objects.names import function_of
+from edislint.resolve.objects.enums import constructed_attributes, enum_members
+from edislint.resolve.objects.instances import CLIENT
+from edislint.resolve.objects.modules import lasting
+from edislint.resolve.objects.names import set_global
 from edislint.resolve.objects.settling import (
-    after_methods,
     settled_attribute,
     unknown_attribute,
-    viewed,
+    usual_class_attribute,
 )
 from edislint.resolve.redispy import NAMESPACES
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
+from edislint.resolve.state.carriers import carries, extends_client, is_warm
 from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.project import Project
+from edislint.resolve.summaries.inputs import given
+from edislint.syntax import tree
+from edislint.syntax.spelling import last_name, walk
 from edislint.typestate.terms.keys import Lifetime
 
 _PROPERTIES = ("property", "cached_property")
 
 
+def stored_attribute(machine: Machine, instance: Instance, name: str) -> tuple[Value | None, bool]:
+    """What the object itself holds, and whether nothing has set it apart from its like."""
+    written = machine.slots.get((instance.hole.identity, name), UNREAD)
+    if written is not UNREAD and UNREAD not in alternatives(written):
+        return written, False
+    path = instance.hole.input
+    if path and f"{path}.{name}" in machine.inputs:
+        initial: Value | None = machine.inputs[f"{path}.{name}"].assumed
+    else:
+        initial = settled_attribute(machine, instance, name)
+        if path and (initial is not None or not _has_fallback(machine, instance, name)):
+            usual = initial or unknown_attribute(instance, name)
+            initial = given(machine, path, name, lambda: usual)
+    if not isinstance(written, Choice):
+        return initial, f"{path}.{name}" not in machine.forms and name not in dict(instance.fields)
+    before = initial or unknown_attribute(instance, name)
+    return machine.lift(lambda each: before if each == UNREAD else each, written), False
+
+
+def _has_fallback(machine: Machine, instance: Instance, name: str) -> bool:
+    cls = instance.cls
+    if extends_client(cls) and (name in COMMAND_LIKE or name in NAMESPACES or name == "execute"):
+        return True
+    is_forwarded = not name.startswith(("_", "<")) and machine.project.declares(cls, "__getattr__")
+    return is_forwarded or guessed_subclass(machine, instance, name) is not None
+
+
 def instance_attribute(machine: Machine, instance: Instance, name: str) -> Value:
     if name == "__class__":
+        machine.consulted.add(IDENTITY)
         return instance.cls
-    machine.trace.looked_up.add(name)
-    value = machine.rebound(instance.cells, name)
-    if value is not None:
-        return machine.narrow(value)
     member = find_member(machine, instance.cls, name)
     if isinstance(member, Wrapped) and member.kind in _PROPERTIES:
-        effects = machine.trace.effects
+        effects = machine.effects
         value = bound_member(machine, member, instance)
-        is_pure = machine.trace.effects == effects or member.kind == "cached_property"
+        is_pure = machine.effects == effects or member.kind == "cached_property"
         # However it is computed, it is one setting: two reads of it agree.
-        return unknown_attribute(instance, name) if is_pure and _is_fleeting(value) else value
-    if isinstance(member, (Function, Wrapped)) and name not in instance.cells.values:
+        if not (is_pure and _is_fleeting(value)):
+            return value
+        setting = unknown_attribute(instance, name)
+        machine.cuts.update([setting.hole.identity] * machine.rests_on_a_cut(holes_in(value)))
+        return setting
+    is_method = isinstance(member, (Function, Wrapped))
+    if member is not None and is_method and not _may_be_replaced(machine, instance, name):
         return bound_member(machine, member, instance)
-    if not instance.is_built and instance.cells.maker == machine.number:
-        value = member if not (instance.is_typical and is_none(member)) else None
-    else:
-        value = settled_attribute(machine, instance, name, member)
+    value = stored_attribute(machine, instance, name)[0]
     if value is None:
         return _missing(machine, instance, name)
-    if isinstance(value, Instance) and value is member:
+    if member is not None and is_method:
+        return machine.lift(
+            lambda v: bound_member(machine, v, instance) if v == member else v, value
+        )
+    if isinstance(value, Instance) and isinstance(member, Instance) and value.hole == member.hole:
         getter = find_member(machine, value.cls, "__get__")
         if getter is not None:
             return machine.call(getter, positional(value, instance, instance.cls))
     return machine.narrow(value)
+
+
+def _may_be_replaced(machine: Machine, instance: Instance, name: str) -> bool:
+    project = machine.project
+    return (
+        (instance.hole.identity, name) in machine.slots
+        or name in dict(instance.fields)
+        or any(f".{name}" in changers(project, each) for each in instance.cls.ancestors)
+    )
 
 
 def _is_fleeting(value: Value) -> bool:
@@ -103,12 +144,12 @@ def bound_member(machine: Machine, member: Value, receiver: Value) -> Value:
         if member.kind == "classmethod":
             inner = member.function
             if isinstance(inner, Wrapped) and inner.kind in _PROPERTIES:
-                return machine.call(inner.function, positional(cls))
+                return machine.aside(inner.function, positional(cls))
             return Bound(inner, positional(cls))
-        if member.kind == "partialmethod" and isinstance(given := member.function, Bound):
-            return Bound(given.function, given.arguments.after(receiver))
+        if member.kind == "partialmethod" and isinstance(partial := member.function, Bound):
+            return Bound(partial.function, partial.arguments.after(receiver))
         if member.kind in _PROPERTIES and not isinstance(receiver, Class):
-            return machine.call(member.function, positional(receiver))
+            return machine.aside(member.function, positional(receiver))
         return member.function
     if isinstance(member, (Function, Wrapped)) and not isinstance(receiver, Class):
         return Bound(member, positional(receiver))
@@ -116,10 +157,9 @@ def bound_member(machine: Machine, member: Value, receiver: Value) -> Value:
 
 
 def class_attribute(machine: Machine, cls: Class, name: str) -> Value:
-    machine.trace.looked_up.add(name)
     if name in ("__name__", "__qualname__"):
-        machine.trace.looked_up.add("__class__")
-        return text(cls.node.name)
+        machine.consulted.add(IDENTITY)
+        return text(cls.title)
     if is_enum(cls):
         for member in enum_members(machine, cls):
             if member.name == name:
@@ -129,11 +169,12 @@ def class_attribute(machine: Machine, cls: Class, name: str) -> Value:
         return Method(cls, name)
     if value is not None and not is_data(value):
         return machine.narrow(bound_member(machine, value, cls))
-    if value is not None and any(machine.rebound(each.cells, name) for each in cls.ancestors):
-        return machine.narrow(value)
-    key = ("class attribute", cls, name, id(value))  # `__init_subclass__` sees an earlier value
-    settled = machine.project.once(key, lambda: after_methods(machine, cls, name, value))
-    return unknown_attribute(cls, name) if settled is None else machine.narrow(settled)
+    slots = (machine.slots.get((code(each), name)) for each in cls.ancestors)
+    written = next((each for each in slots if each is not None), UNREAD)
+    if UNREAD not in alternatives(written):
+        return machine.narrow(written)
+    usual = usual_class_attribute(machine.project, cls.name, name) or unknown_attribute(cls, name)
+    return machine.narrow(machine.lift(lambda each: usual if each == UNREAD else each, written))
 
 
 def member_attribute(machine: Machine, member: Member, name: str) -> Value:
@@ -143,8 +184,8 @@ def member_attribute(machine: Machine, member: Member, name: str) -> Value:
         return text(member.name)
     found = find_member(machine, member.cls, name)
     if found is None:
-        own = constructed_attribute(machine, member, name)
-        return machine.attribute(member.value, name) if own is None else as_filler(own)
+        own = dict(constructed_attributes(machine.project, member.cls.name, member.name) or ())
+        return as_filler(own[name]) if name in own else machine.attribute(member.value, name)
     return bound_member(machine, found, member)
 
 
@@ -164,74 +205,90 @@ def super_attribute(machine: Machine, proxy: Super, name: str) -> Value:
 
 
 def inner_client(machine: Machine, instance: Instance) -> Value:
-    hole = derive(instance.hole, CLIENT)
-    client = machine.read(instance.cells, CLIENT) or unknown_client(hole)
+    held = stored_attribute(machine, instance, CLIENT)[0]
+    client = held if held and not is_data(held) else unknown_client(derive(instance.hole, CLIENT))
     override = unwrapped(find_member(machine, instance.cls, "execute_command"))
-    if isinstance(client, Client) and override and re.search("prefix|namespace", override.text):
+    is_outside = override is not None and override.name != machine.definition.name
+    if (
+        isinstance(client, Client)
+        and override
+        and is_outside
+        and rewrites_keys(machine.project, override.name)
+    ):
         return replace(client, prefix=derive(instance.hole, "prefix", "prefix"))
     return client
 
 
+@plain_query
+def rewrites_keys(project: Project, name: str) -> bool:
+    """Whether a client's own `execute_command` sends other words than it is given."""
+    definition = project.definition(name)
+    node = definition and definition.function
+    nodes = walk(node.body) if node else []
+    given_names = {each.name for each in node.parameters} if node else set()
+    rebound = {
+        each.name
+        for n in nodes
+        if type(n) is tree.Assign
+        for each in walk(n.targets)
+        if type(each) is tree.Name
+    }
+    sent = (n for n in nodes if type(n) is tree.Call and last_name(n) == "execute_command")
+    words = (
+        each.value if type(each) is tree.Starred else each for call in sent for each in call.args
+    )
+    return any(
+        type(each) is not tree.Name or each.name not in given_names - rebound for each in words
+    )
+
+
 def set_attribute(machine: Machine, owner: Value, name: str, value: Value) -> None:
+    is_carrier = type(value) is not Symbol and carries(machine.project, value)
+    is_client = is_carrier and any(isinstance(each, Client) for each in alternatives(value))
+    if is_carrier and not (isinstance(owner, Symbol) and owner.foreign):
+        machine.note("attribute", name, machine.module)
     if isinstance(owner, Instance):
         member = find_member(machine, owner.cls, name)
         if isinstance(member, Wrapped) and member.kind == "property":
-            setter = _setter(machine, owner.cls, name)
-            if setter is not None:
-                machine.call(setter, positional(owner, value))
-            return
-        if isinstance(member, Instance) and (setter := _storing_setter(machine, member)):
-            machine.call(setter, positional(member, owner, value))
-            return
-        if owner.is_built and is_data(value) and machine.rebound(owner.cells, name) is None:
-            machine.seed(owner.cells, name, _before_writing(machine, owner, name, member))
-        elif member is not None and is_data(member):
-            machine.seed(owner.cells, name, member)
-        machine.write(owner.cells, name, value)
+            if (setter := _setter(machine, owner.cls, name)) is not None:
+                machine.aside(setter, positional(owner, value))
+        elif isinstance(member, Instance) and (setter := _storing_setter(machine, member)):
+            machine.aside(setter, positional(member, owner, value))
+        else:
+            machine.set_field(owner, owner.hole.identity, name, value)
+            if is_client and owner.state != "new":
+                machine.note("client", unknown_attribute(owner, name).hole.origin)
     elif isinstance(owner, Class):
-        if is_data(value):
-            machine.seed(owner.cells, name, class_attribute(machine, owner, name))
-        machine.write(owner.cells, name, value)
-    elif isinstance(owner, Symbol) and any(isinstance(v, Client) for v in alternatives(value)):
-        machine.project.clients.add_place((owner.hole.name, name))
+        machine.set_field(owner, code(owner.name), name, value)
+    elif isinstance(owner, Module):
+        set_global(machine, owner.path, name, value)
+        if is_client:
+            machine.note("client", lasting(owner.path, name).hole.origin)
+    elif isinstance(owner, Symbol) and is_client:
+        machine.write((owner.hole.identity, name), value)
+        machine.note("client", code(f"{owner.hole.name}.{name}"))
 
 
 def _storing_setter(machine: Machine, descriptor: Instance) -> Function | None:
     """Its `__set__`, if that may send commands. Most only keep the value on the instance."""
     setter = unwrapped(find_member(machine, descriptor.cls, "__set__"))
-    if setter is None or "__dict__" in setter.text or "setattr" in setter.text:
-        return None
-    words = machine.project.focus.words(setter.text)
-    return None if COMMAND_LIKE.isdisjoint(words) else setter
-
-
-def _before_writing(machine: Machine, owner: Instance, name: str, member: Value | None) -> Value:
-    model = typical(machine, owner.cls) if owner.is_view else owner
-    initial = model.cells.values.get(name, member)
-    # Settling an attribute may run methods, which is not worth it for one that is only written.
-    if (initial is None or isinstance(initial, Const)) and name not in model.settled:
-        return unknown_attribute(owner, name)
-    return instance_attribute(machine, owner, name)
+    return setter if setter and is_warm(machine.project, setter) else None
 
 
 def _setter(machine: Machine, cls: Class, name: str) -> Function | None:
-    for home in cls.ancestors:
-        for position in machine.project.binders(home).get(name, ()):
-            chunk = home.node.members[position]
-            if chunk.text.lstrip().startswith(f"@{name}.setter"):
-                return function_of(machine, chunk, home.module, home)
-    return None
+    project = machine.project
+    members = (each for home in cls.ancestors for each in scope_of(project, home).binding(name)[1:])
+    setters = (each for each in members if accessor_of(project.definition(each.name)) == "setter")
+    return next((Function(each.name) for each in setters), None)
 
 
 def _missing(machine: Machine, instance: Instance, name: str) -> Value:
     cls = instance.cls
     if extends_client(cls) and (name in COMMAND_LIKE or name in NAMESPACES or name == "execute"):
         return machine.attribute(inner_client(machine, instance), name)
-    fallback = None if name.startswith("_") else find_member(machine, cls, "__getattr__")
-    if fallback is not None and machine.frame.function is not fallback:
-        return machine.call(fallback, positional(instance, text(name)))
+    fallback = None if name.startswith("_") else unwrapped(find_member(machine, cls, "__getattr__"))
+    if fallback is not None and machine.definition.name != fallback.name:
+        return machine.aside(fallback, positional(instance, text(name)))
     if closer := guessed_subclass(machine, instance, name):
         return machine.attribute(closer, name)
-    if instance.is_view:
-        return viewed(instance, unknown_attribute(typical(machine, cls), name))
     return unknown_attribute(instance, name)

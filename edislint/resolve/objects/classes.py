@@ -2,81 +2,65 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
-
-from edislint.base.location import Span
+from edislint.base.conventions import CLIENT
+from edislint.index.codebase import changers, scope_of
+from edislint.index.units import Definition
+from edislint.queries.engine import plain_query, query
+from edislint.resolve.data.strings import as_filler
+from edislint.resolve.domain.unknowns import code
 from edislint.resolve.domain.values import (
+    UNREAD,
     Arguments,
     Class,
+    Fields,
     Function,
+    Instance,
     Symbol,
     Value,
     Wrapped,
     alternatives,
+    positional,
+    text,
 )
-from edislint.resolve.objects.names import own_member
+from edislint.resolve.objects.modules import GLOBAL_REACH, global_machine, loaded
 from edislint.resolve.redispy import DISTINCTIVE
-from edislint.resolve.redispy.libraries import library_role
 from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.project import CODEC, Project
+from edislint.resolve.summaries.escaping import Escape
 from edislint.syntax import tree
-from edislint.syntax.chunks import ParsedChunk
-from edislint.syntax.spelling import ASSIGNED_ATTRIBUTE, last_name
-from edislint.typestate.terms.keys import BORN_GLOBAL
+from edislint.syntax.spelling import is_stub, last_name
 
 _RECORD_BASES = ("BaseModel", "BaseSettings", "NamedTuple", "Struct", "SQLModel")
 _RECORD_DECORATORS = frozenset({"dataclass", "define", "frozen", "mutable", "s", "attrs"})
 _HOOK = "__init_subclass__"
-_FIELD = re.compile(r"\s*(\w+)\s*:(?!\s*(?:\w+\.)?ClassVar)")
+_ACCESSORS = ("setter", "deleter")
+_MADE = "made\0"  # before the name and the fields of a class that a library's function makes
 
 
-def define_class(machine: Machine, node: tree.Class) -> Class:
-    frame = machine.frame
-
-    def define() -> Class:
-        bases = tuple(_base(machine.evaluate(base)) for base in node.bases)
-        cls = Class(node, frame.module, frame.scope, bases)
-        parents = [base for base in bases if isinstance(base, Class)]
-        line = [ancestor for parent in parents for ancestor in parent.ancestors]
-        # A shared ancestor comes after all that inherit from it.
-        cls.ancestors = (cls, *reversed(dict.fromkeys(reversed(line))))
-        paths = (base.path or base.hole.name for base in bases if isinstance(base, Symbol))
-        cls.outside_bases = frozenset(paths).union(*(parent.outside_bases for parent in parents))
-        hooks = (c for each in line for c in _hooks(machine, each))
-        cls.hooked = frozenset(name for c in hooks for name in ASSIGNED_ATTRIBUTE.findall(c.text))
-        return cls
-
-    if frame.function is not None:
-        return define()
-    return machine.project.once(("class", frame.module, node.span), define) or define()
+@query(CODEC.decode, CODEC.encode)
+def class_of(project: Project, name: str) -> Class | None:
+    machine = global_machine(project, name)
+    machine.in_class = machine.definition.home
+    node = machine.definition.cls
+    return node and with_bases(machine, name, node)
 
 
-def named_tuple(machine: Machine, name: str, fields: list[str], span: Span) -> Class:
-    """The class that `collections.namedtuple` makes."""
-    members = tuple(ParsedChunk("other", frozenset(), f"{field}: object", ()) for field in fields)
-    cls = Class(tree.Class(name, (), (), (), members, span), machine.frame.module, None, ())
-    cls.ancestors, cls.outside_bases = (cls,), frozenset({"typing.NamedTuple"})
-    return cls
-
-
-def _hooks(machine: Machine, cls: Class) -> list[tree.Chunk]:
-    return [cls.node.members[at] for at in machine.project.binders(cls).get(_HOOK, ())]
-
-
-def _set_by_hook(machine: Machine, cls: Class) -> dict[str, Value]:
-    """The attributes that its bases' `__init_subclass__` gives the class."""
-
-    def run() -> dict[str, Value]:
-        inner = machine.spawn(cls.module, BORN_GLOBAL, cls.name)
-        inner.frame.scope = cls.scope
-        given = ((name, each) for name, each in cls.node.keywords if name and name != "metaclass")
-        keywords = tuple((name, inner.evaluate(each)) for name, each in given)
-        if hook := unwrapped(find_member(inner, cls, _HOOK, cls)):
-            inner.entry = hook
-            inner.call(hook, Arguments((), keywords).after(cls))
-        return inner.all_rebound(cls.cells)
-
-    return machine.project.once((_HOOK, cls), run) or {}
+def with_bases(machine: Machine, name: str, node: tree.Class) -> Class:
+    bases = [_base(machine.evaluate(base)) for base in node.bases]
+    parents = [base for base in bases if isinstance(base, Class) and name not in base.ancestors]
+    line = [ancestor for parent in parents for ancestor in parent.ancestors]
+    own = {base.path or base.hole.name for base in bases if isinstance(base, Symbol)}
+    endings = {path.rpartition(".")[2] for path in own}
+    is_record = not endings.isdisjoint(_RECORD_BASES) or any(
+        last_name(each) in _RECORD_DECORATORS for each in node.decorators
+    )
+    return Class(
+        name,
+        (name, *reversed(dict.fromkeys(reversed(line)))),  # a shared one after all its heirs
+        frozenset(own).union(*(parent.outside_bases for parent in parents)),
+        "Protocol" in endings,
+        is_record or any(parent.is_record for parent in parents),
+    )
 
 
 def _base(value: Value) -> Value:
@@ -85,55 +69,133 @@ def _base(value: Value) -> Value:
     return next(known, options[0])
 
 
-def find_member(
-    machine: Machine, cls: Class, name: str, after: Class | None = None
-) -> Value | None:
+def named_tuple(name: str, fields: list[str]) -> Class:
+    """The class that `collections.namedtuple` makes."""
+    made = f"{_MADE}{' '.join(fields)}.{name}"
+    return Class(made, (made,), frozenset({"typing.NamedTuple"}), is_record=True)
+
+
+def find_member(machine: Machine, cls: Class, name: str, after: str = "") -> Value | None:
     ancestors = cls.ancestors
-    if after is not None and after in ancestors:
+    if machine.receiver is not None and cls.name == machine.receiver.name:
+        machine.consulted.add(name)
+    if after in ancestors:
         ancestors = ancestors[ancestors.index(after) + 1 :]
     for ancestor in ancestors:
-        value = machine.rebound(ancestor.cells, name)
-        if value is None and name in ancestor.hooked:
-            value = _set_by_hook(machine, ancestor).get(name)
-        if value is None and name in machine.project.binders(ancestor):
-            value = own_member(machine, ancestor, name)
-        if value is not None:
+        written = machine.slots.get((code(ancestor), name))
+        if written is not None and UNREAD not in alternatives(written):
+            return written
+        if (value := _declared(machine, cls, ancestor, name)) is not None:
             return value
     return None
 
 
-def methods(cls: Class) -> Iterator[tuple[Class, tree.Chunk]]:
-    """Every `def` of the class and its ancestors, overridden or not."""
-    for ancestor in cls.ancestors:
-        yield from ((ancestor, chunk) for chunk in ancestor.node.members if chunk.kind == "def")
+def _declared(machine: Machine, cls: Class, ancestor: str, name: str) -> Value | None:
+    project = machine.project
+    if ("hooked", cls.name) not in machine.memo:
+        homes = [each for each in cls.ancestors[1:] if _HOOK in scope_of(project, each).binders]
+        machine.memo["hooked", cls.name] = {
+            changed[1:]
+            for home in homes
+            for changed, members in changers(project, home).items()
+            if any(_HOOK in member for member in members)
+        }
+    hooked = machine.memo["hooked", cls.name]
+    if (
+        hooked
+        and name in hooked
+        and (value := dict(set_by_hook(project, ancestor) or ()).get(name))
+    ):  # type: ignore[operator]
+        return value
+    return own_member(machine, ancestor, name)
 
 
-def annotation_of(machine: Machine, cls: Class, name: str) -> tuple[Class, tree.Expr] | None:
-    for ancestor in cls.ancestors:
-        position = _annotated(machine, ancestor).get(name)
-        for statement in () if position is None else ancestor.node.members[position].statements:
-            if isinstance(statement, tree.Assign) and statement.annotation is not None:
-                return ancestor, statement.annotation
+@query(CODEC.decode, CODEC.encode)
+def set_by_hook(project: Project, name: str) -> Fields:
+    """The attributes that its bases' `__init_subclass__` gives the class."""
+    machine, cls = global_machine(project, name, _HOOK), class_of(project, name)
+    node = machine.definition.cls
+    hook = cls and unwrapped(find_member(machine, cls, _HOOK, name))
+    if cls is None or node is None or hook is None:
+        return ()
+    given = ((key, each) for key, each in node.keywords if key and key != "metaclass")
+    machine.call(hook, Arguments((), tuple((k, machine.evaluate(v)) for k, v in given)).after(cls))
+    writes = Escape(machine).writes()
+    return tuple((each.name, each.value) for each in writes if each.owner == cls)
+
+
+def own_member(machine: Machine, cls: str, name: str) -> Value | None:
+    """What the body of this very class binds to the name."""
+    binding = scope_of(machine.project, cls).binding(name)
+    if binding and binding[-1].kind == "def":
+        return Function(binding[-1].name)
+    for member in reversed(binding):
+        if member.name == machine.definition.name and machine.function is None:
+            continue  # as in `prefix = prefix`
+        if value := dict(member_values(machine.project, member.name) or ()).get(name):
+            return value
     return None
 
 
-def _annotated(machine: Machine, cls: Class) -> dict[str, int]:
-    def collect() -> dict[str, int]:
-        others = ((i, chunk) for i, chunk in enumerate(cls.node.members) if chunk.kind == "other")
-        return {found[1]: i for i, chunk in others if (found := _FIELD.match(chunk.text))}
+@query(CODEC.decode, CODEC.encode)
+def member_values(project: Project, member: str) -> Fields:
+    """What one statement of a class's body binds."""
+    machine = global_machine(project, member)
+    machine.most_reach = machine.reach = GLOBAL_REACH
+    machine.in_class = machine.definition.home
+    if accessor_of(machine.definition):
+        return ()
+    machine.execute(machine.definition.statements)
+    bound = {
+        name: loaded(machine, v) for name, v in list(machine.slots.items()) if type(name) is str
+    }
+    for name, value in bound.items():
+        if isinstance(value, Instance) and project.declares(value.cls, "__set_name__"):
+            given = positional(
+                class_of(project, machine.in_class) or machine.unknown(), as_filler(text(name))
+            )
+            machine.call(machine.attribute(value, "__set_name__"), given)
+    escape = Escape(machine)
+    return tuple((name, escape.value(value)) for name, value in bound.items())
 
-    return machine.project.once(("annotated", cls), collect) or {}
+
+def accessor_of(definition: Definition | None) -> str:
+    """ "setter" or "deleter", if it is that of a property."""
+    node = definition and definition.function
+    names = (last_name(each) for each in (node.decorators if node else ()))
+    return next((name for name in names if name in _ACCESSORS), "")
+
+
+def annotation_of(machine: Machine, cls: Class, name: str) -> tuple[str, tree.Expr] | None:
+    """The class that annotates the attribute, and how."""
+    for ancestor in cls.ancestors:
+        for member in scope_of(machine.project, ancestor).binding(name):
+            definition = machine.project.definition(member.name) if member.kind == "other" else None
+            for node in definition.statements if definition else ():
+                if isinstance(node, tree.Assign) and node.annotation is not None:
+                    return ancestor, node.annotation
+    return None
+
+
+@plain_query
+def own_fields(project: Project, cls: str) -> list[str]:
+    if cls.startswith(_MADE):
+        return cls.removeprefix(_MADE).rpartition(".")[0].split()
+    others = (each.name for each in scope_of(project, cls).members if each.kind == "other")
+    definitions = filter(None, map(project.definition, others))
+    return [
+        node.targets[0].name
+        for definition in definitions
+        for node in definition.statements
+        if isinstance(node, tree.Assign) and isinstance(node.targets[0], tree.Name)
+        if node.annotation is not None and last_name(node.annotation) != "ClassVar"
+    ]
 
 
 def record_fields(machine: Machine, cls: Class) -> list[str]:
     """The fields of a dataclass or a model, in the order of its constructor; else none."""
-    is_record = inherits(cls, *_RECORD_BASES) or any(
-        last_name(decorator) in _RECORD_DECORATORS
-        for ancestor in cls.ancestors
-        for decorator in ancestor.node.decorators
-    )
-    names = (name for each in reversed(cls.ancestors) for name in _annotated(machine, each))
-    return list(dict.fromkeys(names)) if is_record else []
+    ancestors = reversed(cls.ancestors) if cls.is_record else ()
+    return list(dict.fromkeys(n for each in ancestors for n in own_fields(machine.project, each)))
 
 
 def inherits(cls: Class, *names: str) -> bool:
@@ -145,31 +207,25 @@ def is_enum(cls: Class) -> bool:
     return any(base.endswith(("Enum", "Flag", "Choices")) for base in cls.outside_bases)
 
 
-def extends_client(cls: Class) -> bool:
-    return any(library_role(base) in ("client", "pipeline") for base in cls.outside_bases)
+@plain_query
+def has_stubs(project: Project, cls: str) -> bool:
+    """Whether some of its methods only hold the place of an implementation."""
+    methods = (
+        each.name for each in scope_of(project, cls).members if each.kind in ("def", "decorated")
+    )
+    nodes = (each.function for each in filter(None, map(project.definition, methods)))
+    return any(node is not None and is_stub(node) for node in nodes)
 
 
-def is_protocol(cls: Class) -> bool:
-    return any(isinstance(base, Symbol) and base.hole.name == "Protocol" for base in cls.bases)
-
-
-def is_abstract(machine: Machine, cls: Class) -> bool:
-    def search() -> bool:
-        texts = (member.text for member in cls.node.members)
-        return any(
-            "abstractmethod" in text or "raise NotImplementedError" in text for text in texts
-        )
-
-    return bool(machine.project.once(("abstract", cls), search))
-
-
-def describes_client(machine: Machine, cls: Class) -> bool:
+def describes_client(project: Project, cls: Class) -> bool:
     """Whether it is a protocol that stands for redis-py's own client."""
-    if not is_protocol(cls):
+    if not cls.is_protocol:
         return False
-    names = {name for each in cls.ancestors for name in machine.project.binders(each)}
-    is_named_so = re.search("Redis|Valkey", cls.node.name) and not {"get", "set"}.isdisjoint(names)
-    return not DISTINCTIVE.isdisjoint(names) or bool(is_named_so)
+    names = {name for each in cls.ancestors for name in scope_of(project, each).binders}
+    is_named_so = CLIENT.fits(cls.title.removesuffix("Like").removesuffix("Protocol"))
+    return not DISTINCTIVE.isdisjoint(names) or (
+        is_named_so and not {"get", "set"}.isdisjoint(names)
+    )
 
 
 def unwrapped(value: Value | None) -> Function | None:

@@ -1,127 +1,87 @@
-"""Guessing the class of an unannotated object from its name and from what is asked of it."""
+"""The class of an object that the code does not show, among the classes that use Redis."""
 
 from __future__ import annotations
 
-from edislint.resolve.domain.values import Cells, Class, Instance, Module, Symbol
-from edislint.resolve.objects.classes import is_enum, is_protocol, methods
-from edislint.resolve.objects.names import module_global
-from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
+from edislint.base.conventions import KEY
+from edislint.index.codebase import changers, scope_of
+from edislint.index.units import path_of, short_name
+from edislint.queries.engine import query
+from edislint.resolve.domain.values import Class, Instance, Symbol
+from edislint.resolve.objects.classes import class_of, is_enum
+from edislint.resolve.redispy.vocabulary import COMMON
 from edislint.resolve.state.machine import Machine
-from edislint.syntax.spelling import assigned_values
+from edislint.resolve.state.project import CODEC, Project
 
-EVERYONES = frozenset(name for kind in (dict, list, set, str) for name in dir(kind))
-MIN_SUFFIX = 4
+MIN_SUFFIX = 4  # letters of a class's name that a variable has to share
+MAX_NAMESAKES = 4
 
 
 def guessed_instance(machine: Machine, symbol: Symbol, attribute: str) -> Instance | None:
-    if attribute in EVERYONES or attribute in COMMAND_LIKE:
+    """A `job` is taken for a Job, and whatever has a `job_key` for the one class with that."""
+    if attribute in COMMON:
         return None
-    name = symbol.hole.name.replace("_", "").lower()
-    module = machine.frame.module
-    cls = machine.project.once(
-        ("named like", module, name, attribute),
-        lambda: _named_like(machine, module, name, attribute),
-    ) or _offering(machine, attribute)
-    return None if cls is None else Instance(cls, Cells(), symbol.hole, is_view=True)
+    project = machine.project
+    namesakes = named_like(project, symbol.hole.name.replace("_", "").lower()) or ()
+    nearby = [cls for cls in namesakes if path_of(cls.name) == machine.module] or namesakes
+    fitting = [
+        cls for cls in nearby if len(nearby) <= MAX_NAMESAKES and _has(project, cls, attribute)
+    ]
+    cls = _root(fitting) or _offering(project, attribute)
+    return cls and Instance(cls, symbol.hole)
 
 
 def guessed_subclass(machine: Machine, instance: Instance, attribute: str) -> Instance | None:
     """For an object that is known by a base class which lacks the attribute."""
-    cls = _offering(machine, attribute) if instance.is_view else None
-    is_subclass = cls is not None and instance.cls in cls.ancestors[1:]
-    return Instance(cls, Cells(), instance.hole, is_view=True) if cls and is_subclass else None
+    cls = _offering(machine.project, attribute) if instance.state == "view" else None
+    return Instance(cls, instance.hole) if cls and instance.cls.name in cls.ancestors[1:] else None
 
 
-def implementation(machine: Machine, interface: Class) -> Class | None:
+def _offering(project: Project, attribute: str) -> Class | None:
+    return (
+        only_one_offering(project, attribute) if "_" in attribute and KEY.fits(attribute) else None
+    )
+
+
+def _classes(project: Project, names: list[str] | None = None) -> list[Class]:
+    found = (
+        class_of(project, name) for name in (project.fact("classes") if names is None else names)
+    )
+    return [cls for cls in found if cls and not (is_enum(cls) or cls.is_protocol)]
+
+
+@query(CODEC.decode, CODEC.encode)
+def named_like(project: Project, name: str) -> tuple[Class, ...]:
+    titles = {each: short_name(each).lower() for each in project.fact("classes")}
+    found = [each for each, title in titles.items() if title == name]
+    if not found and len(name) >= MIN_SUFFIX:
+        found = [each for each, title in titles.items() if title.endswith(name)]
+    return tuple(_classes(project, found))
+
+
+@query(CODEC.decode, CODEC.encode)
+def only_one_offering(project: Project, attribute: str) -> Class | None:
+    return _root([cls for cls in _classes(project) if _has(project, cls, attribute)])
+
+
+@query(CODEC.decode, CODEC.encode)
+def implementation(project: Project, name: str) -> Class | None:
     """The one class that uses Redis to implement an abstract class or a protocol."""
-
-    def search() -> Class | None:
-        sources, binders = machine.project.sources, machine.project.binders
-        wanted = [name for name in binders(interface) if not name.startswith("_")]
-        marks = wanted if is_protocol(interface) else [interface.node.name]
-        places = [
-            (name, module)
-            for name, module in _seed_classes(machine)
-            if module.path and all(sources.mentions(module.path, mark) for mark in marks)
-        ]
-        classes = [
-            cls for each in places if (cls := _load(machine, *each)) and cls is not interface
-        ]
-        if is_protocol(interface):
-            fitting = [
-                c for c in classes if all(machine.project.declares(c, name) for name in wanted)
-            ]
-            return _root(fitting) if len(wanted) > 1 else None
-        return _root(
-            [cls for cls in classes if interface in cls.ancestors and _uses_redis(machine, cls)]
-        )
-
-    return machine.project.once(("implementation", interface), search)
+    interface = class_of(project, name)
+    others = [cls for cls in _classes(project) if cls.name != name]
+    if interface is None or not interface.is_protocol:
+        return _root([cls for cls in others if name in cls.ancestors])
+    wanted = [each for each in scope_of(project, name).binders if not each.startswith("_")]
+    fitting = [cls for cls in others if all(project.declares(cls, each) for each in wanted)]
+    return _root(fitting) if len(wanted) > 1 else None
 
 
-def _uses_redis(machine: Machine, cls: Class) -> bool:
-    focus, path = machine.project.focus, cls.module.path or ""
-    return any(
-        focus.has_commands(m.text, path) or focus.has_client(m.text) for m in cls.node.members
+def _has(project: Project, cls: Class, attribute: str) -> bool:
+    return project.declares(cls, attribute) or any(
+        f".{attribute}" in changers(project, each) for each in cls.ancestors
     )
-
-
-def _offering(machine: Machine, attribute: str) -> Class | None:
-    return machine.project.once(
-        ("offers", attribute), lambda: _only_one_offering(machine, attribute)
-    )
-
-
-def _seed_classes(machine: Machine) -> list[tuple[str, Module]]:
-    project = machine.project
-    listed = project.once(
-        "seed classes",
-        lambda: [
-            (name, project.index.of_file(path))
-            for name, paths in project.focus.classes.items()
-            for path in paths
-            if not project.sources.is_test(path)
-        ],
-    )
-    return listed or []
-
-
-def _load(machine: Machine, name: str, module: Module) -> Class | None:
-    cls = module_global(machine, module, name)
-    return cls if isinstance(cls, Class) and not (is_enum(cls) or is_protocol(cls)) else None
-
-
-def _named_like(machine: Machine, here: Module, name: str, attribute: str) -> Class | None:
-    named = [(n, module) for n, module in _seed_classes(machine) if n.lower() == name]
-    if not named and len(name) >= MIN_SUFFIX:
-        named = [(n, module) for n, module in _seed_classes(machine) if n.lower().endswith(name)]
-    nearby = [(n, module) for n, module in named if module is here] or named
-    if len(nearby) > 4:
-        return None
-    classes = [cls for each in nearby if (cls := _load(machine, *each))]
-    return _root([cls for cls in classes if _has(machine, cls, attribute)])
-
-
-def _has(machine: Machine, cls: Class, attribute: str) -> bool:
-    return machine.project.declares(cls, attribute) or any(
-        f".{attribute}" in chunk.text and assigned_values(chunk.text, attribute)
-        for _, chunk in methods(cls)
-    )
-
-
-def _only_one_offering(machine: Machine, attribute: str) -> Class | None:
-    """The one class with a member of that name, if the name is that of a key or its helper."""
-    if "key" not in attribute.lower() or "_" not in attribute:
-        return None
-    sources = machine.project.sources
-    places = [
-        (name, module)
-        for name, module in _seed_classes(machine)
-        if module.path and sources.mentions(module.path, attribute)
-    ]
-    classes = [cls for each in places if (cls := _load(machine, *each))]
-    return _root([cls for cls in classes if _has(machine, cls, attribute)])
 
 
 def _root(classes: list[Class]) -> Class | None:
-    return next((cls for cls in classes if all(cls in each.ancestors for each in classes)), None)
+    return next(
+        (cls for cls in classes if all(cls.name in each.ancestors for each in classes)), None
+    )

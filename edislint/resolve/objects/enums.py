@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from edislint.index.codebase import scope_of
+from edislint.queries.engine import query
 from edislint.resolve.domain.values import (
     Arguments,
     Class,
     Const,
+    Fields,
     Instance,
     Item,
     Member,
@@ -15,47 +18,52 @@ from edislint.resolve.domain.values import (
     is_data,
     text,
 )
-from edislint.resolve.objects.classes import find_member, inherits, unwrapped
-from edislint.resolve.objects.names import own_member
+from edislint.resolve.objects.classes import class_of, find_member, inherits, own_member, unwrapped
+from edislint.resolve.objects.modules import global_machine
 from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.project import CODEC, Project
+from edislint.resolve.summaries.escaping import Escape
 from edislint.syntax import tree
-from edislint.typestate.terms.keys import BORN_GLOBAL
+
+AUTOMATIC = "auto"  # the kind of the hole that `enum.auto()` gives
 
 
-def enum_members(machine: Machine, cls: Class) -> list[Member]:
-    def collect() -> list[Member]:
-        members: list[Member] = []
-        for name, positions in machine.project.binders(cls).items():
-            if name.startswith("_") or cls.node.members[positions[0]].kind != "other":
-                continue
-            value = own_member(machine, cls, name)
-            if isinstance(value, Symbol) and value.hole.name in ("auto", name):
-                by_name = inherits(cls, "StrEnum")
-                if "auto(" in cls.node.members[positions[0]].text:
-                    value = text(name.lower()) if by_name else Const(len(members) + 1)
-            if value is not None and is_data(value):
-                value = _allocated(machine, cls, value).get("_value_", value)
-                members.append(Member(cls, name, value))
-        return members
-
-    return machine.project.once(("members", cls), collect) or []
+def enum_members(machine: Machine, cls: Class) -> tuple[Member, ...]:
+    return members_of_enum(machine.project, cls.name) or ()
 
 
-def constructed_attribute(machine: Machine, member: Member, name: str) -> Value | None:
+@query(CODEC.decode, CODEC.encode)
+def members_of_enum(project: Project, name: str) -> tuple[Member, ...]:
+    machine, cls = global_machine(project, name), class_of(project, name)
+    members: list[Member] = []
+    for each in scope_of(project, name).members:
+        for title in each.binds if cls and each.kind == "other" else ():
+            value = None if title.startswith("_") else own_member(machine, name, title)
+            if cls and isinstance(value, Symbol) and value.hole.kind == AUTOMATIC:
+                value = text(title.lower()) if inherits(cls, "StrEnum") else Const(len(members) + 1)
+            if cls and value is not None and is_data(value):
+                members.append(
+                    Member(cls, title, _allocated(machine, cls, value).get("_value_", value))
+                )
+    return tuple(members)
+
+
+@query(CODEC.decode, CODEC.encode)
+def constructed_attributes(project: Project, name: str, title: str) -> Fields:
     """What the enumeration's `__new__` or `__init__` makes of the member's tuple."""
-    cls = member.cls
-
-    def collect() -> dict[str, Value]:
-        given = own_member(machine, cls, member.name) or member.value
-        builder = machine.spawn(cls.module, BORN_GLOBAL, cls.name)
-        instance = Instance(cls, builder.new_cells(), builder.hole(), is_built=False)
-        instance.cells.values.update(_allocated(machine, cls, given), name=text(member.name))
-        instance.cells.values["value"] = member.value
-        if (initializer := find_member(builder, cls, "__init__")) is not None:
-            builder.call(initializer, _spread(given).after(instance))
-        return instance.cells.values
-
-    return (machine.project.once(("constructed", cls, member.name), collect) or {}).get(name)
+    machine, cls = global_machine(project, name, title), class_of(project, name)
+    member = next(
+        (each for each in members_of_enum(project, name) or () if each.name == title), None
+    )
+    if cls is None or member is None:
+        return ()
+    given = own_member(machine, name, title) or member.value
+    fields = _allocated(machine, cls, given) | {"name": text(title), "value": member.value}
+    instance = Instance(cls, machine.hole(), "new", tuple(fields.items()))
+    if (initializer := find_member(machine, cls, "__init__")) is not None:
+        machine.call(initializer, _spread(given).after(instance))
+    built = Escape(machine).value(instance)
+    return built.fields if isinstance(built, Instance) else ()
 
 
 def _spread(value: Value) -> Arguments:
@@ -66,11 +74,13 @@ def _spread(value: Value) -> Arguments:
 def _allocated(machine: Machine, cls: Class, given: Value) -> dict[str, Value]:
     """The parameters that `__new__` stores unchanged, on an object that we cannot see."""
     function = unwrapped(find_member(machine, cls, "__new__"))
-    if function is None or function.node is None:
+    definition = function and machine.project.definition(function.name)
+    node = definition and definition.function
+    if node is None:
         return {}
-    positions = {each.name: at for at, each in enumerate(function.node.parameters[1:])}
+    positions = {each.name: at for at, each in enumerate(node.parameters[1:])}
     stored = {}
-    for statement in function.node.body:
+    for statement in node.body:
         match statement:
             case tree.Assign((tree.Attribute(_, name),), tree.Name(parameter)):
                 if parameter in positions and (value := _spread(given).get(positions[parameter])):

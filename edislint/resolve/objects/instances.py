@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-
+from edislint.base.records import replace
+from edislint.index.units import path_of
+from edislint.queries.engine import plain_query, query
 from edislint.resolve.data.strings import as_filler
-from edislint.resolve.domain.records import replace
-from edislint.resolve.domain.unknowns import named, token, with_default
+from edislint.resolve.domain.rewriting import holes_within
+from edislint.resolve.domain.summary import BUILT, REACH, SHALLOW, Context
+from edislint.resolve.domain.unknowns import code, named, token, with_default
 from edislint.resolve.domain.values import (
     AS_TEXT,
+    UNREAD,
     Arguments,
-    Bound,
-    Cells,
     Class,
     Client,
+    Fields,
     Function,
     Instance,
     Option,
+    Pipeline,
     Symbol,
     Text,
     Value,
@@ -27,7 +30,7 @@ from edislint.resolve.domain.values import (
 from edislint.resolve.objects.annotations import annotated, refined
 from edislint.resolve.objects.classes import (
     annotation_of,
-    extends_client,
+    class_of,
     find_member,
     inherits,
     is_enum,
@@ -35,195 +38,275 @@ from edislint.resolve.objects.classes import (
     unwrapped,
 )
 from edislint.resolve.objects.enums import enum_members
-from edislint.resolve.objects.inlining import TINY_TEXT
-from edislint.resolve.objects.parameters import unknown_parameter
+from edislint.resolve.objects.parameters import anyones_arguments, unknown_parameter
 from edislint.resolve.sending.stores import as_client, from_library
+from edislint.resolve.slicing.steps import steps_of
+from edislint.resolve.state.carriers import carries, client_base, extends_client, is_reply, is_warm
 from edislint.resolve.state.machine import Machine
-from edislint.resolve.state.project import Construction
+from edislint.resolve.state.project import CODEC, Project
+from edislint.resolve.summaries.calls import Manner, call_function
+from edislint.resolve.summaries.contexts import summary_key
+from edislint.resolve.summaries.escaping import Detachment, Escape
+from edislint.resolve.summaries.inheritance import alters
+from edislint.resolve.summaries.signatures import signature_of
 from edislint.typestate.terms.conditions import among
-from edislint.typestate.terms.keys import BORN_GENERIC, Hole, has_fixed_text, shape
+from edislint.typestate.terms.keys import BORN_GENERIC, Hole, Lifetime, has_fixed_text, shape
 
 CLIENT = "<client>"  # the attribute that holds the client which an instance is
 MAX_CONSTRUCTIONS = 6
+_HOOKS = ("__post_init__", "__attrs_post_init__", "model_post_init")
 
 
 def construct(machine: Machine, cls: Class, arguments: Arguments) -> Value:
     if is_enum(cls):
+        machine.inspect(*arguments.values())
         wanted = token(first) if (first := arguments.get(0)) is not None else None
         matches = (each for each in enum_members(machine, cls) if wanted and token(each) == wanted)
         return next(matches, None) or machine.unknown()
     if inherits(cls, "str") and (spelled := arguments.get(0)) and len(arguments.values()) == 1:
-        instance = Instance(cls, machine.new_cells(), machine.hole())
-        instance.cells.values[AS_TEXT] = spelled
-        return instance
+        return Instance(cls, machine.hole(), "built", ((AS_TEXT, spelled),))
     if inherits(cls, "TypedDict"):
         return machine.call(named("builtins.dict"), arguments)
-    instance = Instance(cls, machine.new_cells(), machine.hole(cls.node.name), is_built=False)
+    instance = Instance(cls, machine.hole(cls.title), "built")
     if (allocator := unwrapped(find_member(machine, cls, "__new__"))) is not None:
         made = alternatives(machine.call(allocator, arguments.after(cls)))
         instance = next((each for each in made if isinstance(each, Instance)), instance)
-    initializer = find_member(machine, cls, "__init__")
-    if initializer is not None:
-        is_telling = _observe(machine, cls, _by_name(_parameter_names(initializer), arguments))
-        if not is_telling and _is_costly(machine, cls, initializer):
-            return Instance(cls, Cells(), instance.hole, is_view=True)
-        machine.call(initializer, arguments.after(instance))
-    elif fields := record_fields(machine, cls):
+    machine.memo["made", instance.hole.identity] = True
+    if (initializer := unwrapped(find_member(machine, cls, "__init__"))) is not None:
+        return _initialized(machine, instance, initializer, arguments)
+    if fields := record_fields(machine, cls):
         given = _by_name(fields, arguments)
         _observe(machine, cls, given)
         # Settings come from the environment, so their defaults are no more than that.
-        if arguments.more_keywords or inherits(cls, "BaseSettings"):
-            given = {name: given.get(name) or _field(machine, cls, name) for name in fields}
-        _fill_record(machine, instance, given)
-    elif extends_client(cls):
+        is_open = arguments.more_keywords or inherits(cls, "BaseSettings")
+        record = replace(
+            instance, fields=tuple(given.items()), state="view" if is_open else "built"
+        )
+        return _with_hooks(machine, record)
+    if extends_client(cls):
         become_client(machine, instance, arguments)
-    elif cls.outside_bases:
-        instance.cells.values.update(arguments.keywords)
-    instance.is_built = True
-    return instance
+    return replace(instance, fields=arguments.keywords) if cls.outside_bases else instance
 
 
-def _is_costly(machine: Machine, cls: Class, initializer: Value) -> bool:
-    """Whether to leave the constructor until an attribute is asked for."""
-    project, function = machine.project, unwrapped(initializer)
-    if function is None:
-        return False
-    if profile := project.profiles.get((function, cls)):
-        return profile.cost > project.cheap_steps
-    is_tiny = len(function.text) <= TINY_TEXT
-    return not (is_tiny or project.focus.is_relevant(function.text, function.module.path or ""))
+def _initialized(
+    machine: Machine, instance: Instance, initializer: Function, arguments: Arguments
+) -> Instance:
+    """A constructor that leads to no command runs only if an attribute is asked for."""
+    project, values = machine.project, arguments.values()
+    is_given_one = any(carries(project, each) or is_reply(each) for each in values)
+    built = [instance.cls]
+    home = initializer.name.rpartition(".")[0]
+    if (
+        home != instance.cls.name
+        and (base := class_of(project, home))
+        and not alters(project, instance.cls, base, {BUILT})
+    ):
+        built.append(base)  # whose summaries serve this class too
+    if machine.title == "__init__":
+        machine.hopes += (each.hole for each in values if type(each) is Symbol and each.hole.input)
+    if is_given_one or any(project.fact("wanted", each.name) for each in built):
+        signature = signature_of(project, initializer.name)
+        parameters = signature.parameters[1:] if signature else ()
+        names = [name for name, kind in parameters if kind == "positional"]
+        given = _by_name(names, arguments)
+        for each in built:
+            _observe(machine, each, given)
+        for name in _kept_as(
+            project, initializer.name, " ".join(n for n, v in given.items() if carries(project, v))
+        ):
+            machine.note("attribute", name, machine.module)
+    if any(map(is_reply, values)) or (
+        (is_given_one or is_warm(project, initializer)) and _has_stakes(machine, initializer)
+    ):
+        manner = Manner(building=instance)
+        call_function(machine, initializer, arguments.after(replace(instance, state="new")), manner)
+        return instance
+    return replace(instance, arguments=arguments)
+
+
+@plain_query
+def _kept_as(project: Project, initializer: str, parameters: str) -> list[str]:
+    """The attributes that a constructor makes of these parameters, or passes them on for."""
+    definition, wanted = project.definition(initializer), set(parameters.split())
+    steps = steps_of(definition.function.body) if definition and definition.function else ()
+    found = set()
+    for step in steps:
+        if not wanted.isdisjoint(step.reads):
+            wanted |= step.writes if len(step.calls) <= 1 else set()
+            found.update(name.partition(".")[2] for name in step.writes if "." in name)
+            found.update(wanted & step.reads if "self" in step.changes else ())
+    return sorted(found)
+
+
+def _has_stakes(machine: Machine, initializer: Function) -> bool:
+    home = initializer.name.rpartition(".")[0]
+    summary = machine.project.engine.ask(summary_key(Context(initializer.name, home)))
+    return summary is None or bool(
+        summary.program or summary.passed_over or any(each.is_hopeful for each in summary.inputs)
+    )
+
+
+def late_fields(machine: Machine, instance: Instance) -> dict[str, Value]:
+    """What the constructor that has not run would have set."""
+    if ("late", instance.hole.identity) not in machine.memo:
+        machine.memo["late", instance.hole.identity] = {}
+        initializer = unwrapped(find_member(machine, instance.cls, "__init__"))
+        given = (instance.arguments or Arguments()).after(
+            Instance(instance.cls, instance.hole, "new")
+        )
+        manner = Manner(building=instance, is_late=True)
+        arm = machine.arm(
+            (), lambda: initializer and call_function(machine, initializer, given, manner)
+        )
+        fields = {}
+        for slot, value in arm.changes.items():
+            if isinstance(slot, tuple) and slot[0] == instance.hole.identity:
+                fields[slot[1]] = value
+        machine.memo["late", instance.hole.identity] = fields
+    found = machine.memo["late", instance.hole.identity]
+    assert isinstance(found, dict)
+    return found
 
 
 def become_client(machine: Machine, instance: Instance, arguments: Arguments) -> None:
-    if client := from_library(machine, "redis.Redis", arguments):
-        machine.write(instance.cells, CLIENT, client)
+    if client := from_library(machine, client_base(instance.cls), arguments):
+        machine.set_field(instance, instance.hole.identity, CLIENT, client)
 
 
-def typical(machine: Machine, cls: Class) -> Instance:
-    """An instance as any caller might build it, or as the project's own callers do."""
-    known = machine.project.typical.get(cls)
-    if known is not None:
-        return known
-    builder = machine.spawn(cls.module, BORN_GENERIC, cls.name)
-    hole = builder.hole(cls.node.name, "self")
-    instance = Instance(cls, builder.new_cells(), hole, is_typical=True, is_built=False)
-    machine.project.typical[cls] = instance
-    machine.project.building += 1
-    try:
-        _build(builder, instance)
-        # What a constructor keeps on the class, its instances find there.
-        for name, value in (
-            pair for c in cls.ancestors for pair in builder.all_rebound(c.cells).items()
-        ):
-            instance.cells.values.setdefault(name, value)
-    finally:
-        machine.project.building -= 1
-        instance.is_built, instance.consulted = True, builder.trace.looked_up
-    return instance
+def typical_hole(cls: Class, name: str = "") -> Hole:
+    """The typical instance, or one of its attributes."""
+    identity = code(f"{cls.name}:{name}")
+    return Hole(identity, identity, name or cls.title, BORN_GENERIC, Lifetime.LASTING)
 
 
-def _build(builder: Machine, instance: Instance) -> None:
-    cls = instance.cls
-    initializer = find_member(builder, cls, "__init__")
-    function = unwrapped(initializer)
-    if initializer is not None and function is not None and function.node is not None:
-        keywords = []
-        for parameter in function.node.parameters[1:]:
-            if parameter.kind in ("positional", "keyword"):
-                hole = _parameter_hole(builder, cls, parameter.name)
-                builder.project.clients.relate(hole.origin, (function, parameter.name))
-                unknown = unknown_parameter(builder, function, parameter, hole)
-                if parameter.annotation is None and parameter.default is None:
-                    unknown = _as_inherited(builder, function, parameter.name, unknown)
-                keywords.append((parameter.name, _as_constructed(builder, cls, hole, unknown)))
-        builder.enter(Bound(initializer, Arguments((), tuple(keywords)).after(instance)))
-    elif fields := record_fields(builder, cls):
-        _fill_record(builder, instance, {name: _field(builder, cls, name) for name in fields})
+@query(CODEC.decode, CODEC.encode)
+def typical_fields(project: Project, name: str, is_deep: bool) -> tuple[Fields, tuple[str, ...]]:
+    """Those of an instance as any caller might build it, or as the project's own callers do.
+
+    Also the names of those that going deep may tell more of; "" stands for those not found.
+    """
+    cls = class_of(project, name)
+    if cls is None:
+        return (), ()
+    builder = project.machine(name, BORN_GENERIC)
+    builder.is_deep = is_deep
+    instance = Instance(cls, typical_hole(cls), "built")
+    if (initializer := unwrapped(find_member(builder, cls, "__init__"))) is not None:
+        given = anyones_arguments(builder)._replace(
+            keywords=_typical_arguments(builder, cls, initializer)
+        )
+        manner = Manner(building=Instance(cls, instance.hole))
+        builder.with_reach(
+            REACH if is_deep else SHALLOW + 1,
+            lambda: call_function(
+                builder, initializer, given.after(replace(instance, state="new")), manner
+            ),
+        )
+    elif any(project.declares(cls, hook) for hook in _HOOKS):
+        _with_hooks(builder, replace(instance, state="view"))
+    escape = Escape(builder)
+    # What a constructor keeps on the class, its instances find there.
+    shared = {each.name: each.value for each in escape.writes() if isinstance(each.owner, Class)}
+    built = escape.value(instance)
+    fields = shared | dict(built.fields if isinstance(built, Instance) else ())
+    unsure = [name for name, value in fields.items() if builder.rests_on_a_cut(holes_within(value))]
+    return tuple(fields.items()), (*unsure, *[""] * bool(builder.cuts))
 
 
-def _as_inherited(machine: Machine, initializer: Function, name: str, value: Value) -> Value:
+def _typical_arguments(builder: Machine, cls: Class, initializer: Function) -> Fields:
+    owner = builder.project.machine(initializer.name, BORN_GENERIC, cls.name)
+    node, keywords = owner.definition.function, []
+    for parameter in node.parameters[1:] if node else ():
+        if parameter.kind in ("positional", "keyword"):
+            hole = _argument_hole(cls, parameter.name)
+            unknown, _ = unknown_parameter(owner, parameter, hole)
+            if parameter.annotation is None and parameter.default is None:
+                unknown = _as_inherited(builder, cls, initializer, parameter.name, unknown)
+            keywords.append((parameter.name, _as_constructed(builder, cls, hole, unknown)))
+    return tuple(keywords)
+
+
+def _as_inherited(
+    machine: Machine, cls: Class, initializer: Function, name: str, value: Value
+) -> Value:
     """A parameter without an annotation has the one that a base's constructor gives it."""
-    home = initializer.home
-    base = unwrapped(find_member(machine, home, "__init__", home)) if home else None
-    if base is None or name not in base.text or base.node is None:
+    home = initializer.name.rpartition(".")[0]
+    base = unwrapped(find_member(machine, cls, "__init__", home)) if home in cls.ancestors else None
+    definition = base and machine.project.definition(base.name)
+    if base is None or definition is None or definition.function is None:
         return value
-    for parameter in base.node.parameters:
+    for parameter in definition.function.parameters:
         if parameter.name == name and parameter.annotation is not None:
-            return refined(machine, value, parameter.annotation, base.module)
-    return _as_inherited(machine, base, name, value)
+            return refined(machine, value, parameter.annotation, path_of(base.name))
+    return _as_inherited(machine, cls, base, name, value)
 
 
-def parameter_origin(cls: Class, name: str) -> int:
-    return hash((name, cls.name))
+def _argument_hole(cls: Class, name: str) -> Hole:
+    hole = typical_hole(cls, f"({name}")
+    return replace(hole, name=name, argument_of=cls.name)
 
 
-def _parameter_hole(machine: Machine, cls: Class, name: str) -> Hole:
-    return replace(machine.hole(name), origin=parameter_origin(cls, name))
-
-
-def _field(machine: Machine, cls: Class, name: str) -> Value:
-    hole = _parameter_hole(machine, cls, name)
+def record_field(machine: Machine, cls: Class, name: str) -> Value:
+    """A field of any instance of a dataclass or a model."""
+    hole = _argument_hole(cls, name)
     default = find_member(machine, cls, name)
     if default is not None and not is_data(default):
         return default
     value: Value = Symbol(hole)
     if found := annotation_of(machine, cls, name):
-        value = annotated(machine, found[1], hole, found[0].module, found[0].scope)
+        value = annotated(machine, found[1], hole, path_of(found[0]))
     value = with_default(value, default) if isinstance(value, Symbol) else value
-    return _as_constructed(machine, cls, hole, value) if machine.birth == BORN_GENERIC else value
+    return _as_constructed(machine, cls, hole, value)
 
 
-def _fill_record(machine: Machine, instance: Instance, fields: Construction) -> None:
-    instance.cells.values.update(fields)
-    for hook in ("__post_init__", "__attrs_post_init__", "model_post_init"):
-        if (method := find_member(machine, instance.cls, hook)) is not None:
-            machine.enter(method, instance)
+def _with_hooks(machine: Machine, record: Instance) -> Instance:
+    for hook in _HOOKS:
+        if (method := unwrapped(find_member(machine, record.cls, hook))) is not None:
+            given = Arguments((), (), True).after(replace(record, state="new"))
+            call_function(machine, method, given, Manner(building=record))
+    return record
 
 
-def _parameter_names(initializer: Value) -> list[str]:
-    function = unwrapped(initializer)
-    node = function.node if function else None
-    return [each.name for each in node.parameters[1:] if each.kind == "positional"] if node else []
-
-
-def _by_name(names: list[str], arguments: Arguments) -> Construction:
+def _by_name(names: list[str], arguments: Arguments) -> dict[str, Value]:
     given = {name: arguments.get(position) for position, name in enumerate(names)}
     known = {name: value for name, value in given.items() if value is not None}
     return {name: as_filler(value) for name, value in (known | dict(arguments.keywords)).items()}
 
 
-def _observe(machine: Machine, cls: Class, given: Construction) -> bool:
-    """Remember what tells this construction from others; whether any of it is text or a store."""
-    project = machine.project
-    telling: Construction = {}
-    forms: list[Hashable] = []
+def _observe(machine: Machine, cls: Class, given: dict[str, Value]) -> None:
+    """Tell the project what this construction passes for a client, and for the wanted parameters."""
+    project, telling = machine.project, {}
+    wanted = project.fact("wanted", cls.name)
     for name, choice in sorted(given.items()):
         value = next((each for each in alternatives(choice) if not is_vague(each)), choice)
-        if isinstance(value, Symbol):
-            value = as_client(machine, value) or value
+        value = (as_client(machine, value) or value) if isinstance(value, Symbol) else value
         if isinstance(value, Client):
-            project.clients.add(parameter_origin(cls, name))
-        if isinstance(value, Client) or (
-            isinstance(value, Instance) and value.cls.node.name in project.wrappers
-        ):
-            project.holders[cls] = None
-        if (form := _form(value)) is not None:
-            telling[name] = value
-            forms.append((name, form))
+            machine.note("client", _argument_hole(cls, name).origin)
+        if not is_data(value) and carries(project, value):
+            if not isinstance(value, (Client, Pipeline)):
+                machine.note("wanted", cls.name, name)
+            if cls.is_record:
+                machine.note("attribute", name, machine.module)
+        if name in wanted:
+            machine.inspect(value)
+            if _likeness(value) is not None:
+                telling[name] = value
     # A test shows what is a client, but not which keys or stores the project has.
-    if not project.sources.is_test(machine.frame.module.path):
-        project.constructions[cls].setdefault(tuple(forms), telling)
-    return any(isinstance(value, (Text, Client)) for value in telling.values())
+    if wanted and not project.sources.is_test(machine.module):
+        likeness = repr([(name, _likeness(value)) for name, value in telling.items()])
+        detached = Detachment(machine).fields(tuple(telling.items()))
+        machine.note("construction", cls.name, " ".join(wanted), likeness, CODEC.encode(detached))
 
 
-def _form(value: Value) -> Hashable:
+def _likeness(value: Value) -> object:
+    """What tells one construction from another; None for a value that tells nothing."""
     match value:
-        case Client(store) if any(store.address):
-            return store.address
+        case Client(store):
+            return store.address, replace(value, store=None, prefix=None)  # type: ignore[arg-type]
         case Instance(cls):
-            return cls
-        case Class() | Function():
-            return value
+            return cls.name
+        case Class(name) | Function(name):
+            return name
         case Text(parts) if has_fixed_text(parts):
             return shape(parts)
     return None
@@ -231,16 +314,18 @@ def _form(value: Value) -> Hashable:
 
 def _as_constructed(machine: Machine, cls: Class, hole: Hole, unknown: Value) -> Value:
     """What the project passes for a parameter, where not knowing it hid something."""
-    if hole.origin not in machine.project.wanted:
-        return unknown
-    seen = list(machine.project.constructions[cls].values())
-    given = [construction.get(hole.name, unknown) for construction in seen]
+    seen = machine.project.fact("constructions", cls.name)
+    given = [dict(CODEC.decode(each)).get(hole.name, unknown) for each in seen]
     if all(value is unknown for value in given):
         return unknown
+    objects = [value for value in given if not is_data(value) and value is not unknown]
     if len(seen) > MAX_CONSTRUCTIONS:
-        objects = [value for value in given if not is_data(value)]
-        is_client = bool(objects) and isinstance(objects[0], Client)
-        return unknown if is_client or not objects else objects[0]
+        return unknown if not objects or isinstance(objects[0], Client) else objects[0]
     which = named(f"construction of {cls.name}").hole
-    guards = (among(which, (index,)).when_true for index in range(len(given)))
-    return machine.choose(map(Option, guards, given))
+    options = [Option(among(which, (at,)).when_true, each) for at, each in enumerate(given)]
+    # Beside an object, a caller that we could not follow adds nothing.
+    return machine.choose([each for each in options if not objects or each.value is not unknown])
+
+
+def is_unset(value: Value | None) -> bool:
+    return value is None or value == UNREAD

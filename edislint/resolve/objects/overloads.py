@@ -2,47 +2,48 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
+from edislint.index.codebase import scope_of
+from edislint.index.units import path_of
 from edislint.resolve.data.predicates import is_instance
 from edislint.resolve.domain.values import Arguments, Function, sequence
-from edislint.resolve.objects.names import function_of
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
-from edislint.syntax.spelling import last_name
-from edislint.typestate.terms.keys import BORN_GLOBAL
+from edislint.syntax.spelling import dotted, last_name
 
 
 def overload_for(machine: Machine, base: Function, arguments: Arguments) -> Function | None:
     """None unless the argument's class decides among the overloads that stand beside it."""
-    position = int(base.home is not None)
+    definition = machine.project.definition(base.name)
+    home = definition.home if definition else ""
+    position = int(bool(home))
     subject = arguments.get(position)
     if subject is None:
         return None
-    outside = machine.spawn(base.module, BORN_GLOBAL)
-    fits = {
-        each: is_instance(machine, subject, sequence(*map(outside.evaluate, classes)))
-        for each in _overloads(machine, base)
-        if (classes := list(_registered_for(each, position)))
-    }
+    with machine.outside(path_of(base.name)):
+        fits = {
+            each: is_instance(machine, subject, sequence(*map(machine.evaluate, classes)))
+            for each, node in _overloads(machine, base, home or path_of(base.name))
+            if (classes := list(_registered_for(node, position)))
+        }
     fitting = [each for each, test in fits.items() if test is not False]
     if len(fitting) == 1 and fits[fitting[0]] is True:
         return fitting[0]
     return base if fits and not fitting else None
 
 
-def _overloads(machine: Machine, base: Function) -> Iterator[Function]:
-    registration = re.compile(rf"@{base.name}\.register\b")
-    for chunk in machine.project.body(base.home or base.module):
-        if chunk.kind == "def" and registration.search(chunk.text):
-            yield function_of(machine, chunk, base.module, base.home)
+def _overloads(
+    machine: Machine, base: Function, owner: str
+) -> Iterator[tuple[Function, tree.Function]]:
+    for member in scope_of(machine.project, owner).members:
+        definition = machine.project.definition(member.name) if member.kind == "decorated" else None
+        node = definition and definition.function
+        if node and f"{base.title}.register" in map(dotted, node.decorators):
+            yield Function(member.name), node
 
 
-def _registered_for(overload: Function, position: int) -> Iterator[tree.Expr]:
-    node = overload.node
-    if node is None:
-        return
+def _registered_for(node: tree.Function, position: int) -> Iterator[tree.Expr]:
     calls = (each for each in node.decorators if isinstance(each, tree.Call))
     given = [arg for call in calls if last_name(call) == "register" for arg in call.args]
     annotations = (each.annotation for each in node.parameters[position : position + 1])

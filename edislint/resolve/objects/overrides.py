@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from fnmatch import fnmatchcase
 
-from edislint.resolve.domain.records import replace
+from edislint.base.records import replace
+from edislint.index.codebase import dotted_name
 from edislint.resolve.domain.unknowns import named
 from edislint.resolve.domain.values import (
     Class,
@@ -19,11 +20,13 @@ from edislint.resolve.domain.values import (
 from edislint.resolve.state.machine import Machine
 
 
-def configured(machine: Machine, value: Value, *names: str) -> Value:
+def configured(machine: Machine, value: Value, *names: str, module: str = "") -> Value:
     """The value, unless a setting says otherwise of one of its names."""
     if not machine.project.has_overrides or isinstance(value, (Class, Function, Imported, Module)):
         return value
-    scope = machine.project.request.scope_of(machine.frame.module.path)
+    scope = machine.project.request.scope_of(machine.module)
+    if module:
+        names = tuple(f"{dotted_name(machine.project, module)}.{name}" for name in names)
     if found := _matching(names, scope.not_clients):
         return replace(named(found), path="", foreign=True)
     if not isinstance(value, (Client, Pipeline)) and (found := _matching(names, scope.clients)):

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-import re
-
+from edislint.index.codebase import changers, scope_of
+from edislint.index.units import path_of, short_name
+from edislint.queries.engine import plain_query, query
 from edislint.resolve.data.containers import opened
-from edislint.resolve.domain.unknowns import derive, named, renamed, with_default
+from edislint.resolve.domain.rewriting import holes_within, renamed
+from edislint.resolve.domain.unknowns import code, copied, derive, named, with_default
 from edislint.resolve.domain.values import (
     NONE,
+    UNREAD,
     Choice,
     Class,
     Const,
+    Function,
     Instance,
     Map,
     Member,
@@ -26,158 +30,249 @@ from edislint.resolve.domain.values import (
     literal,
 )
 from edislint.resolve.objects.annotations import annotated
-from edislint.resolve.objects.classes import (
-    annotation_of,
-    methods,
+from edislint.resolve.objects.classes import annotation_of, class_of, find_member, record_fields
+from edislint.resolve.objects.instances import (
+    late_fields,
+    record_field,
+    typical_fields,
+    typical_hole,
 )
-from edislint.resolve.objects.instances import typical
-from edislint.resolve.objects.names import function_of
-from edislint.resolve.reading.focus import PROMISING_NAME
-from edislint.resolve.redispy.vocabulary import TELLING
+from edislint.resolve.objects.parameters import anyones_arguments
 from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.project import CODEC, Project
+from edislint.resolve.summaries.calls import Manner, call_function
+from edislint.resolve.summaries.escaping import Escape
 from edislint.syntax import tree
-from edislint.syntax.spelling import ASSIGNED_ATTRIBUTE, assigned_values, mutates
+from edislint.syntax.spelling import dotted, last_name, walk
 from edislint.typestate.terms.conditions import among
 from edislint.typestate.terms.keys import BORN_GENERIC, BORN_GLOBAL
 
 PROMISED = "<promised>"  # before a name: what the annotation of `self.name: T = None` promises
 MAX_ASSIGNERS = 4
-_TRIVIAL = re.compile(r"None|True|False|-?\d+|\[\]|\{\}")
-_TEXT_OR_OBJECT = re.compile(
-    r"""^f?["']|["'] *[%+]|\+ *["']|\.format\(|^(await )?[\w.]*[A-Z]\w*\("""
-)
+_CONSTRUCTORS = ("__init__", "__post_init__", "__attrs_post_init__", "model_post_init")
 
 
 def unknown_attribute(owner: Instance | Class, name: str) -> Symbol:
-    hole = owner.hole if isinstance(owner, Instance) else named(owner.name).hole
-    return Symbol(derive(hole, f".{name}", name))
+    if isinstance(owner, Class):
+        return Symbol(derive(named(owner.name).hole, f".{name}", name))
+    usual = typical_hole(owner.cls, name)
+    return Symbol(usual if owner.hole is typical_hole(owner.cls) else copied(usual, owner.hole))
 
 
 def viewed(view: Instance, value: Value) -> Value:
     return renamed(value, lambda hole: hole.birth == BORN_GENERIC, view.hole)
 
 
-def settled_attribute(
-    machine: Machine, instance: Instance, name: str, member: Value | None
-) -> Value | None:
-    """An attribute as a method finds it, given that other methods may have run before."""
-    if instance.is_view and name not in instance.cells.values:
-        model = typical(machine, instance.cls)
-        if model.is_built and instance.settled.get("<model>") is not model:
-            instance.settled = {"<model>": model}
-        if name not in instance.settled:
-            value = settled_attribute(machine, model, name, member)
-            if not model.is_built:
-                return value
-            instance.settled[name] = None if value is None else viewed(instance, value)
-        return instance.settled[name]
-    initial = instance.cells.values.get(name, member)
-    if not instance.is_built:
-        return initial
-    if name not in instance.settled:
-        instance.settled[name] = None if is_none(initial) else initial
-        instance.settled[name] = after_methods(machine, instance, name, initial)
-    return instance.settled[name]
+def settled_attribute(machine: Machine, instance: Instance, name: str) -> Value | None:
+    """An attribute that the running function has not written."""
+    cls, own = instance.cls, dict(instance.fields)
+    if instance.arguments is not None and name not in own:
+        own = late_fields(machine, instance)
+    member = find_member(machine, cls, name)
+    value = own.get(name)
+    if isinstance(value, Choice) and UNREAD in alternatives(value):
+        value = _or_else(machine, value, member)
+    if instance.state == "new" and value is None and name in record_fields(machine, cls):
+        return member if member is not None else viewed(instance, record_field(machine, cls, name))
+    is_as_built = instance.state == "new" or ("made", instance.hole.identity) in machine.memo
+    if instance.state != "view" and value is None and name in record_fields(machine, cls):
+        value = member
+    if (
+        value is not None
+        and (is_as_built or not is_data(value))
+        and not (is_none(value) and instance.state != "new")
+    ):
+        return value
+    if instance.state == "new":
+        return value or member
+    if value is not None and not is_none(value):
+        return _as_it_may_become(machine, instance, name, value)
+    if value is not None and not _later(machine.project, cls, f".{name}"):
+        return value
+    usual, is_cut = usual_attribute(machine.project, cls.name, name, False) or (None, False)
+    if is_cut and machine.is_deep:
+        usual, is_cut = usual_attribute(machine.project, cls.name, name, True) or (None, False)
+    seen = usual and viewed(instance, usual)
+    if is_cut:
+        machine.cuts.update(
+            h.identity for h in holes_within(seen or unknown_attribute(instance, name))
+        )
+    return seen
 
 
-def after_methods(
-    machine: Machine, owner: Instance | Class, name: str, initial: Value | None
+def _or_else(machine: Machine, value: Choice, fallback: Value | None) -> Value:
+    """Of an attribute that is set on some paths only."""
+    options = (
+        each._replace(value=fallback) if each.value == UNREAD else each for each in value.options
+    )  # type: ignore[arg-type]
+    return machine.choose([each for each in options if each.value is not None])
+
+
+@query(CODEC.decode, CODEC.encode)
+def usual_attribute(
+    project: Project, name: str, attribute: str, is_deep: bool
+) -> tuple[Value | None, bool]:
+    """That of the typical instance, if the class gives it one; and whether going deep may tell more."""
+    cls = class_of(project, name)
+    if cls is None:
+        return None, False
+    builder = project.machine(name, BORN_GENERIC, attribute)
+    builder.is_deep = is_deep
+    instance = Instance(cls, typical_hole(cls))
+    member = find_member(builder, cls, attribute)
+    is_assigned = any(f".{attribute}" in changers(project, each) for each in cls.ancestors)
+    is_set = is_assigned or attribute[0] == "<"
+    found, unsure = (typical_fields(project, name, is_deep) if is_set else None) or ((), ())
+    fields = dict(found)
+    initial = fields.get(attribute)
+    if isinstance(initial, Choice) and UNREAD in alternatives(initial):
+        initial = _or_else(builder, initial, None if is_none(member) else member)
+    if (
+        initial is None
+        and not project.declares(cls, "__init__")
+        and attribute in record_fields(builder, cls)
+    ):
+        initial = record_field(builder, cls, attribute)
+    if isinstance(initial, Const) and not is_none(initial):
+        # A flag or a count that an object starts with, anyone may change.
+        return with_default(unknown_attribute(instance, attribute), initial), False
+    value = _after_methods(
+        builder, instance, attribute, initial or member, fields.get(PROMISED + attribute)
+    )
+    is_cut = (
+        attribute in unsure or bool(builder.cuts) or (is_set and "" in unsure and initial is None)
+    )
+    return value and Escape(builder).value(value), is_cut and not is_deep
+
+
+@query(CODEC.decode, CODEC.encode)
+def usual_class_attribute(project: Project, name: str, attribute: str) -> Value | None:
+    cls = class_of(project, name)
+    builder = project.machine(name, BORN_GLOBAL, attribute)
+    value = cls and _after_methods(
+        builder, cls, attribute, find_member(builder, cls, attribute), None
+    )
+    return value and Escape(builder).value(value)
+
+
+def _after_methods(
+    builder: Machine,
+    owner: Instance | Class,
+    name: str,
+    initial: Value | None,
+    promised: Value | None,
 ) -> Value | None:
-    if initial is not None and not is_data(initial):
-        return initial
     cls = owner.cls if isinstance(owner, Instance) else owner
-    done = {"__init_subclass__", *(owner.built_by if isinstance(owner, Instance) else ["__init__"])}
-    mentions = _mentions(machine, cls, name)
-    later = [(home, chunk) for home, chunk in mentions if chunk.binds.isdisjoint(done)]
-    assigners = [(home, chunk) for home, chunk in later if assigned_values(chunk.text, name)]
+    if initial is not None and not is_none(initial):
+        return _as_it_may_become(builder, owner, name, initial)
     unknown = unknown_attribute(owner, name)
-    if any("__set_name__" in chunk.binds for _, chunk in assigners):
+    assigners = _later(builder.project, cls, f".{name}")
+    if any(short_name(each) == "__set_name__" for each in assigners):
         unknown.hole.kind = "descriptor"
         return unknown
-    birth = BORN_GENERIC if isinstance(owner, Instance) and owner.is_typical else BORN_GLOBAL
-    builder = machine.spawn(cls.module, birth, cls.name)
-    if isinstance(initial, (Seq, Map)):
-        changes = assigners or any(mutates(chunk.text, name) for _, chunk in later)
-        return opened(builder, initial, name) if changes else initial
-    if (isinstance(initial, (Const, Member)) and not is_none(initial)) or literal(
-        initial
-    ) is not None:
-        is_state = isinstance(owner, Instance) and name in owner.cells.values
-        outside = is_state and name in machine.project.focus.set_from_outside
-        return with_default(unknown, initial) if assigners or outside else initial
-    if initial is not None and not is_none(initial):
-        # What the constructor was given counts for more than a reset or a reconnection does.
-        return initial
-    if assigners and isinstance(owner, Instance) and not owner.is_typical:
-        later_value = settled_attribute(machine, typical(machine, cls), name, None)
-        return unknown if later_value is None else viewed(owner, later_value)
-    assigned = [_assigned_by(builder, owner, name, *each) for each in assigners[:MAX_ASSIGNERS]]
+    if not builder.is_deep and not all(
+        _may_give_a_client(builder.project, each, name) for each in assigners
+    ):
+        builder.cuts.add(unknown.hole.identity)
+        assigners = [each for each in assigners if _may_give_a_client(builder.project, each, name)]
+        initial = initial or NONE
+    assigned = (_assigned_by(builder, owner, name, each) for each in assigners[:MAX_ASSIGNERS])
     found = [each for each in assigned if each is not None and _is_telling(each)]
     if found:
         absent = among(derive(unknown.hole, "given"), (None,))
         present = Option(absent.when_false, builder.any_of(found, derive(unknown.hole, "setter")))
         return builder.choose([Option(absent.when_true, NONE), present])
-    if (promised := _promised(builder, owner, name, unknown)) is not None:
-        return promised
-    return unknown if assigners or initial is not None else None
+    if promised is None and (annotation := annotation_of(builder, cls, name)):
+        promised = annotated(builder, annotation[1], unknown.hole, path_of(annotation[0]))
+    return promised or (unknown if assigners or initial is not None else None)
+
+
+def _as_it_may_become(
+    machine: Machine, owner: Instance | Class, name: str, initial: Value
+) -> Value:
+    """What a constructor was given counts for more than a reset or a reconnection does."""
+    cls, project = owner.cls if isinstance(owner, Instance) else owner, machine.project
+    if isinstance(initial, (Seq, Map)):
+        is_changed = _later(project, cls, f".{name}") or _later(project, cls, f"{name}[]")
+        return opened(machine, initial, name) if is_changed else initial
+    is_constant = isinstance(initial, (Const, Member)) or literal(initial) is not None
+    changing = (
+        each for each in _later(project, cls, f".{name}") if short_name(each) != "__set_name__"
+    )
+    if is_constant and any(changing):
+        return with_default(unknown_attribute(owner, name), initial)
+    return initial
+
+
+def _later(project: Project, cls: Class, change: str) -> list[str]:
+    """The methods that make the change, other than those which construct an instance."""
+    found = [name for each in cls.ancestors for name in changers(project, each).get(change, ())]
+    early = (*_CONSTRUCTORS, "__init_subclass__")
+    found = [name for name in found if short_name(name) not in early]
+    helpers = (
+        {n for each in cls.ancestors for n in called_when_built(project, each)} if found else ()
+    )
+    return [name for name in found if short_name(name) not in helpers]
+
+
+@plain_query
+def called_when_built(project: Project, cls: str) -> list[str]:
+    """The methods that its constructor calls on every path."""
+    members = (each for name in _CONSTRUCTORS for each in scope_of(project, cls).binding(name))
+    definitions = filter(None, (project.definition(each.name) for each in members))
+    return [
+        last_name(node.value)
+        for definition in definitions
+        for node in (definition.function.body if definition.function else ())
+        if isinstance(node, (tree.Evaluate, tree.Assign))
+        and isinstance(node.value, tree.Call)
+        and dotted(node.value).rpartition(".")[0] == "self"
+    ]
+
+
+def _may_give_a_client(project: Project, method: str, name: str) -> bool:
+    return f".{name}" in project.fact("urgent", method)
 
 
 def _is_telling(value: Value) -> bool:
     return any(isinstance(each, Text) or not is_data(each) for each in alternatives(value))
 
 
-def _mentions(machine: Machine, cls: Class, name: str) -> list[tuple[Class, tree.Chunk]]:
-    spelled = f".{name}"
-    return [(home, chunk) for home, chunk in methods(cls) if spelled in chunk.text]
-
-
-def _is_worth_running(machine: Machine, name: str, method: str) -> bool:
-    """Flags, counters and timestamps are not worth running a method for."""
-    focus = machine.project.focus
-    for given in assigned_values(method, name):
-        if not _TRIVIAL.fullmatch(given) and (
-            focus.is_small
-            or PROMISING_NAME.search(name)
-            or _TEXT_OR_OBJECT.search(given)
-            or focus.has_client(given)
-            or not focus.words(given).isdisjoint(TELLING | focus.hot)
-        ):
-            return True
-    return False
-
-
-def _assigned_by(
-    machine: Machine, owner: Instance | Class, name: str, home: Class, chunk: tree.Chunk
-) -> Value | None:
-    if not _is_worth_running(machine, name, chunk.text):
+def _assigned_by(builder: Machine, owner: Instance | Class, name: str, method: str) -> Value | None:
+    definition = builder.project.definition(method)
+    node = definition and definition.function
+    title = short_name(method.rpartition(".")[0])
+    if node is None or not _gives_more_than_a_constant(node, title, name):
         return None
-    cls = owner.cls if isinstance(owner, Instance) else owner
-    on_class = "classmethod" in chunk.text.partition("def ")[0] or "__new__" in chunk.binds
+    on_class = node.name == "__new__" or "classmethod" in map(last_name, node.decorators)
     if isinstance(owner, Class) and not on_class:
         return None
-    receiver = cls if on_class else owner
-
-    def run() -> dict[str, Value]:
-        inner = machine.spawn(home.module, machine.birth or BORN_GLOBAL, machine.context)
-        for attribute in ASSIGNED_ATTRIBUTE.findall(chunk.text):
-            if is_vague(receiver.cells.values.get(attribute, NONE)):
-                inner.seed(receiver.cells, attribute, unknown_attribute(owner, attribute))
-        inner.entry = function_of(machine, chunk, home.module, home)
-        inner.enter(inner.entry, receiver)
-        return inner.all_rebound(receiver.cells)
-
-    value = (machine.project.once(("assigned", receiver, chunk), run) or {}).get(name)
-    if isinstance(value, Choice):
-        return machine.choose([each for each in value.options if not is_vague(each.value)])
-    return value
-
-
-def _promised(
-    machine: Machine, owner: Instance | Class, name: str, unknown: Symbol
-) -> Value | None:
-    if isinstance(owner, Instance) and (noted := owner.cells.values.get(PROMISED + name)):
-        return noted
-    found = annotation_of(machine, owner.cls if isinstance(owner, Instance) else owner, name)
-    if found is None:
+    cls = owner.cls if isinstance(owner, Instance) else owner
+    receiver, identity = (cls, code(cls.name)) if on_class else (owner, typical_hole(cls).identity)
+    given = anyones_arguments(builder).after(receiver)
+    arm = builder.arm(
+        (), lambda: call_function(builder, Function(method), given, Manner(only=name))
+    )
+    value = arm.changes.get((identity, name))
+    options = builder.options(value) if value is not None else ()
+    present = [each for each in options if each.value != UNREAD and not is_vague(each.value)]
+    if not present:
         return None
-    return annotated(machine, found[1], unknown.hole, found[0].module, found[0].scope)
+    for slot, changed in arm.changes.items():  # the objects that it made keep their attributes
+        if isinstance(slot, tuple) and slot[0] != identity:
+            builder.write(slot, changed)
+    return builder.choose(present)
+
+
+def _gives_more_than_a_constant(method: tree.Function, title: str, name: str) -> bool:
+    """Flags and counters are not worth a summary."""
+    owners = (*(each.name for each in method.parameters[:1]), title)
+    spellings = {f"{owner}{between}.{name}" for owner in owners for between in ("", ".__class__")}
+    return any(
+        not (type(node.value) is tree.Constant and not isinstance(node.value.value, (str, bytes)))
+        for node in walk(method.body)
+        if type(node) is tree.Assign
+        and any(
+            dotted(each) in spellings for each in walk(node.targets) if type(each) is tree.Attribute
+        )
+    )

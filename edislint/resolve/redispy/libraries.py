@@ -5,15 +5,19 @@ from __future__ import annotations
 import re
 from functools import cache
 
+from edislint.resolve.redispy.dialects import Dialect
+
 CLIENT_PACKAGES = frozenset(
     {
         "aioredis",
+        "coredis",
         "django_redis",
         "django_valkey",
         "fakeredis",
         "flask_redis",
         "redis",
         "rediscluster",
+        "upstash_redis",
         "valkey",
     }
 )
@@ -44,20 +48,23 @@ _CLIENT_CLASS = re.compile(
     r"(Fake)?(Async|Strict)?(Redis|Valkey)(Cluster)?|FlaskRedis|(Cluster)?Pipeline|StrictPipeline"
 )
 _CLIENT_FUNCTIONS = frozenset(
-    {"from_url", "from_pool", "create_redis", "create_redis_pool", "from_custom_provider"}
+    {
+        "from_env",
+        "from_url",
+        "from_pool",
+        "create_redis",
+        "create_redis_pool",
+        "from_custom_provider",
+    }
 )
 _ALIAS_FUNCTIONS = frozenset({"get_redis_connection", "get_valkey_connection"})
-_SUBCLASSES = frozenset({"arq.ArqRedis", "arq.connections.ArqRedis", "walrus.Database"})
-_CLIENT_NAME = re.compile(
-    r"(?:\w*_)?(?:redis|valkey)_?(?:client|cli|conn|connection|con|db|pool|instance|server)?_?",
-    re.IGNORECASE,
-)
+SUBCLASSES = frozenset({"arq.ArqRedis", "arq.connections.ArqRedis", "walrus.Database"})
 
 
 @cache
 def library_role(path: str) -> str | None:
     """What a dotted name makes: a "client", "pipeline", "pool", "sentinel", "alias" or "script"."""
-    if path in _SUBCLASSES:
+    if path in SUBCLASSES:
         return "client"
     package, *_, last = (*path.split("."), path) if "." not in path else path.split(".")
     if package not in CLIENT_PACKAGES:
@@ -77,7 +84,20 @@ def is_look_alike(path: str) -> bool:
     return f"{path}.".startswith(_LOOK_ALIKE_PREFIXES)
 
 
-@cache
-def is_client_name(name: str) -> bool:
-    """Whether a variable is called what only a Redis client is called."""
-    return _CLIENT_NAME.fullmatch(name) is not None
+def is_asynchronous(path: str) -> bool | None:
+    """Of the client that a dotted name makes; None if it may hand out either."""
+    package, *rest = path.split(".")
+    if package in ("aioredis", "arq", "coredis") or {"asyncio", "aioredis"} & set(rest):
+        return True
+    if any("Async" in each for each in rest):
+        return True
+    return None if package == "flask_redis" else False
+
+
+def dialect_of(path: str) -> Dialect:
+    package, *rest = path.split(".")
+    if package == "aioredis" and rest and rest[-1].startswith("create_"):
+        return Dialect.AIOREDIS
+    return {"coredis": Dialect.COREDIS, "upstash_redis": Dialect.UPSTASH}.get(
+        package, Dialect.REDIS_PY
+    )

@@ -19,6 +19,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+Table = Mapping[str, tuple[str, str]]  # each method's parameters and its words
+
 _EXPIRY = "ex=, px=, exat=, pxat="
 _EXPIRES = "EX=ex:seconds PX=px:milliseconds EXAT=exat:time PXAT=pxat:time"
 _WHEN = "nx=, xx=, gt=, lt="
@@ -389,11 +391,14 @@ def _rows(text: str, namespace: str = "") -> Iterator[tuple[str, tuple[str, str]
             yield method, (parameters, own + words[1:] if words.startswith("=") else words)
 
 
-# A method's parameters and its words.
-CURRENT: Mapping[str, tuple[str, str]] = dict(
+def table_of(text: str) -> Table:
+    return dict(_rows(text))
+
+
+CURRENT: Table = dict(
     row for namespace, text in {"": _CORE, **_MODULES}.items() for row in _rows(text, namespace)
 )
-OLDER: Mapping[str, tuple[str, str]] = dict(_rows(_OLDER))
+OLDER = table_of(_OLDER)
 
 METHODS = frozenset(CURRENT) | frozenset(OLDER)
 NAMESPACES = frozenset(_MODULES)

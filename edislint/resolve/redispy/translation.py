@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 
+from edislint.resolve.redispy.dialects import TABLES, Dialect
 from edislint.resolve.redispy.methods import CURRENT, DISTINCTIVE, OLDER
 from edislint.resolve.redispy.operands import Items, Operand, Pairs, Wire
 from edislint.resolve.redispy.signatures import Signature, bind, read_signature, word
@@ -35,6 +36,7 @@ def translate(
     args: Sequence[Operand],
     keywords: Mapping[str, Operand],
     more_keywords: bool = False,
+    dialect: Dialect = Dialect.REDIS_PY,
 ) -> Wire | None:
     """The command that the call sends, or None if its arguments cannot fit the method.
 
@@ -43,22 +45,50 @@ def translate(
     """
     if "encoding" in keywords and method in _DECODING:
         keywords = {name: value for name, value in keywords.items() if name != "encoding"}
-    for table in (CURRENT, OLDER):
-        if method not in table:
-            continue
-        parameters, words = table[method]
-        signature = read_signature(parameters)
-        bound = bind(signature, args, keywords, _UNSEEN if more_keywords else None)
-        if bound is None:
-            continue
-        name, *tokens = words.split()
-        try:
-            sent = tuple(each for token in tokens for each in _words(token, signature, bound))
-        except _MisfitError:
-            continue
-        if _COLLECTION not in sent or _COLLECTION not in key_arguments(name, sent):
-            return Wire(name, sent)
+    for table in (TABLES[dialect],) if dialect in TABLES else (CURRENT, OLDER):
+        if method in table and (wire := _by_row(table[method], args, keywords, more_keywords)):
+            return wire
     return None
+
+
+def translate_loosely(
+    method: str, args: Sequence[Operand], keywords: Mapping[str, Operand], dialect: Dialect
+) -> Wire | None:
+    """Of a call that fits no signature, the command and as much as is sure: at least its key."""
+    if method not in CURRENT:
+        return None
+    parameters, words = row = TABLES.get(dialect, CURRENT).get(method) or CURRENT[method]
+    signature = read_signature(parameters)
+    names = (*signature.positional, *signature.keyword_only)
+    known = {name: value for name, value in keywords.items() if name in names}
+    is_own_row = method in TABLES.get(dialect, CURRENT)
+    if is_own_row and len(known) < len(keywords) and (wire := _by_row(row, args, known, False)):
+        return wire._replace(arguments=(*wire.arguments, _UNSEEN))
+    name, *tokens = words.split()
+    first = signature.positional[0] if signature.positional else ""
+    key = args[0] if args else keywords.get(first) or keywords.get("key") or keywords.get("name")
+    if first not in tokens[:2] or not isinstance(key, Argument):
+        return None
+    sent = (*map(word, tokens[: tokens.index(first)]), key)
+    if key_arguments(name, (*sent, *[word("0")] * 4))[:2] != (key,):
+        return None
+    return Wire(name, sent if len(tokens) == len(sent) else (*sent, _UNSEEN, _UNSEEN))
+
+
+def _by_row(
+    row: tuple[str, str], args: Sequence[Operand], keywords: Mapping[str, Operand], more: bool
+) -> Wire | None:
+    signature = read_signature(row[0])
+    bound = bind(signature, args, keywords, _UNSEEN if more else None)
+    if bound is None:
+        return None
+    name, *tokens = row[1].split()
+    try:
+        sent = tuple(each for token in tokens for each in _words(token, signature, bound))
+    except _MisfitError:
+        return None
+    is_keyed = _COLLECTION not in sent or _COLLECTION not in key_arguments(name, sent)
+    return Wire(name, sent) if is_keyed else None
 
 
 def _words(token: str, signature: Signature, bound: Bound) -> Sequence[Argument]:
@@ -122,7 +152,7 @@ def _converted(token: str, bound: Bound) -> Argument:
     if how == "bit":
         truth = _truth(argument)
         return _SOME_COUNT if truth is None else word(str(int(truth)), "int")
-    if argument.value.kind == _CONVERTS.get(how):
+    if how == "whole" or argument.value.kind == _CONVERTS.get(how):
         return argument._replace(text=_UNSEEN_TEXT, value=INTEGER)
     return argument
 

@@ -18,3 +18,5 @@ COMMAND_LIKE = frozenset(
     | TELLING
     | {"keys", "lock", "pipeline", "scan", "transaction"}
 )
+# Seeing one of these on an unknown object tells nothing of the project's classes.
+COMMON = COMMAND_LIKE.union(*map(dir, (dict, list, set, str)))

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from edislint.base.records import replace
 from edislint.resolve.data.containers import any_number
 from edislint.resolve.data.strings import lone_hole
-from edislint.resolve.domain.records import replace
+from edislint.resolve.domain.summary import Demand
+from edislint.resolve.domain.unknowns import holes_in
 from edislint.resolve.domain.values import (
     NONE,
     Arguments,
@@ -24,11 +26,16 @@ from edislint.resolve.domain.values import (
     sequence,
 )
 from edislint.resolve.redispy import translate
+from edislint.resolve.redispy.dialects import TABLES, Dialect
 from edislint.resolve.redispy.operands import Items, Operand, Pairs, Wire
+from edislint.resolve.redispy.translation import translate_loosely
+from edislint.resolve.redispy.vocabulary import TELLING
 from edislint.resolve.sending.replies import reply_of
-from edislint.resolve.sending.wire import calling_frames, passed_down, site_of, to_operands
+from edislint.resolve.sending.sites import site_of
+from edislint.resolve.sending.stores import project_dialect
+from edislint.resolve.sending.wire import to_operands
 from edislint.resolve.state.machine import Machine
-from edislint.resolve.state.trace import KeyCall
+from edislint.resolve.summaries.stakes import look_further
 from edislint.syntax.spelling import last_name
 from edislint.typestate.commands import is_known, is_overlong, key_arguments
 from edislint.typestate.terms import program
@@ -36,10 +43,8 @@ from edislint.typestate.terms.keys import (
     Derivation,
     Hole,
     KeyFilter,
-    Lifetime,
     Scan,
     has_fixed_text,
-    lineage,
 )
 from edislint.typestate.terms.program import Argument, Command
 
@@ -83,9 +88,11 @@ def _tells(value: Value) -> bool:
     return not isinstance(value, Const) or isinstance(value.value, (bool, float))
 
 
-def wire_of(machine: Machine, method: str, arguments: Arguments) -> Wire | None:
-    """None if redis-py's method takes no such arguments."""
-    call = machine.frame.call
+def wire_of(
+    machine: Machine, method: str, arguments: Arguments, client: Client | None = None
+) -> Wire | None:
+    """None if the method takes no such arguments. What is known to be a client gets more slack."""
+    call = machine.node
     spelled = call.args if call and len(call.args) == len(arguments.positional) else ()
     labels = [last_name(each) for each in spelled] or [""] * len(arguments.positional)
     given = [
@@ -93,20 +100,27 @@ def wire_of(machine: Machine, method: str, arguments: Arguments) -> Wire | None:
         for (value, since), label in zip(arguments.positional, labels, strict=True)
         for operand in to_operands(machine, value, since is not None, label)
     ]
+    machine.demand(Demand.TESTED, *(value for _, value in arguments.keywords))
     keywords = {
         name: operands[0]
         for name, value in arguments.keywords
         if (operands := to_operands(machine, value, False))
     }
-    return translate(method, given, keywords, arguments.more_keywords)
+    dialect = Dialect(client.dialect) if client and client.dialect else project_dialect(machine)
+    wire = translate(method, given, keywords, arguments.more_keywords, dialect)
+    if wire is None and (client is not None or dialect in TABLES or method in TELLING):
+        return translate_loosely(method, given, keywords, dialect)
+    return wire
 
 
 def call_method(
     machine: Machine, client: Client, method: str, arguments: Arguments, spelled: str = ""
 ) -> Value:
     def send(fixed: Arguments) -> Value:
-        wire = wire_of(machine, client.namespace + method, fixed)
+        wire = wire_of(machine, client.namespace + method, fixed, client)
         if wire is None:
+            if place := machine.place():
+                machine.note("misfit", place.path, place.line, method)
             machine.emit(program.Forget(client.store))
             return machine.unknown()
         return issue(machine, client, spelled or method, wire)
@@ -118,8 +132,12 @@ def call_raw(machine: Machine, client: Client, method: str, arguments: Arguments
     """`execute_command("HGET", key, field)`, and `redis.call` in a script."""
 
     def send(fixed: Arguments) -> Value:
+        machine.inspect(fixed.get(0) or NONE)
         name, *rest = (literal(fixed.get(0)) or "").upper().split() or [""]
         if not is_known(name):
+            if not name and not machine.is_script:
+                machine.openings += holes_in(fixed.get(0) or NONE)
+                machine.is_reflective = True
             if not name or name == "SELECT":
                 machine.emit(program.Forget(client.store))
             return machine.unknown()
@@ -146,34 +164,23 @@ def _words(operands: Sequence[Operand]) -> list[Argument]:
 
 
 def issue(machine: Machine, client: Client, method: str, wire: Wire) -> Value:
-    frames = calling_frames(machine, method)
-    if not frames or machine.left_by is not None:
+    site = site_of(machine, method)
+    if site is None or machine.left_by is not None:
         return machine.unknown()
-    keys = key_arguments(*wire)
-    placed = {id(key): key._replace(passed_down=passed_down(frames, key.text)) for key in keys}
+    keys, words = key_arguments(*wire), wire.arguments
     if client.prefix is not None:
-        placed = {n: key._replace(text=(client.prefix, *key.text)) for n, key in placed.items()}
-    words = tuple(placed.get(id(word), word) for word in wire.arguments)
+        prefixed = {id(key): key._replace(text=(client.prefix, *key.text)) for key in keys}
+        keys, words = tuple(prefixed.values()), tuple(prefixed.get(id(w), w) for w in words)
+    for key in keys:
+        look_further(machine, key.text)
     reply = machine.hole("reply")
     first = keys[0].text if keys else ()
     if wire.name == "TYPE" and len(first) == 1 and isinstance(first[0], Hole):
         reply.derivation = Derivation(first[0], "TYPE")
-    command = Command(wire.name, words, client.store, site_of(machine, frames, method), reply)
+    command = Command(wire.name, words, client.store, site, reply)
     machine.emit(command)
-    machine.trace.effects += 1
-    machine.trace.calls.append(call := KeyCall(command, tuple(placed.values())))
-    for key in keys:
-        _note_blank(machine, key.text[0] if key.text else "")
-    _note_blank(machine, client.store.db)
-    return reply_of(machine, command, client, call.keys)
-
-
-def _note_blank(machine: Machine, part: str | Hole) -> None:
-    """Note that the project's own constructions could tell more of a key or a store."""
-    sources = lineage(part) if isinstance(part, Hole) else ()
-    machine.trace.blanks.update(
-        hole.origin for hole in sources if hole.lifetime is Lifetime.LASTING
-    )
+    machine.effects += 1
+    return reply_of(machine, command, client, keys)
 
 
 def scan(machine: Machine, method: str, arguments: Arguments) -> Value:
@@ -184,11 +191,13 @@ def scan(machine: Machine, method: str, arguments: Arguments) -> Value:
     if wanted is not None and not is_none(wanted):
         name = literal(wanted)
         filters = (KeyFilter("type" if name else "other", frozenset({(name or "").lower()}), True),)
-    span = machine.frame.span
+    span = machine.place()
+    machine.inspect(wanted or NONE)
 
     def found(pattern: Value) -> Value:
         hole = machine.hole("key")
         lone = lone_hole(pattern)
+        machine.demand(Demand.SENT, pattern)
         parts = pattern.parts if isinstance(pattern, Text) else (lone or machine.hole("pattern"),)
         if is_none(pattern) and not arguments.more_keywords:
             parts = ("*",)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from edislint.base.records import replace
 from edislint.resolve.data.containers import any_number
-from edislint.resolve.domain.records import replace
 from edislint.resolve.domain.unknowns import BYTES, FLOAT, INT, STR, typed
 from edislint.resolve.domain.values import (
     Client,

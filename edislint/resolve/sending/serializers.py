@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from edislint.base.records import replace
 from edislint.resolve.data.strings import unknown_from
-from edislint.resolve.domain.records import replace
 from edislint.resolve.domain.values import Const, Instance, Symbol, Text, Value
 from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import Machine
@@ -36,7 +36,7 @@ MODEL_DECODERS = frozenset({"model_validate_json", "parse_raw"})
 def encoded(machine: Machine, codec: str, value: Value) -> Value:
     def encode(each: Value) -> Value:
         source = value_type(each)
-        of = each.cls.node.name if isinstance(each, Instance) else source.of or source.kind
+        of = each.cls.title if isinstance(each, Instance) else source.of or source.kind
         is_integer: bool | None = False
         is_number: bool | None = False
         literal = None
@@ -53,25 +53,35 @@ def encoded(machine: Machine, codec: str, value: Value) -> Value:
         symbol = unknown_from(machine, codec, each) if known else machine.unknown()
         return replace(symbol, type=result)
 
+    machine.inspect(value)
     return machine.lift(encode, value)
 
 
 def note_decoding(machine: Machine, value: Value, codec: str, of: str = "") -> None:
     """Record that a stored value is read with a codec, unless the code allows for others."""
-    span = machine.frame.span
+    span = machine.place()
     for _, each in machine.options(value):
-        if not isinstance(each, Symbol) or each.reading is None or span is None:
-            continue
-        if each.reading.command.name == "TYPE" or machine.tolerates_bad_data:
-            continue
-        inspected = any(
-            fact.subject != each.hole or not fact.values <= FALSY
-            for fact in machine.assumed
-            if each.hole in lineage(fact.subject) and not _is_type_test(fact.subject.derivation)
-        )
-        if not inspected:
-            skips_empty = not machine.possible(among(each.hole, ("",)).when_true)
-            machine.emit(Decode(*each.reading, codec, of, span, skips_empty))
+        if (
+            isinstance(each, Symbol)
+            and each.reading
+            and span
+            and each.reading.command.name != "TYPE"
+        ):
+            machine.emit(*may_misread(machine, Decode(*each.reading, codec, of, span, each.hole)))
+
+
+def may_misread(machine: Machine, decode: Decode) -> tuple[Decode, ...]:
+    """Nothing where a handler awaits bad data, or the path has looked at the value first."""
+    value = decode.subject
+    is_inspected = any(
+        fact.subject != value or not fact.values <= FALSY
+        for fact in machine.assumed
+        if value in lineage(fact.subject) and not _is_type_test(fact.subject.derivation)
+    )
+    if is_inspected or machine.tolerates_bad_data:
+        return ()
+    skips_empty = decode.skips_empty or not machine.possible(among(value, ("",)).when_true)
+    return (decode._replace(skips_empty=skips_empty),)
 
 
 def _is_type_test(step: Derivation | None) -> bool:

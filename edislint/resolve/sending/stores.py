@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from urllib.parse import parse_qs, urlsplit
 
-from edislint.resolve.domain.records import replace
-from edislint.resolve.domain.unknowns import combine, derive, named
+from edislint.base.conventions import CLIENT
+from edislint.base.records import replace
+from edislint.index.imports import folder_of
+from edislint.index.requirements import required_clients
+from edislint.resolve.domain.summary import Demand
+from edislint.resolve.domain.unknowns import combine, derive, ingredients, named
 from edislint.resolve.domain.values import (
     Arguments,
+    Choice,
     Client,
     Const,
     Pipeline,
@@ -21,9 +26,15 @@ from edislint.resolve.domain.values import (
     literal,
     unknown_client,
 )
-from edislint.resolve.redispy.libraries import is_client_name, is_look_alike, library_role
+from edislint.resolve.redispy.dialects import Dialect
+from edislint.resolve.redispy.libraries import (
+    dialect_of,
+    is_asynchronous,
+    is_look_alike,
+    library_role,
+)
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.terms.keys import Hole, Store, holes
+from edislint.typestate.terms.keys import BORN_GLOBAL, Hole, Lifetime, Store, holes
 
 Part = str | Hole
 _DEFAULTS = ("localhost", "6379", "0")
@@ -35,6 +46,7 @@ def from_library(machine: Machine, path: str, arguments: Arguments) -> Value | N
     """The result of calling something from a Redis library, if it is of use to us."""
     role = library_role(path)
     first = arguments.get(0)
+    machine.inspect(*(arguments.values() if role else ()))
     if role == "script":
         source = arguments.get(1, "script")
         return None if source is None else Script(source, arguments.get(0, "registered_client"))
@@ -43,21 +55,53 @@ def from_library(machine: Machine, path: str, arguments: Arguments) -> Value | N
         hole = named(f"alias:{literal(alias)}").hole if literal(alias) else machine.hole()
         return unknown_client(hole)
     if role == "sentinel":
-        return Pool(_unaddressed(machine, arguments), is_sentinel=True)
+        return Pool(of_library(machine, _unaddressed(machine, arguments), path), is_sentinel=True)
     if role is None:
         return None
+    pools = arguments.get(None, "connection_pool")
+    if isinstance(pools, Choice) and all(isinstance(each, Pool) for each in alternatives(pools)):
+        return machine.lift(
+            lambda each: of_library(machine, _from_pool(machine, each), path), pools
+        )
     if path.endswith(("from_url", "create_redis", "create_redis_pool")):
         client = _from_url(machine, arguments.get(0, "url", "address"), arguments)
     elif pool := arguments.get(None, "connection_pool") or (path.endswith("from_pool") and first):
         client = _from_pool(machine, pool) if not is_none(pool) else _addressed(machine, arguments)
-    elif role == "pipeline" or "Flask" in path or arguments.get(None, "startup_nodes", "url"):
+    elif (
+        role == "pipeline"
+        or "Flask" in path
+        or "upstash" in path
+        or arguments.get(None, "startup_nodes", "url")
+    ):
         client = _unaddressed(machine, arguments)
     else:
         client = _addressed(machine, arguments)
     if path.startswith("fakeredis") and role == "client":
         # Which fake clients share their data depends on the version.
         client = replace(client, store=client.store._replace(host=machine.hole("server")))
+    client = of_library(machine, client, path)
     return Pool(client) if role == "pool" else client
+
+
+def of_library(machine: Machine, client: Client, path: str) -> Client:
+    """The client, with what its class says of it."""
+    dialect = dialect_of(path)
+    if dialect is Dialect.REDIS_PY and project_dialect(machine) is Dialect.LEGACY:
+        is_plain = path.removesuffix(".from_url") in ("redis", "redis.Redis")
+        strict = Dialect.LEGACY_STRICT if "StrictRedis" in path else Dialect.LEGACY
+        dialect = Dialect.LEGACY_PLAIN if is_plain else strict
+    decodes = {Dialect.AIOREDIS: None, Dialect.UPSTASH: True}.get(dialect, client.decodes)
+    return replace(client, dialect=dialect.value, is_async=is_asynchronous(path), decodes=decodes)
+
+
+def project_dialect(machine: Machine) -> Dialect:
+    """That of a client whose class the code does not show."""
+    required = required_clients(machine.project, folder_of(machine.module))
+    if "redis" in required or "valkey" in required or not required:
+        return Dialect.LEGACY if required.get("redis") == 2 else Dialect.REDIS_PY
+    if "aioredis" in required:
+        return Dialect.AIOREDIS if required["aioredis"] == 1 else Dialect.REDIS_PY
+    return Dialect.COREDIS if "coredis" in required else Dialect.UPSTASH
 
 
 def from_sentinel(machine: Machine, sentinel: Pool, arguments: Arguments) -> Client:
@@ -71,13 +115,39 @@ def from_sentinel(machine: Machine, sentinel: Pool, arguments: Arguments) -> Cli
     # Its name is no host's, so it tells this store apart from those of other services only.
     if isinstance(service, str):
         store = store._replace(host=named(f"service:{service}").hole)
-    return Client(store, _decodes(arguments) if stated else sentinel.client.decodes)
+    return replace(
+        sentinel.client,
+        store=store,
+        decodes=_decodes(arguments) if stated else sentinel.client.decodes,
+    )
 
 
 def as_client(machine: Machine, symbol: Symbol) -> Client | None:
     """The client that an unknown value is, if its use elsewhere shows it to be one."""
-    hole = symbol.hole
-    return unknown_client(hole) if hole.origin in machine.project.clients else None
+    origin = symbol.hole.origin
+    if origin not in machine.clients and (
+        symbol.hole.lifetime is not Lifetime.LASTING
+        or not may_be_client(symbol)
+        or not machine.project.fact("client", origin)
+    ):
+        return None
+    machine.demand(Demand.CLIENT, symbol)
+    return unknown_client(symbol.hole)
+
+
+def note_client(machine: Machine, hole: Hole) -> None:
+    """Its use shows that the unknown is a client, here and wherever else it is read."""
+    machine.clients.add(hole.origin)
+    machine.demand(Demand.CLIENT, Symbol(hole))
+    if hole.lifetime is Lifetime.LASTING:
+        machine.note("client", hole.origin)
+
+
+def note_wanted(machine: Machine, hole: Hole, words: str = "") -> None:
+    """Not knowing it hides a key, a store or an object; the project's constructions may tell."""
+    for each in ingredients(hole):
+        if each.argument_of:
+            machine.note("wanted", each.argument_of, each.name, words)
 
 
 def may_be_client(symbol: Symbol) -> bool:
@@ -90,7 +160,7 @@ def may_be_client(symbol: Symbol) -> bool:
 
 
 def is_named_like_client(symbol: Symbol, spelled: str) -> bool:
-    return is_client_name(spelled) or (not symbol.path and is_client_name(symbol.hole.name))
+    return CLIENT.fits(spelled) or (not symbol.path and CLIENT.fits(symbol.hole.name))
 
 
 def _decodes(arguments: Arguments) -> bool | None:
@@ -187,7 +257,7 @@ def _parse(url: Text, db: Part) -> Store | None:
             return ("localhost" if found in _LOOPBACK else found) or default
         if name == "db" and spelled.endswith("/" + _HOLE_MARK):
             return unknown[-1]
-        return combine((name, spelled), unknown)
+        return combine(f"{name} {spelled}", unknown)
 
     if is_socket:
         socket = named(f"socket:{parsed.path}").hole
@@ -204,7 +274,11 @@ def clients_among(machine: Machine, arguments: Arguments) -> list[Client]:
     for given in arguments.values():
         for value in alternatives(given):
             if type(value) is Symbol:
-                if value.hole.origin in machine.project.clients:
+                if value.hole.origin in machine.clients or (
+                    value.hole.lifetime is Lifetime.LASTING
+                    and value.hole.birth != BORN_GLOBAL
+                    and as_client(machine, value)
+                ):
                     clients.append(unknown_client(value.hole))
             elif type(value) is Pipeline:
                 clients.append(value.client)

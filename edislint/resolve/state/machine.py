@@ -1,49 +1,40 @@
-"""The state of one evaluation: variables, assumptions, and the Redis program so far.
-
-Both arms of a branch run from the same state. Writes go through a journal, so that an arm can be
-undone and its changes joined with the other's at a cost that depends on the changes alone.
-"""
+"""The evaluation of one definition. It never enters another: a call applies a summary."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from edislint.base.location import Span
-from edislint.resolve.domain.joins import MAX_FACTS, join, same, select
+from edislint.index.places import place_of
+from edislint.index.units import Definition, is_script, path_of
+from edislint.queries.entries import Key
+from edislint.resolve.domain.summary import REACH, Demand, Input, Write
+from edislint.resolve.domain.unknowns import code, holes_in
 from edislint.resolve.domain.values import (
-    NONE,
+    UNREAD,
     Arguments,
-    Cells,
-    Choice,
     Class,
-    Client,
     Function,
     Item,
-    Module,
     Option,
-    Scope,
-    Symbol,
     Value,
 )
+from edislint.resolve.slicing.plan import Plan
+from edislint.resolve.state.paths import Paths, Slot
 from edislint.resolve.state.project import Project
-from edislint.resolve.state.trace import Trace
 from edislint.syntax import tree
-from edislint.typestate.terms import program
-from edislint.typestate.terms.conditions import Condition, Fact, Guard, among
-from edislint.typestate.terms.keys import BORN_GENERIC, Hole, Lifetime
-from edislint.typestate.terms.program import Node, Program
+from edislint.typestate.terms.conditions import Guard
+from edislint.typestate.terms.keys import BORN_AT_ENTRY, BORN_GLOBAL, Hole, Lifetime, holes
+from edislint.typestate.terms.program import DeadTypeCheck
 
-Slot = tuple[Cells, str]
-Action = Callable[[], Value | None]
-RAISED = -1  # the label of an exit by exception
+MAX_STEPS = 60_000  # statements, calls and the commands of callees, in one function
 
 
-def nothing() -> None:
-    pass
+class PastBudgetError(Exception):
+    """The function becomes unknown."""
 
 
 class Labels(NamedTuple):
@@ -51,82 +42,80 @@ class Labels(NamedTuple):
     of_continue: int
 
 
-@dataclass(slots=True, eq=False)
-class Frame:
-    module: Module
-    scope: Scope | None = None  # None in a module's body
-    function: Function | None = None
-    caller: Frame | None = None
-    receiver: Value | None = None
-    arguments: tuple[tuple[str, Value], ...] = ()
-    depth: int = 0
-    label: int = 0
-    first_fact: int = 0
-    before: int | None = None  # in a module's body, the statement that globals are read before
-    span: Span | None = None  # the call that it is making, or made last
-    call: tree.Call | None = None
-    loop: Labels | None = None
-    returns: list[Option] = field(default_factory=list)
-    yields: list[Item] = field(default_factory=list)
-    on_yield: Callable[[Value], None] | None = None
-    discarded: tree.Expr | None = None  # the expression whose value nothing uses
-    expected: tree.Expr | None = None  # the annotation of the value being computed
-    home: Class | None = None  # in a class's body
-    is_script: bool = False
-    asides: int = 0  # how many of the calls that led here seem to have nothing to do with Redis
-
-    @property
-    def is_discarding(self) -> bool:
-        """Whether nothing uses the result of the call that it is making."""
-        return self.call is not None and self.call is self.discarded
-
-
-class Arm(NamedTuple):
-    """What running some code would do."""
-
-    guard: Guard
-    nodes: Program
-    changes: dict[Slot, Value]
-    learned: Guard
-    value: Value | None
-    left_by: int | None  # the label of the exit, unless it ran to its end
-
-
-class Machine(ABC):
-    def __init__(
-        self, project: Project, module: Module, birth: int | None = None, context: str = ""
-    ) -> None:
-        """With a `birth`, the machine computes something that outlives the entry points."""
-        self.context = context  # the class whose typical instance it builds
+class Machine(Paths, ABC):
+    def __init__(self, project: Project, name: str, birth: int | None, seed: str) -> None:
+        """`name` is that of a definition or of a module."""
+        super().__init__(name + seed, birth)
         self.project = project
-        self.origin = module
-        self.is_exacting = False  # a conflict rests on this evaluation
-        self.required: set[Hole] = set()  # the entry point's parameters that have no default
-        self.inspected: set[Hole] = set()  # scanned keys that passed a test we cannot state
-        self.entry: Function | None = None
-        self.number = project.next_number()
-        self.frame = Frame(module)
-        self.trace = Trace()
-        self.nodes: list[Node] = []
-        self.left_by: int | None = None
-        self.steps = 0
-        self.clock = BORN_GENERIC + 1
-        self.birth = birth
-        self.assumed: list[Fact] = []
-        self.tolerates_bad_data = False
-        self.relayed: set[str] = set()  # exceptions that were raised in place of a ResponseError
+        self.module = path_of(name)
+        self.is_script = is_script(name)
+        self.unit = project.unit(name) if name != self.module else None
+        self.definition = (self.unit and self.unit.definition(name)) or Definition(name, ())
+        self.function: tree.Function | None = None  # the one that runs
+        self.title = "<module>"
+        self.is_manager = False
+        self.is_building = False  # what it writes to attributes is what its caller is after
+        self.receiver: Class | None = None
+        self.scope = self.hole("scope")
+        self.in_class = ""  # in a class's body, its members are in view
+        self.before: int | None = None  # in a module's body, the statement that runs
+        self.plan: Plan | None = None  # None if every statement runs
+        self.most_reach = self.reach = REACH
+
+        # What it takes from its caller.
+        self.forms: Mapping[str, Value] = {}
+        self.inputs: dict[str, Input] = {}
+        self.within_inputs: dict[Hole, str] = {}  # the paths of those that are more than a hole
+        self.demands: dict[str, Demand] = {}
+
+        # Where it is.
+        self.span: Span | None = None  # of the call that it is making, or made last
+        self.node: tree.Call | None = None
+        self.discarded: tree.Expr | None = None  # the expression whose value nothing uses
+        self.unwanted: tree.Expr | None = None  # one whose value the goal does not need
+        self.shadows: dict[str, str] = {}  # the slots of comprehensions' variables
+        self.expected: tree.Expr | None = None  # the annotation of the value being computed
+        self.label = self.tick()  # of a `return`
+        self.loop: Labels | None = None
         self.open_loops = 0  # loops that are evaluated once for all their turns
         self.unrolled = 1  # how many times over the loops around here repeat this code
-        self.aside_steps = 0
-        # While a script runs: its client, the method that ran it, and the holes in its text.
-        self.script: tuple[Client, str, tuple[Hole, ...]] | None = None
-        self._exits: dict[int, int] = {}
-        self._facts: dict[int, list[Fact]] = {}
-        self._implied: dict[int, list[tuple[Option, Guard]]] = {}
-        self._overlays: dict[Cells, Cells] = {}
-        self._journal: list[tuple[Cells, str, Value | None]] = []
-        self._forked_at = 0
-        self._escaped: dict[int, list[Arm]] = {}
+        self.has_handlers = False
+        self.is_guarded = False  # a handler awaits
+        self.tolerates_bad_data = False
+
+        # What it has found.
+        self.steps = 0
+        self.cost = 0
+        self.is_whole = True  # no callee has left anything out
+        self.openings: list[Hole] = []  # unknowns that it asks for what may lead to a command
+        self.is_reflective = False  # it sends a command that it has no name for
+        self.hopes: list[Hole] = []  # those that it calls, or uses as a client might be used
+        self.consulted: set[str] = set()  # members of its receiver's class
+        self.in_transit: set[int] = set()  # replies of callees' commands to which it adds nothing
+        self.effects = 0  # commands, and calls that may have issued some
+        self.returns: list[Option] = []
+        self.yields: list[Item] = []
+        self.writes_at_yield: list[Write] | None = None
+        self.is_alert = True  # statements outside its plan run if they read a watched variable
+        self.watched: set[str] = set()  # variables that make a statement worth running
+        self.awakened: dict[int, int] = {}  # statements that need more reach than they had
+        self.statement = 0  # the address of the one that runs
+        self.is_deep = True  # it follows in full what attributes hold
+        self.cuts: set[int] = set()  # results of calls that lay beyond its reach
+        self.owners: dict[int, Value] = {}  # of the attributes in `slots`
+        self.pipelines: dict[int, Hole] = {}
+        self.own_pipelines: set[int] = set()
+        self.clients: set[int] = set()  # origins of unknowns that it has used as clients
+        self.required: set[Hole] = set()  # parameters that have no default and no annotation
+        self.inspected: set[Hole] = set()  # scanned keys that passed a test we cannot state
+        self.relayed: set[str] = set()  # exceptions that were raised in place of a ResponseError
+        self.dead_checks: list[DeadTypeCheck] = []
+        self.live_checks: set[tuple[Hole, str]] = set()
+        self.visited: set[Span] = set()  # calls of methods named like commands
+        self.defined: dict[str, tuple[Value, Guard]] = {}  # functions and classes, with when
+        self.applied: dict[Key, None] = {}  # noteworthy summaries
+        self.news: dict[Key, None] = {}  # for the facts of the whole project
+        self.memo: dict[object, object] = {}
 
     @abstractmethod
     def evaluate(self, expression: tree.Expr) -> Value: ...
@@ -141,278 +130,114 @@ class Machine(ABC):
     def attribute(self, owner: Value, name: str) -> Value: ...
 
     @abstractmethod
+    def stored(self, owner: Value, name: str) -> tuple[Value | None, bool]:
+        """An attribute or a captured variable, and whether it is what any such owner has."""
+
+    @abstractmethod
     def assign(self, target: tree.Expr, value: Value) -> None: ...
 
     @abstractmethod
-    def decorate(self, function: Function) -> Value:
+    def bind(self, name: str, value: Value) -> None: ...
+
+    @abstractmethod
+    def parameter(self, name: str) -> Value | None:
+        """What the running function is given, if it has such a parameter."""
+
+    @abstractmethod
+    def decorate(self, function: Function, node: tree.Function) -> Value:
         """What a definition binds its name to."""
 
     @abstractmethod
     def enter(self, callee: Value, *given: Value) -> Value:
         """Call it as anyone might: the parameters that are not given hold unknown values."""
 
-    def spawn(self, module: Module, birth: int, context: str = "") -> Machine:
-        """A machine that shares no state with this one."""
-        return type(self)(self.project, module, birth, context)
+    def aside(self, callee: Value, arguments: Arguments) -> Value:
+        """Make a call that the code does not spell, as of a property."""
+        outer, self.node = self.node, None
+        result = self.call(callee, arguments)
+        self.node = outer
+        return result
 
-    def tick(self) -> int:
-        self.clock += 1
-        return self.clock
+    @contextmanager
+    def outside(self, module: str, in_class: str = "") -> Iterator[None]:
+        """Evaluate what stands outside the function's body, such as an annotation."""
+        is_own = module == self.module
+        outer = self.module, self.in_class, self.function, self.shadows, self.before
+        where = self.span, self.node, self.reach
+        hidden = self.function.local_names if self.function and not self.is_script else ()
+        self.shadows = dict.fromkeys(hidden, "")
+        self.module, self.in_class, self.function = module, in_class, None
+        self.before, self.reach = self.before if is_own else None, self.most_reach
+        try:
+            yield
+        finally:
+            self.module, self.in_class, self.function, self.shadows, self.before = outer
+            self.span, self.node, self.reach = where
 
-    def hole(self, name: str = "value", origin: Hashable = None) -> Hole:
-        identity = self.project.next_number()
-        source = identity if origin is None else hash((origin, self.context))
-        if self.birth is None:
-            return Hole(identity, source, name, self.tick())
-        return Hole(identity, source, name, self.birth, Lifetime.LASTING)
+    def entry_hole(self, name: str) -> Hole:
+        """For what the caller gives under that name."""
+        identity = code(f"{self.definition.name}({name}")
+        return Hole(identity, identity, name, BORN_AT_ENTRY, Lifetime.PARAMETER)
 
-    def unknown(self, name: str = "value") -> Symbol:
-        return Symbol(self.hole(name))
+    def spend(self, steps: int) -> None:
+        self.steps += steps
+        if self.steps > MAX_STEPS:
+            raise PastBudgetError
 
-    def any_condition(self) -> Condition:
-        return among(self.hole("condition"), (True,))
+    def place(self, span: Span | None = None) -> Span | None:
+        """Where it is, or where the span is, in a form that summaries can hold."""
+        span = span or self.span
+        return place_of(self.unit, span) if span and self.unit else None
 
-    def emit(self, *nodes: Node) -> None:
-        if self.left_by is None:
-            self.nodes += nodes
+    def note(self, *news: str | int) -> None:
+        self.news[news] = None
 
-    def capture(self, action: Action) -> tuple[Program, Value | None]:
-        outer, self.nodes = self.nodes, []
-        value = action()
-        inner, self.nodes = self.nodes, outer
-        return tuple(inner), value
+    def demand(self, level: Demand, *values: Value) -> None:
+        """What it does with the values depends on more than where they go."""
+        for value in values:
+            for hole in holes_in(value):
+                if level > Demand.SENT and hole.birth:
+                    self.looked_at.append(hole)
+                if hole.input and self.demands.get(hole.input, 0) < level:
+                    self.demands[hole.input] = level
 
-    def detached(self, action: Action) -> Value:
-        """Run code whose commands go out at a time that we cannot tell."""
-        nodes, value = self.capture(action)
-        if nodes:
-            self.nodes.append(program.Detached(nodes))
-        return NONE if value is None else value
+    def inspect(self, *values: Value) -> None:
+        self.demand(Demand.INSPECTED, *values)
 
-    def running_text(self) -> str:
-        """The source of the function, or of the module's statement, that is running."""
-        frame = self.frame
-        if frame.function is not None:
-            return frame.function.text
-        return "" if frame.before is None else self.project.chunks(frame.module)[frame.before].text
+    def behind(self, roots: Iterable[Hole]) -> Iterator[Hole]:
+        """The holes, and all that they were computed from."""
+        pending, seen = list(roots), set()
+        for hole in pending:
+            if hole.birth != BORN_GLOBAL and id(hole) not in seen:
+                seen.add(id(hole))
+                yield hole
+                pending += hole.recipe[1] if hole.recipe else ()
+                pending += holes(hole.scan.pattern) if hole.scan else ()
+                looked_at, count = self.sources.get(hole.identity, ([], 0))
+                pending += looked_at[:count]
 
-    def note_definition(self, defined: Function | Class, value: Value) -> None:
-        if self.frame.depth <= 1:
-            lasting = (fact for fact in self.assumed if fact.subject.lifetime is Lifetime.LASTING)
-            self.trace.nested.append((defined, value, tuple(lasting)[-MAX_FACTS:]))
+    def rests_on_a_cut(self, roots: Iterable[Hole]) -> bool:
+        return bool(self.cuts) and any(hole.identity in self.cuts for hole in self.behind(roots))
 
-    def new_cells(self) -> Cells:
-        return Cells(self.number, self.tick())
+    def deepen(self, roots: Iterable[Hole]) -> None:
+        """Ask for the running statement to be run again, if that may tell more of the holes."""
+        if self.awakened.get(self.statement) != REACH and self.rests_on_a_cut(roots):
+            self.awakened[self.statement] = REACH
 
-    def rebound(self, cells: Cells, name: str) -> Value | None:
-        """The value that this evaluation gave the name, if it gave one."""
-        own = cells if cells.maker == self.number else self._overlays.get(cells)
-        return own.values.get(name) if own else None
+    def set_field(self, owner: Value, identity: int, name: str, value: Value) -> None:
+        """A write on one path is joined with what the attribute held all along."""
+        slot: Slot = identity, name
+        self.owners.setdefault(identity, owner)
+        self.slots.setdefault(slot, UNREAD)
+        self.write(slot, value)
 
-    def all_rebound(self, cells: Cells) -> dict[str, Value]:
-        own = cells if cells.maker == self.number else self._overlays.get(cells)
-        return dict(own.values) if own else {}
+    def uses_method(self, *names: str) -> bool:
+        """Whether the running code calls a method of one of these names anywhere."""
+        return self.plan is not None and not self.plan.methods.isdisjoint(names)
 
-    def read(self, cells: Cells, name: str) -> Value | None:
-        value = self.rebound(cells, name)
-        return cells.values.get(name) if value is None else value
-
-    def write(self, cells: Cells, name: str, value: Value) -> None:
-        if cells.maker != self.number:
-            cells = self._overlays.setdefault(cells, Cells(self.number))
-        if cells.born < self._forked_at:
-            self._journal.append((cells, name, cells.values.get(name)))
-        cells.values[name] = value
-
-    def seed(self, cells: Cells, name: str, value: Value) -> None:
-        """Say what a name held all along, so that a conditional write is joined with it."""
-        if cells.maker != self.number:
-            cells = self._overlays.setdefault(cells, Cells(self.number))
-        cells.values.setdefault(name, value)
-
-    def inherit(self, other: Machine) -> None:
-        """Start from the globals and attributes that another evaluation ended with."""
-        self.clock = other.clock
-        for base, overlay in other._overlays.items():
-            for name, value in overlay.values.items():
-                self.seed(base, name, value)
-
-    def assume(self, guard: Iterable[Fact]) -> None:
-        for fact in guard:
-            self.assumed.append(fact)
-            self._facts.setdefault(fact.subject.identity, []).append(fact)
-
-    def retract(self, count: int) -> None:
-        """Keep only the first `count` assumptions."""
-        while len(self.assumed) > count:
-            self._facts[self.assumed.pop().subject.identity].pop()
-
-    def possible(self, guard: Guard) -> bool:
-        for fact in guard:
-            if facts := self._facts.get(fact.subject.identity):
-                for known in facts[-4 * MAX_FACTS :]:
-                    if known.excludes(fact):
-                        return False
-        return True
-
-    def options(self, value: Value) -> list[Option]:
-        """The values that it may have on this path."""
-        if not isinstance(value, Choice):
-            return [Option((), value)]
-        left = [each for each in value.options if self.possible(each.guard)]
-        if self._implied:
-            left = [each for each in left if self._is_unrefuted(each)]
-        return left or list(value.options)
-
-    def imply(self, option: Option, guard: Guard) -> None:
-        """The guard holds wherever a choice has this option."""
-        self._implied.setdefault(id(option.value), []).append((option, guard))
-
-    def _is_unrefuted(self, option: Option) -> bool:
-        implied = self._implied.get(id(option.value), ())
-        return all(self.possible(guard) for each, guard in implied if each.guard == option.guard)
-
-    def narrow(self, value: Value) -> Value:
-        if isinstance(value, Symbol):
-            for fact in self._facts.get(value.hole.identity, ()):
-                if fact.holds and fact.values == {None}:
-                    return NONE
-            return value
-        if not isinstance(value, Choice):
-            return value
-        options = self.options(value)
-        if len(options) == 1:
-            return options[0].value
-        return value if len(options) == len(value.options) else Choice(tuple(options))
-
-    def choose(self, options: Iterable[Option], name: str = "value") -> Value:
-        joined = join(options)
-        return self.unknown(name) if joined is None else joined
-
-    def any_of(self, values: Sequence[Value], selector: Hole | None = None) -> Value:
-        if len(values) == 1:
-            return values[0]
-        selector = selector or self.hole("choice")
-        guards = (among(selector, (index,)).when_true for index in range(len(values)))
-        return self.choose(map(Option, guards, values))
-
-    def lift(self, operation: Callable[[Value], Value], value: Value) -> Value:
-        """Apply an operation that has no effects to each value of a choice."""
-        if not isinstance(value, Choice):
-            return operation(value)
-        return self.choose([Option(guard, operation(each)) for guard, each in self.options(value)])
-
-    def each(self, options: Sequence[Option], action: Callable[[Value], Value | None]) -> Value:
-        """Run an action on each option, as alternative paths."""
-        if len(options) == 1:
-            result = action(options[0].value)
-            return NONE if result is None else result
-        arms = [self.arm(guard, partial(action, value)) for guard, value in options]
-        return self.merge(arms, select([(arm.guard, arm.nodes) for arm in arms]))
-
-    def branch(self, test: Condition | bool, then: Action, otherwise: Action) -> Value:
-        if isinstance(test, bool):
-            result = then() if test else otherwise()
-            return NONE if result is None else result
-        first, second = self.arm(test.when_true, then), self.arm(test.when_false, otherwise)
-        has_nodes = first.nodes or second.nodes
-        nodes = (program.Branch(test, first.nodes, second.nodes),) if has_nodes else ()
-        return self.merge((first, second), nodes)
-
-    def arm(self, guard: Guard, action: Action) -> Arm:
-        """Run an action under a guard, and undo it."""
-        if action is nothing and self.left_by is None:
-            return Arm(guard, (), {}, guard, None, None)
-        journal, outer_fork, known = self._journal, self._forked_at, len(self.assumed)
-        self._journal, self._forked_at = [], self.tick()
-        self.assume(guard)
-        nodes, value = self.capture(action)
-        changes: dict[Slot, Value] = {}
-        for cells, name, old in reversed(self._journal):
-            changes.setdefault((cells, name), cells.values[name])
-            if old is None:
-                del cells.values[name]
-            else:
-                cells.values[name] = old
-        arm = Arm(guard, nodes, changes, tuple(self.assumed[known:]), value, self.left_by)
-        self.retract(known)
-        self._journal, self._forked_at, self.left_by = journal, outer_fork, None
-        return arm
-
-    def merge(self, arms: Sequence[Arm], nodes: Program) -> Value:
-        """Go on from wherever the arms end."""
-        if self.left_by is None:
-            self.nodes += nodes
-        alive = [arm for arm in arms if arm.left_by is None]
-        if not alive:
-            alive = [next((arm for arm in arms if arm.left_by != RAISED), arms[0])]
-        for arm in arms if len(alive) < len(arms) else ():
-            if arm.changes and arm.left_by not in (None, RAISED) and arm is not alive[0]:
-                self._escaped.setdefault(arm.left_by or 0, []).append(arm)
-        if len(alive) == 1:
-            self.assume(alive[0].learned)
-            for (cells, name), value in alive[0].changes.items():
-                self.write(cells, name, value)
-            self.left_by = alive[0].left_by
-            return NONE if alive[0].value is None else alive[0].value
-        for slot in {slot: None for arm in alive for slot in arm.changes}:
-            old = slot[0].values.get(slot[1])
-            given = [(arm.guard, arm.changes.get(slot, old)) for arm in alive]
-            self.write(
-                *slot, self.choose([Option(g, v) for g, v in given if v is not None], slot[1])
-            )
-        results = [Option(arm.guard, arm.value) for arm in alive if arm.value is not None]
-        return self.choose(results) if results else NONE
-
-    def may_change(self, changes: dict[Slot, Value], guard: Guard = ()) -> None:
-        """Join in the changes of a path that may or may not have been taken."""
-        if not changes:
-            return
-        taken = self.any_condition()
-        otherwise = (guard[0].negated(),) if len(guard) == 1 else taken.when_false
-        for slot, value in changes.items():
-            old = slot[0].values.get(slot[1])
-            if old is not None and not same(old, value):
-                options = [Option(guard + taken.when_true, value), Option(otherwise, old)]
-                value = self.choose(options, slot[1])
-            self.write(*slot, value)
-
-    def leave(self, label: int) -> None:
-        if self.left_by is None:
-            self.emit(program.Raise() if label == RAISED else program.Exit(label))
-            self.left_by = label
-            self._exits[label] = self._exits.get(label, 0) + 1
-
-    def block(self, label: int, action: Action, *, finished: Cells | None = None) -> None:
-        """Run code that `leave(label)` ends. Changes to the `finished` cells no longer matter."""
-        known = len(self.assumed)
-        nodes, _ = self.capture(action)
-        escaped = self._escaped.pop(label, ())
-        exits = self._exits.pop(label, 0)
-        if exits:
-            self.left_by = None
-        if nodes and isinstance(nodes[-1], program.Exit) and nodes[-1].label == label:
-            nodes, exits = nodes[:-1], exits - 1
-        if exits:
-            self.retract(known)
-        for arm in escaped:
-            changes = {slot: v for slot, v in arm.changes.items() if slot[0] is not finished}
-            self.may_change(changes, arm.guard)
-        if nodes and has_effect(nodes, {label}):
-            self.nodes += (program.Block(label, nodes),) if exits else nodes
-
-
-def has_effect(nodes: Program, labels: set[int]) -> bool:
-    """Whether the nodes do more than pick a way to the end of the blocks with those labels."""
-    for node in nodes:
-        if isinstance(node, program.Branch):
-            effect = has_effect(node.then, labels) or has_effect(node.otherwise, labels)
-        elif isinstance(node, program.Block):
-            effect = has_effect(node.body, labels | {node.label})
-        elif isinstance(node, program.Loop):
-            effect = has_effect(node.body, labels)
-        else:
-            effect = not (isinstance(node, program.Exit) and node.label in labels)
-        if effect:
-            return True
-    return False
+    def with_reach(self, reach: int, action: Callable[[], Value]) -> Value:
+        outer, self.reach = self.reach, min(reach, self.most_reach)
+        try:
+            return action()
+        finally:
+            self.reach = outer

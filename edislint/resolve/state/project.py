@@ -1,93 +1,50 @@
-"""What all evaluations of one project share."""
+"""The project as the resolver's queries see it: its code, and the facts known so far."""
 
 from __future__ import annotations
 
-import itertools
-from collections import defaultdict
-from collections.abc import Callable, Hashable
-from typing import TypeVar, cast
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
+from edislint.base import location
+from edislint.index.codebase import Codebase, scope_of
+from edislint.index.units import unit_of
 from edislint.model.request import Request
-from edislint.model.results import Notice
-from edislint.resolve.domain.values import Class, Function, Instance, Module, Value
-from edislint.resolve.reading.focus import Focus
-from edislint.resolve.reading.modules import ModuleIndex
-from edislint.resolve.reading.sources import Sources
-from edislint.resolve.state.evidence import ClientEvidence
-from edislint.resolve.state.profiles import Profile, Subject
-from edislint.syntax import tree
-from edislint.syntax.loader import Loader
+from edislint.queries.codec import Codec, records_of
+from edislint.queries.entries import Key
+from edislint.resolve.domain import summary, values
+from edislint.resolve.domain.values import Class
+from edislint.typestate.terms import conditions, facts, keys, program, types
 
-T = TypeVar("T")
-Construction = dict[str, Value]
+if TYPE_CHECKING:
+    from edislint.resolve.state.machine import Machine
 
-LITTLE_REDIS = 30_000  # bytes of code
-CHEAP_STEPS = (400, 25)  # what may run at every call, with that little of it and with more
-MAX_PENDING = 150  # definitions that wait for one another
+RECORDS = records_of(location, keys, types, conditions, program, facts, values, summary)
+CODEC = Codec(RECORDS)
 
 
-class Project:
-    def __init__(self, request: Request, sources: Sources, loader: Loader) -> None:
-        self.request = request
+class Project(Codebase):
+    def __init__(
+        self, request: Request, new_machine: Callable[..., Machine], check: Callable[..., list[str]]
+    ) -> None:
+        """`check` gives the notes that the type checker makes of a resolved program."""
+        self.check: Callable[[Any], list[str]] = partial(check, self)
+        self.facts: dict[Key, tuple[Any, ...]] = {}
+        super().__init__(request, {"fact": lambda *key: self.facts.get(key, ())})
         self.has_overrides = any(scope.clients or scope.not_clients for scope in request.scopes)
-        self.sources = sources
-        self.loader = loader
-        self.index = ModuleIndex(request)
-        self.focus = Focus(sources, request)
-        self.next_number = itertools.count(1).__next__
-        self.limits: set[Notice] = set()
-        self.wrappers: set[str] = set()  # classes with Redis behind methods such as `get` or `save`
-        self.holders: dict[Class, None] = {}  # classes that are given a client, or what has one
-        self.clients = ClientEvidence()
-        self.wanted: set[int] = set()  # origins of the unknowns that hid a client or a key
-        self.constructions: dict[Class, dict[Hashable, Construction]] = defaultdict(dict)
-        self.building = 0  # typical instances under construction
-        self.typical: dict[Class, Instance] = {}
-        self.profiles: dict[Subject, Profile] = {}
-        # Entry points that a conflict rests on: followed at every call, whatever they cost.
-        self.insisted: set[Function | Module] = set()
-        self.resolve_early: Callable[[Subject], None] = lambda subject: None
-        seed_bytes = sum(map(sources.size, self.focus.seeds))
-        self.cheap_steps = CHEAP_STEPS[seed_bytes > LITTLE_REDIS]
-        self._memo: dict[Hashable, object] = {}
-        self._pending = 0
+        self._new_machine = new_machine
 
-    def chunks(self, module: Module) -> tuple[tree.Chunk, ...]:
-        loaded = self.loader.load(module.path) if module.path else None
-        return loaded.chunks if loaded else ()
+    def machine(self, definition: str, birth: int | None = None, seed: str = "") -> Machine:
+        """With a `birth`, it computes something that outlives every call."""
+        return self._new_machine(self, definition, birth, seed)
 
-    def body(self, owner: Module | Class) -> tuple[tree.Chunk, ...]:
-        return self.chunks(owner) if isinstance(owner, Module) else owner.node.members
+    def fact(self, *key: str | int) -> tuple[Any, ...]:
+        found: tuple[Any, ...] = self.engine.read(("fact", *key))
+        return found
 
-    def binders(self, owner: Module | Class) -> dict[str, list[int]]:
-        """For each name, the statements of a module's or a class's body that bind it."""
-        found = self._memo.get(owner)
-        if found is None:
-            table: dict[str, list[int]] = {}
-            for position, chunk in enumerate(self.body(owner)):
-                for name in chunk.binds:
-                    table.setdefault(name, []).append(position)
-            found = self._memo[owner] = table
-        return cast("dict[str, list[int]]", found)
+    def leads(self, definition: str) -> tuple[str, ...]:
+        """The tokens in its unit that may lead to Redis."""
+        return self.fact("leads", unit_of(definition))
 
     def declares(self, cls: Class, name: str) -> bool:
-        return any(name in self.binders(ancestor) for ancestor in cls.ancestors)
-
-    @property
-    def is_idle(self) -> bool:
-        """Whether no shared value is half computed."""
-        return not self._pending and not self.building
-
-    def once(self, key: Hashable, compute: Callable[[], T]) -> T | None:
-        """Memoise; None for a computation that needs its own result, or too many others."""
-        if key in self._memo:
-            return cast("T | None", self._memo[key])
-        if self._pending > MAX_PENDING:
-            return None
-        self._memo[key] = None
-        self._pending += 1
-        try:
-            result = self._memo[key] = compute()
-        finally:
-            self._pending -= 1
-        return result
+        return any(name in scope_of(self, ancestor).binders for ancestor in cls.ancestors)

@@ -14,6 +14,7 @@ from edislint.typestate.terms.conditions import Fact, rules_out
 from edislint.typestate.terms.facts import Cause, Fault
 from edislint.typestate.terms.program import Decode
 from edislint.typestate.terms.types import UNKNOWN_VALUE, KeyType, ValueType
+from edislint.typestate.terms.values import PIECED
 from edislint.typestate.transfer.effects import value_of
 from edislint.typestate.transfer.parsed_command import Call, field_name
 from edislint.typestate.transfer.steps import Step
@@ -64,6 +65,8 @@ def rejects(accepts: frozenset[KeyType] | None, one: Possibility) -> bool:
         return True
     # A string of unknown bytes may be a copy of a HyperLogLog.
     written = value_of(one)
+    if written is not None and written.value.of == PIECED:
+        return True
     if written is None or (written.value.literal or "").startswith(_HYPERLOGLOG_HEADER):
         return False
     return written.value.literal is not None or written.value.kind not in ("unknown", "bytes")

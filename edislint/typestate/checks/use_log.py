@@ -11,6 +11,7 @@ from edislint.typestate.domain.assumptions import Assumptions
 from edislint.typestate.domain.possibilities import Possibilities
 from edislint.typestate.domain.states import History
 from edislint.typestate.terms.facts import Fault, NumericArgument, Use, Violation
+from edislint.typestate.terms.keys import Template, holes
 from edislint.typestate.terms.program import Command, Decode
 from edislint.typestate.terms.types import KeyType
 from edislint.typestate.transfer.parsed_command import Call
@@ -67,6 +68,7 @@ class Ledger:
         self._elsewhere: dict[object, Verdicts] = {}  # at decoders and directives
         self._runs_once = runs_once
         self._keys: list[int] = []  # of each entry
+        self._commands: list[Command] = []  # likewise
         # Sets of entries, a bit for each.
         self._on_key: dict[int, int] = {}
         self._accepting: dict[frozenset[KeyType], int] = {}
@@ -82,6 +84,7 @@ class Ledger:
             entry = Entry(call, step, key, 1 << len(self.entries), guard)
             self.entries[call.command, step.position] = entry
             self._keys.append(key)
+            self._commands.append(call.command)
             self._on_key[key] = self._on_key.get(key, 0) | entry.bit
             if step.accepts is not None:
                 self._accepting[step.accepts] = self._accepting.get(step.accepts, 0) | entry.bit
@@ -125,7 +128,14 @@ class Ledger:
         made = step.creates
         if made is None or not conforms or types.isdisjoint((made, None)):
             return History(writers, users, cleared)
-        first_steps = on_key & (users if self._runs_once else cleared | (users & self._wrote))
+        is_script = self._runs_once and len(call.command.site.stack) == 1
+        first_steps = on_key & (users if is_script else cleared | (users & self._wrote))
+        if step.accepts is None:
+            first_steps |= sum(
+                1 << use
+                for use in bits(on_key & users)
+                if _feeds(self._commands[use], call.command, step.key.text)
+            )
         for accepts, accepting in self._accepting.items():
             if made not in accepts:
                 self._converted |= first_steps & accepting
@@ -179,3 +189,13 @@ class Ledger:
         calls = {entry.call: None for entry in self.entries.values() if not entry.intended}
         for call in calls:
             yield from call.numbers()
+
+
+def _feeds(reader: Command, writer: Command, key: Template) -> bool:
+    """Whether what the one read from the key went into what the other writes there."""
+    pending = [hole for word in writer.arguments[1:] for hole in holes(word.text)]
+    for hole in pending:
+        if hole == reader.reply or (hole.read_at and hole.read_at[0] == key):
+            return True
+        pending += hole.recipe[1] if hole.recipe else ()
+    return False

@@ -14,7 +14,7 @@ from edislint.typestate.domain.contents import ANYTHING, MANY, NOTHING, SOMETHIN
 from edislint.typestate.terms.conditions import Fact
 from edislint.typestate.terms.keys import Hole
 from edislint.typestate.terms.program import Command
-from edislint.typestate.terms.types import KeyType
+from edislint.typestate.terms.types import TYPES_BY_REPLY, KeyType
 
 MAX_POSSIBILITIES = 8
 MAX_GUARD = 6
@@ -22,7 +22,7 @@ MAX_GUARD = 6
 # Always true. In a guard it says that the paths may not exist, so no warning may rest on them.
 UNPROVEN = Fact(Hole(-2, -2, "unproven"), frozenset(), False)
 
-_BY_REPLY = {kind.reply: kind for kind in KeyType if kind is not KeyType.HYPERLOGLOG}
+_BY_REPLY = {reply: kinds[0] for reply, kinds in TYPES_BY_REPLY.items()}
 
 
 class Possibility(NamedTuple):

@@ -13,8 +13,8 @@ from edislint.base.quoting import encode
 
 _ALPHANUMERIC = re.compile(r"[^\W_]")
 SEPARATORS = ":/|.#"
-# Hole.birth of what outlives every entry point, and of the attributes of "any instance".
-BORN_GLOBAL, BORN_GENERIC = 0, 1
+# Hole.birth of what outlives every function, of the attributes of "any instance", and of arguments.
+BORN_GLOBAL, BORN_GENERIC, BORN_AT_ENTRY = 0, 1, 2
 STORED = "stored"  # the kind of a hole that was read from the store, and may hold separators
 
 
@@ -64,6 +64,12 @@ class Hole:
     scan: Scan | None = None
     derivation: Derivation | None = None
     read_at: tuple[Template, str | None] | None = None  # the key and the field that held it
+    # An operation and its operands, from which the identity follows. So putting a caller's holes
+    # in place of its callee's gives the hole that the caller would have computed.
+    recipe: tuple[int, tuple[Hole, ...]] | None = None
+    size: int = 1  # of the recipe, in all its depth
+    input: str = ""  # the argument, or the part of one, that a summary takes it from
+    argument_of: str = ""  # the class whose constructor is given it
 
     def __hash__(self) -> int:
         return self.identity

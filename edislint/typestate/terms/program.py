@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -9,6 +10,8 @@ from edislint.base.location import Span
 from edislint.typestate.terms.conditions import Condition
 from edislint.typestate.terms.keys import Hole, Store, Template
 from edislint.typestate.terms.types import UNKNOWN_VALUE, DeclaredType, ValueType
+
+LOCK = "lock"  # the method of the commands that a lock sends
 
 
 class Caller(NamedTuple):
@@ -30,6 +33,7 @@ class Site(NamedTuple):
     method: str  # as redis-py spells it: "hset"; for a script "eval"
     stack: tuple[Caller, ...]  # the entry point first; the last one makes the redis-py call
     script_line: Span | None = None  # for a command of a Lua script, its own place
+    is_forwarded: bool = False  # only closures send it, and none spells the method's name
 
     @property
     def span(self) -> Span:
@@ -45,6 +49,7 @@ class Argument(NamedTuple):
     passed_down: int = 0  # through how many wrappers it came to the command
     fillers: frozenset[str] = frozenset()  # pieces of `text` that filled a variable's place
     label: str = ""  # the name of the variable or attribute that held it
+    maker: str = ""  # the function or the format that built it
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -87,6 +92,7 @@ class Raise(NamedTuple):
 class Handler(NamedTuple):
     body: Program
     expects_error: bool  # it names ResponseError: failures in the body and in it are intended
+    catches_error: bool = False  # by that name, or by a broader one
 
 
 class Try(NamedTuple):
@@ -116,6 +122,13 @@ class Pause(NamedTuple):
     span: Span
 
 
+class Gap(NamedTuple):
+    """In a summary, where the caller's own commands go."""
+
+    pipeline: Hole | None  # those that it queues there; None for those that it sends
+    is_in_body: bool  # of a `with` statement; else before the call
+
+
 class Start(NamedTuple):
     span: Span
 
@@ -137,6 +150,7 @@ class Decode(NamedTuple):
     codec: str  # one of CODECS, "int" or "float"
     of: str  # the class that it is read as, where known
     span: Span
+    subject: Hole  # the value
     skips_empty: bool = False  # it runs only for a value that is not empty
 
     def skips(self, value: ValueType) -> bool:
@@ -163,9 +177,31 @@ Node: TypeAlias = (
     | Detached
     | Forget
     | Pause
+    | Gap
     | Start
     | Declare
     | Decode
     | DeadTypeCheck
 )
 Program: TypeAlias = tuple[Node, ...]
+
+
+def parts_of(node: Node) -> tuple[Program, ...]:
+    match node:
+        case Branch(_, then, otherwise):
+            return then, otherwise
+        case Block() | Loop() | Detached():
+            return (node.body,)
+        case Try(body, handlers, otherwise, final):
+            return body, *(handler.body for handler in handlers), otherwise, final
+    return ()
+
+
+def nodes_in(nodes: Program) -> Iterator[Node]:
+    """All of them, in the order of the text."""
+    pending = list(reversed(nodes))
+    while pending:
+        yield (node := pending.pop())
+        if type(node) is not Command:
+            for part in reversed(parts_of(node)):
+                pending += reversed(part)

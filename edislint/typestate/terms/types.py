@@ -70,7 +70,7 @@ class ValueType(NamedTuple):
     inferred: bool = False  # likely, as by an annotation or a default, but not proved
 
     def show(self) -> str:
-        return f"{self.kind}[{self.of}]" if self.of else self.kind
+        return f"{self.kind}[{self.of}]" if self.of and self.kind != "unknown" else self.kind
 
 
 UNKNOWN_VALUE = ValueType()

@@ -12,6 +12,7 @@ INTEGER = ValueType("int", is_integer=True, is_number=True)
 FLOAT = ValueType("float", is_number=True)
 ZERO = INTEGER._replace(literal="0")
 BYTES = ValueType("bytes")
+PIECED = "pieces"  # the `of` of a string that was built up from text, and so is no HyperLogLog
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")

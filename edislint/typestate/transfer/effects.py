@@ -40,6 +40,14 @@ def value_of(one: Possibility, field: Argument | None = None) -> Written | None:
     return one.content.values[0] if one.content.values else None
 
 
+def _pieced(value: ValueType, word: Argument | None) -> ValueType:
+    """Only bytes, or text that spells its header, can be a piece of a HyperLogLog's copy."""
+    piece = word.value if word else UNKNOWN_VALUE
+    is_text = piece.kind in ("str", "int", "float", "json") or piece.literal is not None
+    is_plain = is_text and not (piece.literal or "").startswith("HYLL")
+    return value._replace(of=values.PIECED) if is_plain and value.kind == "unknown" else value
+
+
 class Transfers:
     """The changes that one command can make. Each takes a possibility that it accepts."""
 
@@ -226,13 +234,16 @@ class Transfers:
         if not one.is_missing:
             old = value_of(one) if one.exists else None
             value = values.appended(old.value if old else UNKNOWN_VALUE, value)
-        return [self._holding(one, self._string(value))]
+        return [self._holding(one, self._string(_pieced(value, word)))]
 
     def edit(self, one: Possibility) -> list[Possibility]:
         word = self.words.first("value")
         if word is not None and literal_text(word.text) == "":
             return [one]
-        return [self._holding(one, self._string(UNKNOWN_VALUE if word else values.BYTES))]
+        value = UNKNOWN_VALUE if word else values.BYTES
+        if one.key_type is not KeyType.HYPERLOGLOG:
+            value = _pieced(value, word)
+        return [self._holding(one, self._string(value))]
 
     def count(self, one: Possibility) -> list[Possibility]:
         field, step = self.words.first("field"), self.words.first("fraction")

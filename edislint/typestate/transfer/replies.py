@@ -70,7 +70,7 @@ def observe(one: Possibility, command: Command, words: Words, reply: Reply) -> l
     """The possibility, split and guarded by the replies that it can give."""
     if reply is Reply.TYPE:
         if one.key_type is not None and (one.exists or one.is_missing):
-            return [answering(one, command, Answer(frozenset({one.key_type.reply})))]
+            return [answering(one, command, Answer(frozenset(one.key_type.replies)))]
         content = SOMETHING if one.exists else ANYTHING
         return [Possibility(None, command, content, one.guard, mortal=one.mortal)]
     if reply not in _ANSWERS:

@@ -1,34 +1,58 @@
-"""Uses that never meet: they lie in two stores, or under opposite values of one setting."""
+"""Uses that never meet: in two stores, under opposite values of a setting, or by their holes."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
+from edislint.base.conventions import SAME_STORE
 from edislint.typestate.terms.conditions import FALSY, Fact
-from edislint.typestate.terms.keys import (
-    BORN_GENERIC,
-    Hole,
-    Lifetime,
-    has_fixed_text,
-    holes,
-)
+from edislint.typestate.terms.holdings import FRESH, NOTHING, holding_of
+from edislint.typestate.terms.keys import BORN_GENERIC, Hole, Lifetime, has_fixed_text, holes
+from edislint.typestate.usage.kinship import pieces_of
 from edislint.typestate.usage.rows import Row
 
 
 def never_meet(first: Row, second: Row) -> bool:
-    if first.use.command.store.differs_from(second.use.command.store):
+    return (
+        first.use.command.store.differs_from(second.use.command.store)
+        or _are_side_by_side(first, second)
+        or _hold_nothing_in_common(first, second)
+        or any(
+            fact.subject.lifetime is Lifetime.LASTING or _is_about_key(fact, first)
+            for fact in opposites(first, second)
+        )
+    )
+
+
+def is_one_value(mine: Hole, first: Row, theirs: Hole, second: Row) -> bool:
+    """The same variable of one run, or the same setting or attribute anywhere."""
+    if mine.lifetime is Lifetime.LASTING and mine.origin == theirs.origin:
         return True
-    if _are_side_by_side(first, second):
-        return True
+    return first.run == second.run and mine == theirs
+
+
+def _hold_nothing_in_common(first: Row, second: Row) -> bool:
+    if first.family != second.family:
+        return _leaves_out(first, second) or _leaves_out(second, first)
     for mine, theirs in zip(holes(first.key), holes(second.key), strict=False):
-        if mine.kind == theirs.kind == "uuid" and mine != theirs:
-            return True  # each has just been made up
-        if mine.kind == theirs.kind == "descriptor" and mine.origin != theirs.origin:
+        is_made_up = mine.kind == theirs.kind and mine.kind in (FRESH, "descriptor")
+        if is_made_up and not is_one_value(mine, first, theirs, second):
             return True
+        if holding_of(mine, first.use.guard).meet(holding_of(theirs, second.use.guard)) == NOTHING:
+            return True
+    return False
+
+
+def _leaves_out(wider: Row, instance: Row) -> bool:
+    """Whether a hole of the one cannot hold the text that the other has there."""
+    mine, theirs = pieces_of(wider.key, frozenset()), pieces_of(instance.key, frozenset())
+    if len(mine) != len(theirs):
+        return False
+    texts = [text for (own, _), (text, _) in zip(mine, theirs, strict=True) if own is None]
     return any(
-        mine.subject.lifetime is Lifetime.LASTING or _is_about_key(mine, first)
-        for mine in opposites(first, second, by_name=False)
+        text is not None
+        and (hole.kind == FRESH or not holding_of(hole, wider.use.guard).admits(text))
+        for hole, text in zip(holes(wider.key), texts, strict=True)
     )
 
 
@@ -37,32 +61,25 @@ def _are_side_by_side(first: Row, second: Row) -> bool:
     mine, theirs = (row.use.command.store.host for row in (first, second))
     if not isinstance(mine, Hole) or not isinstance(theirs, Hole) or mine.name == theirs.name:
         return False
-    owners = {row.use.command.site.stack[0].owner for row in (first, second)}
-    if first.run != second.run and (
-        len(owners) > 1 or not mine.birth == theirs.birth == BORN_GENERIC
-    ):
-        return False
-    is_given = mine.lifetime is theirs.lifetime is not Lifetime.LOCAL and not (
-        mine.derivation or theirs.derivation
-    )
-    return is_given and not re.search(
-        "pipe|read|replica|slave|^(p|tx|tr)$", f"{mine.name}\n{theirs.name}", re.M
+    is_one_object = first.owner == second.owner and mine.birth == theirs.birth == BORN_GENERIC
+    is_given = mine.lifetime is theirs.lifetime is not Lifetime.LOCAL
+    return (
+        (first.run == second.run or is_one_object)
+        and is_given
+        and not (mine.derivation or theirs.derivation)
+        and not (SAME_STORE.fits(mine.name) or SAME_STORE.fits(theirs.name))
     )
 
 
-def opposites(first: Row, second: Row, *, by_name: bool) -> Iterator[Fact]:
+def opposites(first: Row, second: Row, *, by_name: bool = False) -> Iterator[Fact]:
     """The facts of the first that the second contradicts."""
     for mine in first.use.guard:
         for theirs in second.use.guard:
-            if _same_subject(mine.subject, theirs.subject, by_name) and mine.excludes(theirs):
+            one, other = mine.subject, theirs.subject
+            is_given = Lifetime.LOCAL not in (one.lifetime, other.lifetime)
+            is_namesake = by_name and is_given and one.name == other.name != "value"
+            if (is_namesake or is_one_value(one, first, other, second)) and mine.excludes(theirs):
                 yield mine
-
-
-def _same_subject(first: Hole, second: Hole, by_name: bool) -> bool:
-    if (first.origin == second.origin and first.lifetime is Lifetime.LASTING) or first == second:
-        return True
-    is_given = Lifetime.LOCAL not in (first.lifetime, second.lifetime)
-    return by_name and is_given and first.name == second.name != "value"
 
 
 def _is_about_key(fact: Fact, row: Row) -> bool:

@@ -135,7 +135,9 @@ def _verdict(key_filter: KeyFilter, key: Template, key_type: KeyType) -> bool | 
     spelled = "".join(part if isinstance(part, str) else "\0" for part in key)
     match key_filter.operation:
         case "type":
-            return key_type.reply.lower() in {operand.lower() for operand in operands}
+            return any(
+                each.lower() == name.lower() for each in operands for name in key_type.replies
+            )
         case "equals":
             return literal_text(key) in operands
         case "startswith" if not spelled.startswith("\0"):

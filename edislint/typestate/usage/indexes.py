@@ -6,33 +6,57 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
 from edislint.typestate.commands import parse
+from edislint.typestate.terms.conditions import FALSY
 from edislint.typestate.terms.facts import Use
-from edislint.typestate.terms.keys import Hole, Template, has_fixed_text, literal_text, shape
+from edislint.typestate.terms.keys import (
+    Hole,
+    Template,
+    has_fixed_text,
+    lineage,
+    literal_text,
+    shape,
+)
 from edislint.typestate.terms.program import Argument
-from edislint.typestate.usage.rows import Contexts, Run, family_of, with_default_prefix
+from edislint.typestate.usage.rows import Contexts, Run, family_in
 
+MAX_FAMILIES = 4
 Place = tuple[Hashable, str | None]  # a family of keys, and one of its fields or all of it
 
 
 def with_indexed_keys(runs: Sequence[Run], contexts: Contexts) -> Sequence[Run]:
-    """Name each such key by the template of all that the project stores in that place."""
+    """Name each such key by the templates of what the project stores in that place."""
     wanted = {_source(key.text) for run in runs for _, keys in run.calls for key in keys}
     held = _templates_in({place for place in wanted if place}, runs, contexts)
 
-    def named(key: Argument) -> Argument:
-        template = held.get(_source(key.text))
-        return key._replace(text=template) if template else key
+    def named(key: Argument) -> list[Argument]:
+        return [key._replace(text=text) for text in held.get(_source(key.text), ())] or [key]
+
+    def taken(use: Use) -> list[Use]:
+        keys = named(use.key)
+        is_tested = (
+            any(
+                use.key.text[0] in lineage(f.subject)
+                and not (f.subject == use.key.text[0] and f.values <= FALSY)
+                for f in use.guard
+            )
+            if keys[1:]
+            else False
+        )
+        return [use] if is_tested else [use._replace(key=key) for key in keys]
 
     def renamed(run: Run) -> Run:
-        uses = tuple(use._replace(key=named(use.key)) for use in run.outcome.uses)
-        calls = [(command, tuple(map(named, keys))) for command, keys in run.calls]
+        uses = tuple(each for use in run.outcome.uses for each in taken(use))
+        calls = [
+            (command, tuple(new for key in keys for new in named(key)))
+            for command, keys in run.calls
+        ]
         return run._replace(outcome=run.outcome._replace(uses=uses), calls=calls)
 
     return list(map(renamed, runs)) if held else runs
 
 
 def _place(key: Template, field: str | None) -> Place:
-    return family_of(with_default_prefix(key), -1), field
+    return family_in(key, -1), field
 
 
 def _source(text: Template) -> Place | None:
@@ -45,7 +69,7 @@ def _source(text: Template) -> Place | None:
 
 def _templates_in(
     places: set[Place], runs: Sequence[Run], contexts: Contexts
-) -> dict[Place | None, Template]:
+) -> dict[Place | None, list[Template]]:
     families = {family for family, _ in places}
     found: dict[Place, dict[Hashable, Template]] = defaultdict(dict)
     writes = (use for run in runs if places and not run.in_test for use in run.outcome.uses)
@@ -57,8 +81,10 @@ def _templates_in(
             for place in places & {(family, field), (family, None)}:
                 if _source(text) != place:  # putting one back adds nothing
                     found[place].setdefault(shape(text), text)
-    alike = {place: texts.popitem()[1] for place, texts in found.items() if len(texts) == 1}
-    return {place: text for place, text in alike.items() if has_fixed_text(text)}
+    few = {
+        place: list(texts.values()) for place, texts in found.items() if len(texts) <= MAX_FAMILIES
+    }
+    return {place: texts for place, texts in few.items() if all(map(has_fixed_text, texts))}
 
 
 def _written(use: Use) -> Iterator[tuple[str | None, Template]]:

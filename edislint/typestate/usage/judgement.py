@@ -6,21 +6,23 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 
-from edislint.typestate.terms.keys import Hole, Lifetime, has_fixed_text
+from edislint.typestate.terms.keys import Lifetime, has_fixed_text, holes
 from edislint.typestate.terms.types import KeyType
 from edislint.typestate.usage.apart import never_meet
-from edislint.typestate.usage.conflicts import Clash, Conflict
-from edislint.typestate.usage.excuses import Judge, main_type
-from edislint.typestate.usage.groups import Group, groups_of
-from edislint.typestate.usage.rows import MAX_COMPARED, Row, place_of, uses_of
-from edislint.typestate.usage.scanning import scan_conflicts, scan_of
+from edislint.typestate.usage.by_design import Choices
+from edislint.typestate.usage.conflicts import Clash, Conflict, Ground
+from edislint.typestate.usage.groups import Group, LookAlikes, groups_of
+from edislint.typestate.usage.kinship import scan_of
+from edislint.typestate.usage.meeting import ground_for, may_be_one_key
+from edislint.typestate.usage.rows import MAX_COMPARED, Row, main_type, place_of, uses_of
+from edislint.typestate.usage.scanning import scan_conflicts
 from edislint.typestate.usage.stored_values import value_conflicts
 
 
-def find_conflicts(rows: Sequence[Row]) -> list[Conflict]:
+def find_conflicts(rows: Sequence[Row], look_alikes: LookAlikes) -> list[Conflict]:
     rows = _distinct(rows)
     conflicts: list[Conflict] = []
-    for group in groups_of(rows):
+    for group in groups_of(rows, look_alikes):
         conflicts += _type_conflicts(group)
         conflicts += value_conflicts(group)
     return conflicts + list(scan_conflicts(rows))
@@ -37,10 +39,15 @@ def _distinct(rows: Iterable[Row]) -> list[Row]:
             for fact in use.guard
             if is_variable or fact.subject.lifetime is not Lifetime.LOCAL
         )
-        lead = row.key[0].origin if row.key and isinstance(row.key[0], Hole) else None
-        scan = scan_of(row)
+        lasting = (h for h in holes(row.use.key.text) if h.lifetime is Lifetime.LASTING)
+        lead = (
+            [hole.origin for hole in lasting],
+            [hole.kind for hole in holes(row.key)],
+            row.use.key.maker,
+        )
+        scan = scan_of(row.key)
         how = (row.demands, row.leaves, use.creates, use.stores, use.counts, guard)
-        where = (site.span, site.script_line, row.supplier, use.command.store.address, lead)
+        where = (site.span, site.script_line, row.supplier, use.command.store.address, repr(lead))
         reads = tuple((decode.span, decode.codec) for decode in use.decodes)
         kept.setdefault((row.family, how, where, reads, scan and scan.filters), row)
     return list(kept.values())
@@ -69,7 +76,7 @@ def _type_conflicts(group: Group) -> Iterator[Conflict]:
             by_kind[_kind(row)].append(row)
     if len(by_kind) < 2:
         return
-    judge, family = Judge(group), group.members[0].family
+    choices, family = Choices(group), group.members[0].family
     weight = {
         kind: (
             any(row.leaves for row in of_kind),
@@ -78,7 +85,7 @@ def _type_conflicts(group: Group) -> Iterator[Conflict]:
         )
         for kind, of_kind in by_kind.items()
     }
-    blamed: dict[Hashable, tuple[dict[Row, None], dict[Row, None]]] = {}
+    blamed: dict[Hashable, list[tuple[Ground, Row, Row]]] = defaultdict(list)
     for demand in (row for row in rows if row.demands):
         for kind, of_kind in by_kind.items():
             candidates = (
@@ -87,29 +94,39 @@ def _type_conflicts(group: Group) -> Iterator[Conflict]:
                 if family in (demand.family, other.family)
             )
             for other in islice(candidates, MAX_COMPARED):
-                if _disagree(demand, other) and not judge.excuses(demand, other):
+                if not _disagree(demand, other) or never_meet(demand, other):
+                    continue
+                if not choices.explain(demand, other):
                     odd, usual = sorted((demand, other), key=lambda row: weight[_kind(row)])
                     if _kind(demand) is None:
                         odd, usual = demand, other
-                    elif _is_stray(judge, usual, odd):
+                    elif _is_stray(group, usual, odd):
                         odd, usual = usual, odd
-                    odds, others = blamed.setdefault((odd.family, _kind(odd)), ({}, {}))
-                    odds[odd] = others[usual] = None
-    for odds, others in blamed.values():
-        odd_rows = sorted(odds, key=place_of)
-        evidence = sorted(others, key=lambda row: (row.leaves is None, place_of(row)))
-        yield Conflict(Clash.TYPES, odd_rows[0].key, uses_of(odd_rows), uses_of(evidence))
+                    ground = ground_for(group, demand, other)
+                    if ground is Ground.ONE_NAME and choices.may_be_backends(demand, other):
+                        ground = Ground.NONE
+                    blamed[odd.family, _kind(odd)].append((ground, odd, usual))
+    for pairs in blamed.values():
+        yield _conflict([pair for pair in pairs if pair[0]] or pairs)
 
 
-def _is_stray(judge: Judge, reader: Row, other: Row) -> bool:
+def _conflict(pairs: list[tuple[Ground, Row, Row]]) -> Conflict:
+    odd = sorted(dict.fromkeys(pair[1] for pair in pairs), key=place_of)
+    usual = dict.fromkeys(pair[2] for pair in pairs)
+    others = sorted(usual, key=lambda row: (row.leaves is None, place_of(row)))
+    ground = max(ground for ground, row, _ in pairs if row is odd[0])
+    return Conflict(Clash.TYPES, odd[0].key, uses_of(odd), uses_of(others), ground=ground)
+
+
+def _is_stray(group: Group, reader: Row, other: Row) -> bool:
     """A read that nothing in its store writes for, or that ignores a setting."""
     if reader.use.creates:
         return False
-    own = judge.writers_for(reader)
+    own = group.writers_for(reader)
     is_switched = bool(own) and all(never_meet(other, each) for each in own)
     if is_switched and _settings(other) - _settings(reader):
         return True
-    return other.leaves is not None and judge.is_stray(reader)
+    return other.leaves is not None and not any(may_be_one_key(reader, each) for each in own)
 
 
 def _settings(row: Row) -> set[int]:

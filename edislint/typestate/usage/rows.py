@@ -6,21 +6,24 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from edislint.base.conventions import KEY
 from edislint.typestate.terms.facts import Outcome, Use
+from edislint.typestate.terms.holdings import FRESH
 from edislint.typestate.terms.keys import (
     Hole,
     Lifetime,
     Template,
-    concatenate,
     has_fixed_text,
     holes,
     lineage,
     shape,
 )
-from edislint.typestate.terms.program import Argument, Caller, Command
+from edislint.typestate.terms.program import LOCK, Argument, Caller, Command
 from edislint.typestate.terms.types import KeyType
+from edislint.typestate.usage.kinship import family_of, scan_of, with_default_prefix
 
 MAX_COMPARED = 100  # uses of each other kind that one use is held against
+DELETING = ("DEL", "UNLINK")
 SETTING_LIFETIME = ("EXPIRE", "PEXPIRE")
 
 
@@ -33,6 +36,7 @@ class Run(NamedTuple):
     in_test: bool = False
     has_callers: bool = False
     is_placeholder: bool = False  # a base class's method, whose keys every subclass changes
+    is_entry: bool = False  # a function as a framework calls it, which its own summary only repeats
 
 
 class Row:
@@ -51,11 +55,11 @@ class Row:
         self.use = use
         self.key = key
         self.run = run
-        self.family = family_of(key, run)
+        self.family = family_in(key, run)
         # The types that it needs the rest of the project to leave the key in.
         depends_on_others = use.exposed or is_adrift or is_unexplained
         self.demands = use.accepts if depends_on_others and not use.intended else None
-        self.leaves = use.creates if use.survives else None
+        self.leaves = use.creates if use.survives or use.command.site.method == LOCK else None
 
     @property
     def fillers(self) -> frozenset[str]:
@@ -65,28 +69,47 @@ class Row:
     def supplier(self) -> Caller:
         return self.use.command.site.stack[-1 - self.use.key.passed_down]
 
+    @property
+    def owner(self) -> str:
+        return self.use.command.site.stack[0].owner
 
-def with_default_prefix(key: Template) -> Template:
-    """A configurable prefix, or a configurable key, is taken to have its default."""
-    if all(isinstance(part, str) or part.default is None for part in key):
-        return key
-    parts = list(key)
-    for position, part in enumerate(parts):
-        if isinstance(part, Hole) and part.default is not None:
-            parts[position] = part.default
-        elif isinstance(part, Hole) or has_fixed_text((part,)):
-            break
-    settled = concatenate(parts)
-    return settled if has_fixed_text(settled) else key
+    @property
+    def own_type(self) -> KeyType | None:
+        return self.use.creates or main_type(self.use.accepts or ())
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the key ends in whatever an unknown caller passes as a key."""
+        last = self.key[-1] if self.key else ""
+        if not isinstance(last, Hole) or last.lifetime is Lifetime.LASTING:
+            return False
+        return KEY.fits(last.name) or (last.name == "name" and self.mirrors)
+
+    @property
+    def mirrors(self) -> bool:
+        """Whether its entry point is named after the command, as a wrapper's method is."""
+        site = self.use.command.site
+        words = site.stack[0].name.split("_")
+        spellings = {site.stack[0].name, *words, *(word.removeprefix("a") for word in words)}
+        name = self.use.command.name.lower()
+        return not spellings.isdisjoint(
+            {site.method, name, name.removesuffix("by"), name.removesuffix("ex")}
+        )
 
 
-def family_of(key: Template, run: int) -> Hashable:
-    """Equal for the templates that match: by fixed text, or else by being the same variable."""
-    if has_fixed_text(key):
-        return shape(key)
-    is_lasting = all(hole.lifetime is Lifetime.LASTING for hole in holes(key))
-    parts = (p if isinstance(p, str) else p.origin if is_lasting else p.identity for p in key)
-    return (None if is_lasting else run, *parts, "variable")
+def main_type(accepted: Iterable[KeyType]) -> KeyType | None:
+    """The type that a command is made for, among those that it takes."""
+    types = set(accepted)
+    for broader in (KeyType.STRING, KeyType.ZSET):
+        if broader in types and len(types) == 2:
+            return broader
+    return types.pop() if len(types) == 1 else None
+
+
+def family_in(key: Template, run: int) -> Hashable:
+    """A variable that lasts only a call is a family within its run."""
+    family = None if scan_of(key) else family_of(key)
+    return family or (run, *(part if isinstance(part, str) else part.identity for part in key))
 
 
 class Contexts:
@@ -94,20 +117,25 @@ class Contexts:
 
     def __init__(self, runs: Iterable[Run]) -> None:
         self._seen: set[Hashable] = set()
+        self._entered: set[Hashable] = set()
         self._stacks: dict[Command, Hashable] = {}
         for run in runs:
             for command, keys in () if run.in_test else run.calls:
                 *tails, self._stacks[command] = _tails(command)
                 self._seen.update(tails)
+                self._entered.update([self._stacks[command]] * run.is_entry)
                 for key in keys if tails else ():
                     if not has_fixed_text(key.text):
-                        self._seen.update(product(tails, [family_of(key.text, -1)]))
+                        self._seen.update(product(tails, [family_in(key.text, -1)]))
 
     def cover(self, command: Command, key: Template) -> bool:
         # A key that is only a variable can be compared with nothing that a caller makes of it.
         return self.is_called(command) and (
-            has_fixed_text(key) or (self._stack(command), family_of(key, -1)) in self._seen
+            has_fixed_text(key) or (self._stack(command), family_in(key, -1)) in self._seen
         )
+
+    def is_entered(self, command: Command) -> bool:
+        return self._stack(command) in self._entered
 
     def is_called(self, command: Command) -> bool:
         return self._stack(command) in self._seen
@@ -134,8 +162,14 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
             continue
         cleared = _cleared(run)
         replies = {command.reply.identity for command, _ in run.calls}
+        deleted = {
+            shape(each.key.text) for each in run.outcome.uses if each.command.name in DELETING
+        }
+        types_read = {
+            c.reply.identity: keys[0].text for c, keys in run.calls if c.name == "TYPE" and keys
+        }
         written: dict[Hashable, KeyType] = {}  # last, and not cleared since
-        for use in _with_renames(run.outcome.uses):
+        for use in with_renames(run.outcome.uses):
             own = _shape_or_none(use.key.text)
             is_unexplained = own in written and _is_blind_to(written[own], use)
             _note_write(written, own, use)
@@ -144,12 +178,16 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
             is_number = use.key.value.kind == "int" and use.key.value.literal is not None
             if not key or is_number or contexts.cover(use.command, key):
                 continue
+            if not run.is_entry and contexts.is_entered(use.command):
+                continue
             is_named = has_fixed_text(key)
             is_known = is_named or any(hole.scan for hole in holes(key))
             if not is_known and len({caller.owner for caller in use.command.site.stack}) > 1:
                 continue  # which object another class calls is too often a guess
             if is_named and run.has_callers and _depends_on_parameter(use):
                 continue  # on a branch that none of its callers takes
+            if _has_looked(use, types_read) or (own in deleted and is_made_up(key)):
+                continue
             is_adrift = is_named and not (
                 use.exposed
                 or run.outcome.starts_empty
@@ -159,6 +197,17 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
             )
             rows.append(Row(use, key, number, is_adrift=is_adrift, is_unexplained=is_unexplained))
     return rows
+
+
+def _has_looked(use: Use, types_read: dict[int, Template]) -> bool:
+    """Whether it only reads, and runs only for a type that `TYPE` has told, by whichever client."""
+    tested = (types_read.get(fact.subject.identity) for fact in use.guard if fact.holds)
+    return not use.creates and use.key.text in tested
+
+
+def is_made_up(key: Template) -> bool:
+    """With a name that nobody else knows, a key that its run deletes is scratch."""
+    return any(hole.kind == FRESH for hole in holes(key))
 
 
 def _is_blind_to(written: KeyType, use: Use) -> bool:
@@ -200,7 +249,7 @@ def _may_clear(use: Use) -> bool:
     return use.command.name == "TYPE" or (use.modifies and None in (use.accepts, use.creates))
 
 
-def _with_renames(uses: Sequence[Use]) -> Sequence[Use]:
+def with_renames(uses: Sequence[Use]) -> Sequence[Use]:
     """A staging key gives its type to the key that it replaces, and ends that key's old type."""
     arrivals: dict[Template, KeyType] = {}
     for use in uses:

@@ -7,21 +7,17 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 
-from edislint.typestate.terms.keys import Hole, Scan, Template, has_fixed_text
+from edislint.typestate.terms.keys import Hole, Template, has_fixed_text
 from edislint.typestate.terms.program import Caller
 from edislint.typestate.usage import globs
 from edislint.typestate.usage.apart import never_meet
 from edislint.typestate.usage.conflicts import Clash, Conflict
-from edislint.typestate.usage.rows import Row, place_of, uses_of, with_default_prefix
-from edislint.typestate.usage.wrappers import is_hypothetical
-
-
-def scan_of(row: Row) -> Scan | None:
-    return row.key[0].scan if len(row.key) == 1 and isinstance(row.key[0], Hole) else None
+from edislint.typestate.usage.kinship import scan_of, with_default_prefix
+from edislint.typestate.usage.rows import Row, place_of, uses_of
 
 
 def scan_conflicts(rows: Sequence[Row]) -> Iterator[Conflict]:
-    scanning = [(row, scan) for row in rows if (scan := scan_of(row))]
+    scanning = [(row, scan) for row in rows if (scan := scan_of(row.key))]
     if not scanning:
         return
     # A TYPE whose reply we lost track of, as through a pipeline, is still a guard.
@@ -52,7 +48,7 @@ def scan_conflicts(rows: Sequence[Row]) -> Iterator[Conflict]:
             and not _is_alternative(writer, row, own)
             and globs.passes(scan.filters, writer.key, writer.leaves)
             and not never_meet(writer, row)
-            and not is_hypothetical(writer)
+            and not (writer.is_open and writer.mirrors)
             and not any(globs.matches(each, writer.key) for each in cleared[row.run] - {pattern})
         ]
         if culprits:

@@ -12,9 +12,11 @@ from edislint.typestate.terms.conditions import rules_out
 from edislint.typestate.terms.program import Decode
 from edislint.typestate.terms.types import KeyType, ValueType
 from edislint.typestate.terms.values import cannot_count, cannot_decode
+from edislint.typestate.usage.apart import never_meet
+from edislint.typestate.usage.by_design import Choices
 from edislint.typestate.usage.conflicts import Clash, Conflict
-from edislint.typestate.usage.excuses import Judge
-from edislint.typestate.usage.groups import Group, surely_meet
+from edislint.typestate.usage.groups import Group
+from edislint.typestate.usage.meeting import may_be_one_key
 from edislint.typestate.usage.rows import MAX_COMPARED, SETTING_LIFETIME, Row, uses_of
 
 Written = list[tuple[Row, ValueType]]
@@ -29,7 +31,7 @@ def value_conflicts(group: Group) -> Iterator[Conflict]:
     writers = [row for row in rows if row.use.stores and row.use.survives][:MAX_COMPARED]
     if not readers or not writers:
         return
-    judge, family = cache(lambda: Judge(group)), group.members[0].family
+    choices, family = cache(lambda: Choices(group)), group.members[0].family
     has_named_fields = any(stored.field for row in writers for stored in row.use.stores)
     codecs: dict[Hashable, set[str]] = defaultdict(set)
     for reader in readers:
@@ -54,7 +56,8 @@ def value_conflicts(group: Group) -> Iterator[Conflict]:
         return [
             (writer, value)
             for writer, value in values
-            if surely_meet(reader, writer) and not judge().excuses_value(reader, writer)
+            if _meet(reader, writer, writers) and not choices().explain(reader, writer)
+            if not choices().has_namesake(reader, writer)
         ]
 
     for reader in readers:
@@ -72,6 +75,20 @@ def value_conflicts(group: Group) -> Iterator[Conflict]:
                 _is_any_field(reader, decode.field) and len(culprits) < len(values)
             ):
                 yield Conflict(Clash.CODEC, reader.key, (reader.use,), uses_of(culprits), decode)
+
+
+def _meet(reader: Row, writer: Row, writers: list[Row]) -> bool:
+    if never_meet(reader, writer) or not may_be_one_key(reader, writer):
+        return False
+    if reader.run == writer.run and reader.use.command.site.stack[0].function == "<module>":
+        return False  # it runs once, and its own order has been checked
+    if not (reader.is_open and writer.is_open):
+        return True
+    # A wrapper's methods serve different keys, unless it counts a named field, or always pickles.
+    counts = reader.use.counts
+    kinds = {s.value.kind for row in writers if not row.use.counts for s in row.use.stores}
+    is_own = reader.owner == writer.owner and kinds == {"pickle"}
+    return counts is not None and (is_own or (counts.field is not None and not reader.mirrors))
 
 
 def _reads_others_value(row: Row, neighbours: list[Row]) -> bool:

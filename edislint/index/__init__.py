@@ -1,0 +1,1 @@
+"""What each definition binds, mentions and imports, found without parsing it."""

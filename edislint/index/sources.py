@@ -1,0 +1,85 @@
+"""The project's files as bytes, and a search of them that needs no parser."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from edislint.base.location import relative
+from edislint.base.storage import bytes_of
+from edislint.index.skims import Skim, code_of, skim_all
+from edislint.model.request import Request
+
+MAX_DATA_BYTES = 1 << 20
+
+
+class Sources:
+    def __init__(self, request: Request, earlier: Sources | None = None) -> None:
+        self._request = request
+        self._tests: dict[str, bool] = {}
+        self._files_with: dict[int, list[str]] = {}
+        self.skims = skim_all(request, self.read, earlier and earlier.skims.values())
+
+    def read(self, path: str) -> bytes:
+        given = self._request.contents.get(path)
+        return bytes_of(path) if given is None else given
+
+    def content(self, path: str) -> str:
+        return self.skims.get(path, Skim()).content
+
+    def search(self, words: Iterable[str]) -> None:
+        """Look for many words in one pass, ahead of `mentioning`."""
+        wanted = set(map(code_of, words)).difference(self._files_with)
+        self._files_with.update({code: [] for code in wanted})
+        for path, skim in self.skims.items() if wanted else ():
+            for code in wanted.intersection(skim.codes()):
+                self._files_with[code].append(path)
+
+    def mentioning(self, word: str) -> list[str]:
+        if code_of(word) not in self._files_with:
+            self.search([word])
+        return self._files_with[code_of(word)]
+
+    def data_file(self, path: str) -> str | None:
+        """The text of a script or a configuration file inside the project."""
+        file = Path(path)
+        try:
+            if self._is_inside(file) and file.is_file() and file.stat().st_size <= MAX_DATA_BYTES:
+                return file.read_text("utf-8-sig", errors="replace")
+        except (OSError, ValueError):
+            pass
+        return None
+
+    def scripts_in(self, folder: str) -> list[str]:
+        """The Lua files of a folder inside the project."""
+        try:
+            if self._is_inside(Path(folder)):
+                return sorted(map(str, Path(os.path.abspath(folder)).glob("*.lua")))
+        except (OSError, ValueError):
+            pass
+        return []
+
+    def places_for(self, place: str, reader: str) -> list[str]:
+        """The paths inside the project, as spans spell them, that the reader's own may stand for."""
+        root = os.path.abspath(self._request.root)
+        starts = (self._request.scope_of(reader).folder, ".", root)
+        found = (os.path.abspath(os.path.join(start, place)) for start in starts)
+        inside = [each for each in dict.fromkeys(found) if Path(each).is_relative_to(root)]
+        return [relative(each) for each in inside if "\0" not in each]
+
+    def _is_inside(self, place: Path) -> bool:
+        real, root = place.resolve(), Path(self._request.root).resolve()
+        return real.is_relative_to(root) and ".git" not in real.relative_to(root).parts
+
+    def is_test(self, path: str) -> bool:
+        """Judged by the path inside the project, which may itself lie in a folder of tests."""
+        if path not in self._tests:
+            *folders, name = os.path.relpath(path, self._request.root).split(os.sep)
+            self._tests[path] = (
+                name.startswith("test_")
+                or name.endswith(("_test.py", "_tests.py"))
+                or name in ("conftest.py", "tests.py")
+                or not {"test", "tests"}.isdisjoint(folders)
+            )
+        return self._tests[path]

@@ -1,1 +1,0 @@
-"""Which files and statements are worth reading, judged from afar."""

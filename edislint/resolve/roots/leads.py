@@ -1,0 +1,190 @@
+"""The tokens that may lead to Redis, and the units that mention them.
+
+A unit that mentions none can hold no command, and calls nothing that has one for it.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from edislint.base.conventions import CLIENT
+from edislint.index.codebase import mentions
+from edislint.index.imports import is_package, stem_of
+from edislint.queries.engine import plain_query
+from edislint.resolve.redispy.libraries import CLIENT_PACKAGES, SUBCLASSES, library_role
+from edislint.resolve.redispy.vocabulary import COMMAND_LIKE, NEARLY_TELLING, TELLING
+from edislint.resolve.roots.callers import Callers
+from edislint.resolve.state.project import Project
+from edislint.syntax import tree
+from edislint.syntax.module import LazyChunk
+from edislint.syntax.spelling import last_name, walk
+
+DIRECTIVE = "<directive>"
+SENDING = frozenset(f".{name}" for name in TELLING)
+_COMMANDS = " ".join(sorted(f".{name}" for name in COMMAND_LIKE - {"append", "copy", "sort"}))
+_SEEDS = frozenset(
+    {f".{name}" for name in TELLING | NEARLY_TELLING | {"eval", "pipeline"}}
+    | {"ex=", "px=", "nx=", "xx=", "keepttl="}
+    | CLIENT_PACKAGES
+    | {path.rpartition(".")[2] for path in SUBCLASSES if not path.endswith("Database")}
+    | {"walrus", "get_master_client"}
+)
+
+
+class Lead(NamedTuple):
+    token: str
+    module: str = ""  # then it counts only where that module may be imported, or only in it
+    is_local: bool = False
+    is_base: bool = False  # it counts only among the bases of a class
+    callers: Callers = Callers.CLIENTS
+    beside: str = ""  # tokens, of which the unit has to have one too
+
+
+class Leads:
+    def __init__(self, project: Project) -> None:
+        self.tokens: dict[str, dict[str, Callers]] = defaultdict(dict)  # of each unit
+        self.heirs: set[str] = set()  # classes that may extend a known one
+        self._project = project
+        self._known: set[Lead] = set()
+        self._new: list[Lead] = []
+        self._asked: dict[tuple[str, Lead], set[str]] = defaultdict(set)
+        self._starring = [p for p, skim in project.sources.skims.items() if skim.has_star_import]
+
+    def start(self) -> None:
+        project = self._project
+        configured = (
+            name.rpartition(".")[2].strip("*")
+            for scope in project.request.scopes
+            for name in scope.clients
+        )
+        words = {word for skim in project.sources.skims.values() for word in skim.server_words}
+        for token in (*_SEEDS, *filter(CLIENT.fits, words), *filter(str.isidentifier, configured)):
+            self.add(Lead(token))
+
+    @property
+    def has_new(self) -> bool:
+        return bool(self._new)
+
+    def add(self, lead: Lead) -> None:
+        if lead not in self._known:
+            self._known.add(lead)
+            self._new.append(lead)
+
+    def files_for_new(self) -> dict[tuple[str, Lead], str]:
+        """The new tokens to look for in each file, by the manner in which they count."""
+        leads, self._new, sources = self._new, [], self._project.sources
+        sources.search(w for each in leads for w in (each.token.strip(".="), stem_of(each.module)))
+        wanted: dict[tuple[str, Lead], set[str]] = defaultdict(set)
+        for lead in leads:
+            callers = min(lead.callers, Callers.NOT_TESTS)
+            manner = Lead("", "", False, lead.is_base, callers, lead.beside)
+            for path in self._files_for(lead):
+                is_wanted = (
+                    callers <= Callers.HOLDERS
+                    or not sources.is_test(path)
+                    or sources.is_test(lead.module or ".")
+                )
+                if is_wanted and lead.token not in self._asked[path, manner]:
+                    wanted[path, manner].add(lead.token)
+        for place, tokens in wanted.items():
+            self._asked[place] |= tokens
+        return {place: " ".join(sorted(tokens)) for place, tokens in sorted(wanted.items())}
+
+    def _files_for(self, lead: Lead) -> Iterable[str]:
+        sources, module = self._project.sources, lead.module
+        paths = sources.mentioning(lead.token.strip(".="))
+        if not module:
+            return paths
+        if lead.is_local:
+            return [module] if module in paths else []
+        importers = set(sources.mentioning(stem_of(module)))
+        for path in importers.intersection(self._starring):
+            self.add(lead._replace(module=path))
+        # A package's own names are in reach of relative imports, and its fixtures of its tests.
+        is_around = is_package(module) or stem_of(module) == "conftest"
+        folder = module.rpartition("/")[0]
+        parent = f"{folder}/__init__.py".lstrip("/")
+        if not is_around and parent in importers:
+            self.add(lead._replace(module=parent))
+        return [
+            p
+            for p in paths
+            if p == module or p in importers or (is_around and p.startswith(folder))
+        ]
+
+    def take(self, path: str, manner: Lead, tokens: str) -> Iterator[str]:
+        """Note the units of a file that mention the tokens, and yield those that gained one."""
+        found = mentions(self._project, path, tokens)
+        for name in imported_names(self._project, path, tokens) if found else ():
+            self.add(manner._replace(token=name, module=path))
+        is_tried = self._project.sources.is_test(path) and not self._project.request.maps_keys
+        # What a test sends through wrappers alone, running it has shown to work.
+        beside = manner.beside or (_COMMANDS if is_tried else "")
+        fitting = mentions(self._project, path, beside) if found and beside else found
+        for unit, present in found.items():
+            if manner.is_base:
+                self.heirs.add(unit)
+            elif unit in fitting:
+                known = self.tokens[unit]
+                if new := [
+                    each for each in present if manner.callers < known.get(each, len(Callers))
+                ]:
+                    known.update(dict.fromkeys(new, manner.callers))
+                    yield unit
+
+    def among(self, unit: str, callers: Callers, is_function: bool = True) -> tuple[str, ...]:
+        """The unit's tokens that concern at least those callers."""
+        tokens = self.tokens[unit]
+        is_lone = is_function and list(tokens.values()).count(Callers.PAIRS) == 1
+        found = (
+            t
+            for t, whose in tokens.items()
+            if whose <= callers and not (is_lone and whose is Callers.PAIRS)
+        )
+        return tuple(sorted(found))
+
+
+@plain_query
+def imported_names(project: Project, path: str, tokens: str) -> list[str]:
+    """The names under which a module's own imports bind these, or what makes a client."""
+    wanted, names = set(tokens.split()), []
+    units = project.open(path)
+    for name in mentions(project, path, tokens):
+        for node in units[name].chunk.statements if units[name].chunk.kind == "import" else ():
+            if not isinstance(node, tree.Import) or node.member == "*":
+                continue
+            module, level, member, alias = node
+            is_library = not level and module.partition(".")[0] in CLIENT_PACKAGES
+            # An exception is of no interest; a submodule is.
+            makes_clients = library_role(f"{module}.{member}") or (
+                is_library and (member or "a").islower()
+            )
+            if makes_clients or (member in wanted and not is_library):
+                names.append(alias or member or module.partition(".")[0])
+    return sorted(set(names))
+
+
+@plain_query
+def returns_a_lead(project: Project, unit: str) -> bool:
+    """Whether what the function returns, as far as its spelling shows, may be a client."""
+    definition = project.definition(unit)
+    nodes = walk(definition.function.body) if definition and definition.function else []
+    names = {token.lstrip(".") for token in project.fact("urgent", unit)}
+
+    def is_lead(value: tree.Expr | None) -> bool:
+        value = value.value if isinstance(value, tree.Await) else value
+        return last_name(value) in names or library_role(f"redis.{last_name(value)}") is not None
+
+    for node in nodes:
+        if type(node) is tree.Assign and is_lead(node.value):
+            names.update(map(last_name, node.targets))
+    return any(is_lead(node.value) for node in nodes if type(node) in (tree.Return, tree.Yield))
+
+
+@plain_query
+def declaring_units(project: Project, path: str) -> list[str]:
+    """Those with a `start` or a `declare` comment."""
+    chunks = ((name, unit.chunk) for name, unit in project.open(path).items())
+    return [name for name, chunk in chunks if isinstance(chunk, LazyChunk) and chunk.piece.notes]

@@ -1,0 +1,60 @@
+"""Answering many queries at once, a file's together, on all cores."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from itertools import islice
+
+from edislint.index.codebase import Codebase
+from edislint.index.units import path_of
+from edislint.model.request import Progress
+from edislint.queries.codec import to_json
+from edislint.queries.entries import Key, dump_snapshot, load_snapshot
+from edislint.queries.forks import Work, share
+
+BATCH = 12  # queries of one file that a process takes at once
+
+
+def answer_all(codebase: Codebase, keys: Iterable[Key], progress: Progress | None) -> set[str]:
+    """The second part of a key lies in its file. Returns the files that kill a process."""
+    engine, shelf = codebase.engine, codebase.units.loader.shelf
+    by_file: dict[str, list[Key]] = defaultdict(list)
+    for key in keys:
+        if engine.known(key) is None:
+            by_file[path_of(key[1])].append(key)
+    tasks = [
+        sorted(keys, key=repr)[start : start + BATCH]
+        for _, keys in sorted(by_file.items())
+        for start in range(0, len(keys), BATCH)
+    ]
+    done = 0
+
+    def do(task: list[Key]) -> None:
+        nonlocal done
+        for key in task:
+            engine.entry(key)
+        done += 1
+        if progress:
+            progress("Analysing", done, len(tasks))
+
+    def pack() -> Callable[[], bytes]:
+        nonlocal progress
+        progress, shelf.parsed = None, []
+        entries, inputs = len(engine.entries), len(engine.input_keys)
+
+        def packed() -> bytes:
+            read = dict(islice(engine.input_keys.items(), inputs, None))
+            trees = to_json(shelf.pack()).encode("utf-8", "surrogatepass")
+            return trees + b"\n" + dump_snapshot(engine.entries[entries:], read)
+
+        return packed
+
+    def unpack(data: bytes) -> None:
+        trees, _, entries = data.partition(b"\n")
+        shelf.received.update(json.loads(trees.decode("utf-8", "surrogatepass")))
+        engine.absorb(load_snapshot(entries), is_current=True)
+
+    fatal = share(tasks, Work(do, pack, unpack), codebase.request.jobs)
+    return {path_of(task[0][1]) for task in fatal}

@@ -1,0 +1,1 @@
+"""Which statements of a function its commands, and its result, depend on."""

@@ -1,0 +1,1 @@
+"""Choosing a callee's summary, applying it by substitution, and making one."""

@@ -1,0 +1,120 @@
+"""Two types that the program chooses between: by a setting, by a backend, or by a value's class."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable
+
+from edislint.typestate.flow.trust import tests_a_class
+from edislint.typestate.terms.keys import Lifetime, has_fixed_text
+from edislint.typestate.terms.types import KeyType
+from edislint.typestate.usage.apart import opposites
+from edislint.typestate.usage.groups import Group
+from edislint.typestate.usage.rows import MAX_COMPARED, Row
+
+_ENTRIES = frozenset({"<module>", "main", "__init__"})
+
+
+class Choices:
+    """Decides for the rows of one group, knowing all of them."""
+
+    def __init__(self, group: Group) -> None:
+        self._group = group
+        self._types: dict[str, dict[str, set[KeyType]]] = defaultdict(lambda: defaultdict(set))
+        self._users: dict[str, set[str]] = defaultdict(set)  # other owners' entry points, by name
+        self._by_call: dict[Hashable, list[Row]] = defaultdict(list)
+        for row in group.rows:
+            if row.own_type:
+                self._by_call[_call_of(row), row.own_type].append(row)
+                entry, *_ = stack = row.use.command.site.stack
+                for caller in stack[-3:]:
+                    self._types[caller.owner][caller.name].add(row.own_type)
+                    if caller.owner != entry.owner:
+                        self._users[caller.owner].add(entry.name)
+
+    def explain(self, first: Row, second: Row) -> bool:
+        group = self._group
+        served = bool(group.writers_for(first)), bool(group.writers_for(second))
+        switches = opposites(first, second, by_name=True)
+        return (
+            _dispatches(first)
+            or _dispatches(second)
+            or _converts(first, second)
+            or _converts(second, first)
+            or (self._serves_both(first, second) and self._serves_both(second, first))
+            or (
+                all(served)
+                and any(each.subject.lifetime is not Lifetime.LOCAL for each in switches)
+            )
+            or (served[0] == served[1] and self._are_backends(first, second))
+        )
+
+    def may_be_backends(self, first: Row, second: Row) -> bool:
+        """Whether they belong to two classes or modules with one such operation, at least."""
+        return self._are_backends(first, second, is_one_enough=True)
+
+    def has_namesake(self, reader: Row, writer: Row) -> bool:
+        """Whether the writer is another backend's way to write what the reader's class writes too."""
+        mine, theirs = (row.use.command.site.stack[-1] for row in (reader, writer))
+        return (
+            mine.owner != theirs.owner and theirs.name in self._types[mine.owner].keys() - _ENTRIES
+        )
+
+    def _serves_both(self, row: Row, other: Row) -> bool:
+        """Whether its function takes the other's type under another value of a setting."""
+        twins = self._by_call[_call_of(row), other.own_type][:MAX_COMPARED]
+        opposed = (fact for twin in twins for fact in opposites(row, twin))
+        return any(fact.subject.lifetime is Lifetime.LASTING for fact in opposed)
+
+    def _are_backends(self, first: Row, second: Row, *, is_one_enough: bool = False) -> bool:
+        """Two classes, or modules, with the same operations on the key, each in its own type."""
+        mine, theirs = _owners(first), _owners(second)
+        for one in mine - theirs:
+            for other in theirs - mine:
+                ones, others = self._types[one], self._types[other]
+                shared = (ones.keys() & others.keys()) - _ENTRIES
+                differing = [name for name in shared if ones[name].isdisjoint(others[name])]
+                is_alike = len(differing) > 1 or len(differing) == len(ones) == len(others) == 1
+                is_pair = differing and (is_one_enough or is_alike or _are_neighbours(one, other))
+                if is_pair and not self._are_both_in_use(one, other):
+                    return True
+        return False
+
+    def _are_both_in_use(self, one: str, other: str) -> bool:
+        """Alternatives have the same callers; these each have their own."""
+        mine, theirs = self._users[one], self._users[other]
+        return bool(mine and theirs) and mine.isdisjoint(theirs)
+
+
+def _dispatches(row: Row) -> bool:
+    """A helper that picks the key's type by the class of a value that we do not know."""
+    if not has_fixed_text(row.key):
+        # One attribute stands in for another that is None: its object is of several kinds.
+        lasting = (fact for fact in row.use.guard if fact.subject.lifetime is Lifetime.LASTING)
+        nones = [fact.holds for fact in lasting if fact.values == {None}]
+        if len(nones) > 1 and any(nones):
+            return True
+    is_helper = len(row.use.command.site.stack) > 1 or row.is_open
+    return is_helper and tests_a_class(row.use.guard)
+
+
+def _converts(row: Row, other: Row) -> bool:
+    """A typed command on a key whose state the path of both has decided."""
+    if row.run != other.run or row.use.accepts is None or row.use.exposed:
+        return False
+    return not row.is_unexplained or any(opposites(row, other))
+
+
+def _are_neighbours(one: str, other: str) -> bool:
+    """Classes of one module, or modules of one package."""
+    return "." in one and one.rpartition(".")[0] == other.rpartition(".")[0]
+
+
+def _call_of(row: Row) -> Hashable:
+    """One run of the function that sends the command."""
+    *callers, own = row.use.command.site.stack
+    return row.run, tuple(callers), own.function
+
+
+def _owners(row: Row) -> set[str]:
+    return {caller.owner for caller in row.use.command.site.stack[-3:]}

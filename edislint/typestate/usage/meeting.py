@@ -1,0 +1,156 @@
+"""The evidence that two uses, whose templates match, are of the same key."""
+
+from __future__ import annotations
+
+from edislint.base.conventions import ANONYMOUS, ANY_STORE, KEY
+from edislint.typestate.terms.holdings import holding_of
+from edislint.typestate.terms.keys import (
+    BORN_GLOBAL,
+    Hole,
+    Lifetime,
+    Store,
+    has_fixed_text,
+    holes,
+    shape,
+)
+from edislint.typestate.usage.apart import is_one_value
+from edislint.typestate.usage.conflicts import Ground
+from edislint.typestate.usage.groups import Group
+from edislint.typestate.usage.kinship import pieces_of
+from edislint.typestate.usage.rows import Row
+
+GENERIC_TYPE_COUNT = 3
+
+
+def ground_for(group: Group, first: Row, second: Row) -> Ground:
+    is_orphan = [not group.writers_for(row) for row in (first, second)]
+    if _are_generic(group, first, second):
+        # A wrapper serves keys of all types, unless its only getter cannot read what it sets.
+        reader, writer = (first, second) if is_orphan[0] else (second, first)
+        is_pair = first.owner == second.owner and len(group.types) == 2 and sum(is_orphan) == 1
+        is_unread = not any(
+            row.own_type is writer.own_type and not row.use.creates for row in group.rows
+        )
+        return (
+            Ground.ORPHAN if is_pair and is_unread and has_fixed_text(reader.key) else Ground.NONE
+        )
+    if not _may_lie_apart(first, second) and (ground := _by_holes(group, first, second)):
+        return ground
+    if group.is_namespace and first.family != second.family:
+        return Ground.NONE
+    for reader, other in ((first, second), (second, first)):
+        if group.writers_for(other) and not group.may_be_written_for(reader, other):
+            return Ground.ORPHAN
+    return Ground.ONE_NAME if _are_named_alike(first, second) else Ground.NONE
+
+
+def _are_named_alike(first: Row, second: Row) -> bool:
+    if first.family != second.family or not may_be_one_key(first, second):
+        return False
+    pairs = zip(holes(first.key), holes(second.key), strict=False)
+    return has_fixed_text(first.key) and all(
+        is_one_value(mine, first, theirs, second)
+        or _telling_name(mine) == (_telling_name(theirs) or None)
+        for mine, theirs in pairs
+    )
+
+
+def _telling_name(hole: Hole) -> str:
+    """`user.id` is a `user_id`."""
+    name, step = hole.name.strip("_").lower(), hole.derivation
+    if ANONYMOUS.fits(name) and step and step.operation[0] == "." and _telling_name(step.parent):
+        return f"{_telling_name(step.parent)}_{name}"
+    return "" if ANONYMOUS.fits(name) or KEY.fits(name) else name
+
+
+def may_be_one_key(first: Row, second: Row) -> bool:
+    """Whether nothing suggests that their templates name different keys."""
+    if _may_lie_apart(first, second):
+        return False
+    if first.family != second.family:
+        return _is_settled_alike(first, second) or _is_numbered(first, second)
+    for position, (mine, theirs) in enumerate(zip(first.key, second.key, strict=True)):
+        if isinstance(mine, Hole) and isinstance(theirs, Hole) and mine.origin != theirs.origin:
+            is_lasting = Lifetime.LASTING in (mine.lifetime, theirs.lifetime)
+            is_other_prefix = position == 0 and (first.run == second.run or is_lasting)
+            if (
+                is_other_prefix
+                or "digest" in (mine.kind, theirs.kind)
+                or _are_two_options(mine, theirs)
+            ):
+                return False
+    return True
+
+
+def _by_holes(group: Group, first: Row, second: Row) -> Ground:
+    if first.family != second.family:
+        return Ground.ONE_SOURCE if _is_settled_alike(first, second) else Ground.NONE
+    mine, theirs = (holes(row.use.key.text) for row in (first, second))
+    if len(mine) != len(theirs):  # one has a setting where the other spells its default
+        mine, theirs = holes(first.key), holes(second.key)
+    if not mine:
+        return Ground.FIXED_KEY
+    pairs = [
+        pair
+        for pair in zip(mine, theirs, strict=True)
+        if not is_one_value(pair[0], first, pair[1], second)
+    ]
+    if not pairs:
+        return Ground.ONE_SOURCE
+    is_built = first.use.key.maker and first.use.key.maker == second.use.key.maker
+    are_alike = all(
+        holding_of(one, first.use.guard) == holding_of(other, second.use.guard)
+        and not (KEY.fits(one.name) or KEY.fits(other.name))
+        for one, other in pairs
+    )
+    is_sure = is_built and are_alike and not group.is_namespace and may_be_one_key(first, second)
+    return Ground.ONE_BUILDER if is_sure else Ground.NONE
+
+
+def _are_generic(group: Group, first: Row, second: Row) -> bool:
+    """Methods of a wrapper, which serve whatever key they are given."""
+    if any(row.is_open and row.mirrors for row in (first, second)):
+        return True
+    is_bare = not has_fixed_text(first.use.key.text)
+    offers_many = len(group.types) >= GENERIC_TYPE_COUNT
+    if first.owner == second.owner and is_bare and first.run != second.run:
+        return offers_many or (first.mirrors and second.mirrors)
+    return first.is_open and second.is_open and offers_many
+
+
+def _is_settled_alike(first: Row, second: Row) -> bool:
+    """One has the default of the setting that the other has as a hole."""
+    if shape(first.use.key.text) != shape(second.use.key.text):
+        return False
+    return len({holes(row.use.key.text)[0].origin for row in (first, second)}) == 1
+
+
+def _is_numbered(first: Row, second: Row) -> bool:
+    """One has numbers, which a caller passed, where the other has holes."""
+    if len(holes(first.key)) == len(holes(second.key)):
+        return False
+    named = min(first, second, key=lambda row: len(holes(row.key)))
+    fillers = [text for text, fills in pieces_of(named.key, named.fillers) if fills and text]
+    return bool(fillers) and all(map(str.isdecimal, fillers)) and named.fillers.issuperset(fillers)
+
+
+def _may_lie_apart(first: Row, second: Row) -> bool:
+    """Whether their stores come from two settings."""
+    return len({_setting_of(row.use.command.store) for row in (first, second)} - {None}) > 1
+
+
+def _setting_of(store: Store) -> str | None:
+    hole = next((part for part in (store.db, store.host) if isinstance(part, Hole)), None)
+    if hole is None or all(store.address):
+        return None
+    while hole.derivation and hole.derivation.operation in Store._fields:
+        hole = hole.derivation.parent
+    is_setting = hole.lifetime is Lifetime.LASTING and hole.birth == BORN_GLOBAL
+    return hole.name.lower() if is_setting and not ANY_STORE.fits(hole.name) else None
+
+
+def _are_two_options(first: Hole, second: Hole) -> bool:
+    """Whether they are two entries of one mapping of settings."""
+    steps = (hole.derivation for hole in (first, second) if hole.lifetime is Lifetime.LASTING)
+    mappings = [step.parent.origin for step in steps if step and step.operation.startswith("[")]
+    return len(mappings) == 2 and mappings[0] == mappings[1]
