@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from edislint.analysis.checking import check
 from edislint.analysis.conclusions import conclude
+from edislint.analysis.fixing import with_fixes
 from edislint.analysis.store import Store
 from edislint.base.stack import with_deep_stack
 from edislint.model.request import Progress, Request
@@ -45,7 +46,7 @@ class Analyzer:
             project.update(request)
         search = Search(project, progress)
         search.run()
-        analysis = conclude(project, search)
+        analysis = with_fixes(project, conclude(project, search))
         project.engine.collect()
         if self._store is not None and not analysis.faults:
             self._store.save(project.engine)

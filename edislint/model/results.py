@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Literal, NamedTuple
 
 from edislint.base.location import Span
+from edislint.base.repairs import Edit, Repair
 
 Severity = Literal["error", "warning"]
 
@@ -27,6 +28,19 @@ class Related(NamedTuple):
     failures: tuple[Failure, ...] = ()  # those for which an "also" is listed, if not just itself
 
 
+class Fix(NamedTuple):
+    """Edits of one file that belong together. They are sorted, and do not overlap."""
+
+    title: str
+    is_safe: bool
+    edits: tuple[Edit, ...]
+    digest: str  # of the code that the edits fit
+
+    @property
+    def path(self) -> str:
+        return self.edits[0].span.path
+
+
 class Finding(NamedTuple):
     code: str
     severity: Severity
@@ -39,6 +53,8 @@ class Finding(NamedTuple):
     related: tuple[Related, ...] = ()
     call: Span | None = None  # the redis-py call that fails, which may lie in a wrapper
     against: tuple[tuple[str, str], ...] = ()  # each template that it runs into, with its type
+    repair: Repair | None = None  # as a rule states it; the analysis ends by making it a `fix`
+    fix: Fix | None = None
 
 
 class Supplier(NamedTuple):

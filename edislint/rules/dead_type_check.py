@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from edislint.base.location import Span
+from edislint.base.repairs import Repair, Respell
 from edislint.diagnostics import wording
 from edislint.diagnostics.evidence import Evidence
 from edislint.diagnostics.places import relate
@@ -73,7 +74,7 @@ def _finding(dead: DeadTypeCheck) -> Finding:
     site, compared = dead.command.site, dead.compared_with
     text = compared.decode("latin-1") if isinstance(compared, bytes) else compared
     as_bytes = isinstance(compared, bytes) if dead.reply_is_bytes is None else dead.reply_is_bytes
-    meant = _MEANT.get(re.sub("[^a-z]", "", text.lower()))
+    meant = _meant(text)
     name, written = wording.command_name(dead.command), _literal(text, isinstance(compared, bytes))
     if meant:
         advice = f"compare with {_literal(meant, as_bytes)}"
@@ -92,11 +93,18 @@ def _finding(dead: DeadTypeCheck) -> Finding:
     finding = Finding(
         RULE.code, RULE.severity, message, dead.span, key, holder.function, "never equal", advice
     )
+    if meant:
+        title = f"Compare with {_literal(meant, as_bytes)}"
+        finding = finding._replace(repair=Repair(title, dead.span, Respell(as_bytes, _meant)))
     sources = [
         Related(span, "the reply comes from here") for span in (site.script_line, site.span) if span
     ]
     here = dead.span.path, dead.span.line
     return relate(finding, (each for each in sources if (each.span.path, each.span.line) != here))
+
+
+def _meant(text: str) -> str | None:
+    return _MEANT.get(re.sub("[^a-z]", "", text.lower()))
 
 
 def _literal(text: str, as_bytes: bool) -> str:

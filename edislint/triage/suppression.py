@@ -103,6 +103,7 @@ def _at_next_place(finding: Finding) -> Finding | None:
         function="",  # as baselines record it
         related=(*story, *others[1:]),
         call=None,
+        fix=None,
     )
 
 

@@ -1,0 +1,41 @@
+"""Turns the repairs that rules ask for into fixes: edits of the files as they are now."""
+
+from __future__ import annotations
+
+from edislint.base.storage import digest
+from edislint.index.codebase import Codebase
+from edislint.model.results import Analysis, Finding, Fix, Notice
+from edislint.syntax.decode import decode
+
+
+def with_fixes(codebase: Codebase, analysis: Analysis) -> Analysis:
+    findings, faults = [], []
+    for finding in analysis.findings:
+        try:
+            fix = _fix_of(codebase, finding)
+        except Exception as error:  # a fault of ours costs only the fix
+            fix, (path, line) = None, finding.span[:2]
+            faults.append(Notice(path, line, f"{type(error).__name__} in a fix: {error}"))
+        findings.append(finding._replace(repair=None, fix=fix))
+    return analysis._replace(findings=tuple(findings), faults=(*analysis.faults, *faults))
+
+
+def _fix_of(codebase: Codebase, finding: Finding) -> Fix | None:
+    repair = finding.repair
+    if repair is None or repair.span.path not in codebase.sources.skims:
+        return None
+    # Importing libcst takes as long as parsing 3,000 lines.
+    from edislint.syntax.repairs import rewrite
+
+    path = repair.span.path
+    try:
+        data = codebase.sources.read(path)
+    except OSError:
+        return None
+    if digest(data) != codebase.sources.content(path):  # it was saved meanwhile
+        return None
+    module = codebase.units.loader.load(path)
+    found = rewrite(module, decode(data), repair) if module else None
+    if found is None:
+        return None
+    return Fix(repair.title, repair.is_safe and found.is_exact, found.edits, digest(data))

@@ -1,0 +1,61 @@
+"""From a rule's repair to edits of the source, which leave every other character alone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import Any
+
+import libcst as cst
+
+from edislint.base import repairs
+from edislint.base.location import Span
+from edislint.base.repairs import Change, Edit, Repair
+from edislint.syntax.module import LazyChunk, Module
+from edislint.syntax.repairs.literals import respell
+from edislint.syntax.repairs.statement import Rewrite, Statement
+
+__all__ = ["Rewrite", "rewrite"]
+
+_REWRITERS: Mapping[type, Callable[[Statement, Span, Any], Rewrite | None]] = {
+    repairs.Respell: respell,
+}
+_ENCLOSURE = "class _:\n"  # lets a member parse with its indentation
+
+
+def rewrite(module: Module, text: str, repair: Repair) -> Rewrite | None:
+    """None unless the code is written so that the change is evident. `text` is the module's."""
+    chunk = _holder(module.chunks, repair.span.line)
+    if chunk is None:
+        return None
+    first = chunk.piece.line
+    source = "\n".join(text.split("\n")[first - 1 : first + chunk.text.count("\n")]) + "\n"
+    if source.lstrip("\f")[:1] in (" ", "\t"):
+        source, first = _ENCLOSURE + source, first - 1
+    found = _rewrite(source, _moved(repair.span, 1 - first), repair.change)
+    if found is None:
+        return None
+    edits = (Edit(_moved(span, first - 1, module.path), new) for span, new in sorted(found.edits))
+    return found._replace(edits=tuple(edits))
+
+
+def _holder(chunks: tuple[LazyChunk, ...], line: int) -> LazyChunk | None:
+    chunk = next((each for each in reversed(chunks) if each.piece.line <= line and each.text), None)
+    return chunk and (_holder(chunk.members, line) or chunk)
+
+
+def _moved(span: Span, lines: int, path: str = "") -> Span:
+    return Span(path, span.line + lines, span.column, span.end_line + lines, span.end_column)
+
+
+@lru_cache(maxsize=512)  # an editor asks again after each edit elsewhere
+def _rewrite(source: str, span: Span, change: Change) -> Rewrite | None:
+    try:
+        statement = Statement(source)
+        found = _REWRITERS[type(change)](statement, span, change)
+        if found is None or not found.edits or not statement.is_faithful:
+            return None
+        cst.parse_module(statement.edited(found.edits))
+    except (cst.ParserSyntaxError, cst.CSTValidationError, cst.CSTLogicError):
+        return None
+    return found
