@@ -60,7 +60,7 @@ def schema_of(entries: tuple[SchemaEntry, ...]) -> list[Declare]:
 
 
 def check(project: Project, resolution: Resolution) -> list[str]:
-    """A line of sketches and calls; and, unless a glance shows the program to be idle, `Checked`."""
+    """A line of sketches and calls; and `Checked`, unless a glance shows the program is idle."""
     own = set(resolution.commands) - resolution.left_to_callers
     glance = glance_at(nodes_in(resolution.program))
     sketches = sketches_of([use for use in with_renames(glance.uses) if use.command in own])

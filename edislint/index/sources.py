@@ -61,7 +61,7 @@ class Sources:
         return []
 
     def places_for(self, place: str, reader: str) -> list[str]:
-        """The paths inside the project, as spans spell them, that the reader's own may stand for."""
+        """The paths in the project, as spans spell them, that the reader's own may stand for."""
         root = os.path.abspath(self._request.root)
         starts = (self._request.scope_of(reader).folder, ".", root)
         found = (os.path.abspath(os.path.join(start, place)) for start in starts)

@@ -1,8 +1,8 @@
 """Immutable records as JSON text, and back. Equal records give equal text.
 
-The text is a table. A row is a scalar, or a list: a record's parts and the number of its type. A part
-that is declared as text or as a number stands there itself, and any other as the number of its row.
-Equal parts share a row, and only the codec's own types can come out of it.
+The text is a table. A row is a scalar, or a list: a record's parts and the number of its type. A
+part that is declared as text or as a number stands there itself, and any other as the number of its
+row. Equal parts share a row, and only the codec's own types can come out of it.
 """
 
 from __future__ import annotations

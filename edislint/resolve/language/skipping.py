@@ -1,4 +1,4 @@
-"""Running a function's statements by its plan: those in the slice, and those that prove to matter."""
+"""Running a function by its plan: the statements in the slice, and any that prove to matter."""
 
 from __future__ import annotations
 

@@ -42,7 +42,7 @@ from edislint.resolve.objects.parameters import anyones_arguments, unknown_param
 from edislint.resolve.sending.stores import as_client, from_library
 from edislint.resolve.slicing.steps import steps_of
 from edislint.resolve.state.carriers import carries, client_base, extends_client, is_reply, is_warm
-from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.machine import Machine, machine_for
 from edislint.resolve.state.project import CODEC, Project
 from edislint.resolve.summaries.calls import Manner, call_function
 from edislint.resolve.summaries.contexts import summary_key
@@ -188,7 +188,7 @@ def typical_fields(project: Project, name: str, is_deep: bool) -> tuple[Fields, 
     cls = class_of(project, name)
     if cls is None:
         return (), ()
-    builder = project.machine(name, BORN_GENERIC)
+    builder = machine_for(project, name, BORN_GENERIC)
     builder.is_deep = is_deep
     instance = Instance(cls, typical_hole(cls), "built")
     if (initializer := unwrapped(find_member(builder, cls, "__init__"))) is not None:
@@ -214,7 +214,7 @@ def typical_fields(project: Project, name: str, is_deep: bool) -> tuple[Fields, 
 
 
 def _typical_arguments(builder: Machine, cls: Class, initializer: Function) -> Fields:
-    owner = builder.project.machine(initializer.name, BORN_GENERIC, cls.name)
+    owner = machine_for(builder.project, initializer.name, BORN_GENERIC, cls.name)
     node, keywords = owner.definition.function, []
     for parameter in node.parameters[1:] if node else ():
         if parameter.kind in ("positional", "keyword"):
@@ -274,7 +274,7 @@ def _by_name(names: list[str], arguments: Arguments) -> dict[str, Value]:
 
 
 def _observe(machine: Machine, cls: Class, given: dict[str, Value]) -> None:
-    """Tell the project what this construction passes for a client, and for the wanted parameters."""
+    """Tell the project what this construction passes for a client and for the wanted parameters."""
     project, telling = machine.project, {}
     wanted = project.fact("wanted", cls.name)
     for name, choice in sorted(given.items()):

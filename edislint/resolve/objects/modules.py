@@ -36,7 +36,7 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.objects.registries import with_registered
 from edislint.resolve.redispy.libraries import MODELLED_PACKAGES, library_role
-from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.machine import Machine, machine_for
 from edislint.resolve.state.project import CODEC, Project
 from edislint.resolve.summaries.calls import Manner, call_function
 from edislint.resolve.summaries.escaping import Escape
@@ -105,7 +105,7 @@ def module_global(machine: Machine, module: str, name: str) -> Value | None:
 @query(CODEC.decode, CODEC.encode)
 def global_value(project: Project, module: str, name: str) -> Value | None:
     """A global as functions find it, given that other functions may have changed it."""
-    machine = project.machine(module, BORN_GLOBAL, name)
+    machine = machine_for(project, module, BORN_GLOBAL, name)
     value = as_defined(machine, module, name, None)
     is_own = name in scope_of(project, module).binders
     if (value is not None and not is_data(value)) or (value is None and name in BUILTINS):
@@ -192,7 +192,7 @@ def statement_values(project: Project, unit: str) -> Fields:
 
 def global_machine(project: Project, definition: str, seed: str = "") -> Machine:
     """For code that runs while its module loads, and sees only what stands above it."""
-    machine = project.machine(definition, BORN_GLOBAL, seed)
+    machine = machine_for(project, definition, BORN_GLOBAL, seed)
     if not machine.definition.enclosing:
         top = path_of(definition) + "\0" + unit_of(definition).partition("\0")[2].partition(".")[0]
         names = [member.name for member in scope_of(project, machine.module).members]

@@ -38,7 +38,7 @@ from edislint.resolve.objects.instances import (
     typical_hole,
 )
 from edislint.resolve.objects.parameters import anyones_arguments
-from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.machine import Machine, machine_for
 from edislint.resolve.state.project import CODEC, Project
 from edislint.resolve.summaries.calls import Manner, call_function
 from edislint.resolve.summaries.escaping import Escape
@@ -112,11 +112,11 @@ def _or_else(machine: Machine, value: Choice, fallback: Value | None) -> Value:
 def usual_attribute(
     project: Project, name: str, attribute: str, is_deep: bool
 ) -> tuple[Value | None, bool]:
-    """That of the typical instance, if the class gives it one; and whether going deep may tell more."""
+    """That of the typical instance, if it has one; and whether going deep may tell more."""
     cls = class_of(project, name)
     if cls is None:
         return None, False
-    builder = project.machine(name, BORN_GENERIC, attribute)
+    builder = machine_for(project, name, BORN_GENERIC, attribute)
     builder.is_deep = is_deep
     instance = Instance(cls, typical_hole(cls))
     member = find_member(builder, cls, attribute)
@@ -148,7 +148,7 @@ def usual_attribute(
 @query(CODEC.decode, CODEC.encode)
 def usual_class_attribute(project: Project, name: str, attribute: str) -> Value | None:
     cls = class_of(project, name)
-    builder = project.machine(name, BORN_GLOBAL, attribute)
+    builder = machine_for(project, name, BORN_GLOBAL, attribute)
     value = cls and _after_methods(
         builder, cls, attribute, find_member(builder, cls, attribute), None
     )

@@ -37,7 +37,7 @@ from edislint.resolve.roots.running import MAX_PASSES, run_function
 from edislint.resolve.slicing.plan import Goal, plan_for
 from edislint.resolve.slicing.steps import steps_of
 from edislint.resolve.state.carriers import carries
-from edislint.resolve.state.machine import Machine, PastBudgetError
+from edislint.resolve.state.machine import Machine, PastBudgetError, machine_for
 from edislint.resolve.state.project import CODEC, Project
 from edislint.resolve.summaries.contexts import summary_key
 from edislint.resolve.summaries.reduction import commands_in
@@ -98,7 +98,7 @@ def decorated_entry(project: Project, name: str, receiver: str) -> Noted:
     """A decorated function as anyone might call it, through its wrappers."""
 
     def work() -> Noted:
-        machine = project.machine(name)
+        machine = machine_for(project, name)
         cls = class_of(project, receiver) if receiver else None
         home, title = machine.definition.home, short_name(name)
         decorators = machine.definition.function.decorators if machine.definition.function else ()
@@ -133,10 +133,10 @@ def _may_be_changed(machine: Machine, decorators: tuple[tree.Expr, ...], own: Co
 
 @plain_query
 def nested_entry(project: Project, name: str, known: str) -> Noted:
-    """What a function has defined, with the variables and the settings that it was defined under."""
+    """What a function has defined, with the variables and the settings it was defined under."""
 
     def work() -> Noted:
-        machine = project.machine(name)
+        machine = machine_for(project, name)
         value, guard = CODEC.decode(known)
         if not isinstance(value, Class):
             return _entered(machine, value, None, guard)
@@ -153,7 +153,7 @@ def nested_entry(project: Project, name: str, known: str) -> Noted:
 
 @plain_query
 def nested_method(project: Project, name: str, known: str) -> Noted:
-    return _guarded(name, None, lambda: _entered(project.machine(name), *CODEC.decode(known)))
+    return _guarded(name, None, lambda: _entered(machine_for(project, name), *CODEC.decode(known)))
 
 
 def _entered(machine: Machine, callee: Value | None, cls: Class | None, guard: Guard) -> Noted:
@@ -179,7 +179,7 @@ def _entered(machine: Machine, callee: Value | None, cls: Class | None, guard: G
 @plain_query
 def carried(project: Project, unit: str) -> list[str]:
     """The names that a statement of a module binds to what leads to Redis."""
-    machine = project.machine(path_of(unit))
+    machine = machine_for(project, path_of(unit))
     try:
         bound = bound_by(machine, unit)
         aliases = (name for name, value in bound.items() if isinstance(value, (Symbol, Text, Seq)))
@@ -204,7 +204,7 @@ def module_body(project: Project, module: str) -> Noted:
     def work() -> Noted:
         awakened: dict[int, int] = {}
         for _ in range(MAX_PASSES):
-            machine = project.machine(module)
+            machine = machine_for(project, module)
             _run_module(machine, awakened)
             if machine.awakened.items() <= awakened.items():
                 break

@@ -10,7 +10,7 @@ from edislint.resolve.objects.classes import class_of
 from edislint.resolve.slicing.plan import Goal, plan_for
 from edislint.resolve.slicing.steps import Step, steps_of
 from edislint.resolve.state.carriers import carries, is_reply
-from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.machine import Machine, machine_for
 from edislint.resolve.state.project import CODEC, Project
 from edislint.resolve.summaries.signatures import MANAGERS
 from edislint.syntax import tree
@@ -43,7 +43,7 @@ def lacks_variables(machine: Machine) -> bool:
 
 
 def _prepared(project: Project, context: Context) -> Machine:
-    machine = project.machine(context.function)
+    machine = machine_for(project, context.function)
     machine.function = function = machine.definition.function
     machine.receiver = class_of(project, context.receiver) if context.receiver else None
     machine.most_reach = machine.reach = REACH if context.is_warm else context.reach

@@ -325,9 +325,8 @@ class Search:
         self._pending, self._changed = {}, set()
 
     def _learn_lead(self, function: str, receiver: str, callers: int) -> None:
-        if callers != Callers.CLIENTS and self.is_abstract(receiver):
-            if callers == Callers.HOLDERS:
-                return  # its subclasses speak for themselves
+        if callers == Callers.HOLDERS and self.is_abstract(receiver):
+            return  # its subclasses speak for themselves
         if "/" not in function.partition("\0")[2] or receiver:
             self._lead_to(function, receiver, callers)
 

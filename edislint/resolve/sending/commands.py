@@ -34,8 +34,8 @@ from edislint.resolve.sending.replies import reply_of
 from edislint.resolve.sending.sites import site_of
 from edislint.resolve.sending.stores import project_dialect
 from edislint.resolve.sending.wire import to_operands
+from edislint.resolve.state.interest import look_further
 from edislint.resolve.state.machine import Machine
-from edislint.resolve.summaries.stakes import look_further
 from edislint.syntax.spelling import last_name
 from edislint.typestate.commands import is_known, is_overlong, key_arguments
 from edislint.typestate.terms import program

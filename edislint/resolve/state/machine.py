@@ -241,3 +241,9 @@ class Machine(Paths, ABC):
             return action()
         finally:
             self.reach = outer
+
+
+def machine_for(project: Project, name: str, birth: int | None = None, seed: str = "") -> Machine:
+    """With a `birth`, it computes something that outlives every call."""
+    machine: Machine = project.evaluator(project, name, birth, seed)
+    return machine

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from edislint.base import location
 from edislint.index.codebase import Codebase, scope_of
@@ -16,27 +16,18 @@ from edislint.resolve.domain import summary, values
 from edislint.resolve.domain.values import Class
 from edislint.typestate.terms import conditions, facts, keys, program, types
 
-if TYPE_CHECKING:
-    from edislint.resolve.state.machine import Machine
-
 RECORDS = records_of(location, keys, types, conditions, program, facts, values, summary)
 CODEC = Codec(RECORDS)
 
 
 class Project(Codebase):
-    def __init__(
-        self, request: Request, new_machine: Callable[..., Machine], check: Callable[..., list[str]]
-    ) -> None:
-        """`check` gives the notes that the type checker makes of a resolved program."""
+    def __init__(self, request: Request, evaluator: type, check: Callable[..., list[str]]) -> None:
+        """`evaluator` is the class of its machines; `check` makes notes of a resolved program."""
         self.check: Callable[[Any], list[str]] = partial(check, self)
         self.facts: dict[Key, tuple[Any, ...]] = {}
         super().__init__(request, {"fact": lambda *key: self.facts.get(key, ())})
         self.has_overrides = any(scope.clients or scope.not_clients for scope in request.scopes)
-        self._new_machine = new_machine
-
-    def machine(self, definition: str, birth: int | None = None, seed: str = "") -> Machine:
-        """With a `birth`, it computes something that outlives every call."""
-        return self._new_machine(self, definition, birth, seed)
+        self.evaluator = evaluator
 
     def fact(self, *key: str | int) -> tuple[Any, ...]:
         found: tuple[Any, ...] = self.engine.read(("fact", *key))

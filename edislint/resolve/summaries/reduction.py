@@ -55,7 +55,8 @@ class _Reducer:
         is_busy = False
         for node in nodes:
             if parts := parts_of(node):
-                has_command = any([self.mark(part) for part in parts])
+                marked = [self.mark(part) for part in parts]  # each, not only up to the first
+                has_command = any(marked)
             else:
                 command = getattr(node, "command", node)
                 is_kept = (

@@ -13,6 +13,7 @@ from edislint.base.conventions import KEY_OR_NAME
 from edislint.resolve.domain.summary import Demand, Stake
 from edislint.resolve.domain.unknowns import code, ingredients
 from edislint.resolve.domain.values import Client, alternatives
+from edislint.resolve.state.interest import interest_in
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.summaries.trimming import is_of_use
 from edislint.typestate.commands import key_arguments, parse
@@ -132,12 +133,6 @@ def _is_contested(machine: Machine, command: Command) -> bool:
     return False
 
 
-def interest_in(machine: Machine, key: Template) -> int:
-    family = family_of(key)
-    told = machine.project.fact("interest", family) if family else ()
-    return int(told[0]) if told else 0
-
-
 def mark_of(machine: Machine, command: Command) -> int:
     """Stands for what the command tells the project's table."""
     keys = key_arguments(command.name, command.arguments)
@@ -147,16 +142,6 @@ def mark_of(machine: Machine, command: Command) -> int:
     store = command.store.address if machine.project.request.maps_keys else ()
     told = command.site.stack[-1:], command.name, [shape(key.text) for key in keys], values, store
     return code(repr(told)) >> 24
-
-
-def look_further(machine: Machine, key: Template) -> None:
-    """Follow the calls that went into a key, if what they give may matter."""
-    if machine.cuts and holes(key):
-        is_wanted = machine.project.request.maps_keys or not has_fixed_text(key)
-        if is_wanted or interest_in(machine, key):
-            machine.deepen(holes(key))
-        elif isinstance(key[0], Hole):
-            machine.deepen([key[0]])
 
 
 def _is_open(machine: Machine, key: Template) -> bool:
@@ -182,7 +167,7 @@ def varies_by_caller(machine: Machine, hole: Hole) -> bool:
 def decisive_inputs(
     machine: Machine, nodes: Program, stakes: dict[Command, Stake], handed_back: Iterable[Hole]
 ) -> set[str]:
-    """The paths of the inputs that may change what its callers get, other than by filling a hole."""
+    """The paths of the inputs that change what its callers get, other than by filling a hole."""
     subjects = [
         fact.subject
         for node in nodes_in(nodes)

@@ -29,10 +29,10 @@ from edislint.resolve.domain.values import (
 from edislint.resolve.sending.serializers import may_misread
 from edislint.resolve.sending.sites import caller_of, is_supplied, site_within
 from edislint.resolve.sending.wire import to_argument, value_type
+from edislint.resolve.state.interest import look_further
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.state.paths import FIRST_MOMENT
 from edislint.resolve.summaries.matching import Match
-from edislint.resolve.summaries.stakes import look_further
 from edislint.typestate.commands import key_arguments
 from edislint.typestate.terms import program
 from edislint.typestate.terms.conditions import FALSY, Condition, Fact, Guard

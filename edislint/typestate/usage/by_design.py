@@ -54,7 +54,7 @@ class Choices:
         return self._are_backends(first, second, is_one_enough=True)
 
     def has_namesake(self, reader: Row, writer: Row) -> bool:
-        """Whether the writer is another backend's way to write what the reader's class writes too."""
+        """Whether the writer is another backend's way to write what the reader's class writes."""
         mine, theirs = (row.use.command.site.stack[-1] for row in (reader, writer))
         return (
             mine.owner != theirs.owner and theirs.name in self._types[mine.owner].keys() - _ENTRIES
