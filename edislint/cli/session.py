@@ -128,11 +128,7 @@ class Session:
     def analyze(self, signatures: bool = False, maps_keys: bool = True) -> Analysis:
         """The whole project, from the cache if nothing has changed. Faults are told at once."""
         analysis = cached_analysis(self.request(signatures, maps_keys), self._compute)
-        unreadable = (
-            Finding(UNREADABLE, "error", notice.message, Span(notice.path, 1, 1, 1, 1))
-            for notice in self._found.unreadable
-        )
-        self._analysis = analysis._replace(findings=(*analysis.findings, *unreadable))
+        analysis = self.adopt(analysis)
         if self.options.verbose:
             tell("note", f"the project's root is {self.root}")
             for file in (each.configuration for each in self.workspace.all_settings()):
@@ -141,6 +137,15 @@ class Session:
                 tell("note", f"{_where(limit)}: {limit.message}")
         for fault in analysis.faults:
             tell("error", f"{_where(fault)}: internal fault: {fault.message}")
+        return analysis
+
+    def adopt(self, analysis: Analysis) -> Analysis:
+        """Take this for the analysis of `request`, and add the folders that could not be read."""
+        unreadable = (
+            Finding(UNREADABLE, "error", notice.message, Span(notice.path, 1, 1, 1, 1))
+            for notice in self._found.unreadable
+        )
+        self._analysis = analysis._replace(findings=(*analysis.findings, *unreadable))
         return self._analysis
 
     def select(self, findings: Iterable[Finding], *, directives: bool = False) -> list[Finding]:
