@@ -125,7 +125,7 @@ def _sender(
             return lambda: call_raw(machine, client, name, arguments)
         rest = Arguments(arguments.positional[1:])
         if verb == "keys":
-            return lambda: scan(machine, verb, rest)
+            return lambda: scan(machine, client, verb, rest)
         return lambda: run_eval(machine, client, name, rest)
     if name in _EVALS:
         return lambda: run_eval(machine, client, name, arguments)
@@ -142,7 +142,7 @@ def _scan(machine: Machine, client: Client, name: str, arguments: Arguments) -> 
     if machine.uses_method("delete", "unlink"):
         # Deleting what a scan finds clears keys that we know by other names.
         machine.emit(program.Forget(client.store))
-    return scan(machine, name, arguments)
+    return scan(machine, client, name, arguments)
 
 
 def _through(machine: Machine, receiver: Client | Pipeline, send: Callable[[], Value]) -> Value:

@@ -113,7 +113,10 @@ def call_from_script(machine: Machine, arguments: Arguments, *, is_protected: bo
             (literal(k) or "").lower(): v for k, v in zip(rest[1::2], rest[2::2], strict=False)
         }
         return scan(
-            machine, verb, Arguments((Item(rest[0]),) if rest else (), tuple(options.items()))
+            machine,
+            _SERVERS_OWN,
+            verb,
+            Arguments((Item(rest[0]),) if rest else (), tuple(options.items())),
         )
     nodes, reply = machine.capture(lambda: call_raw(machine, _SERVERS_OWN, "eval", arguments))
     if is_protected:

@@ -110,3 +110,9 @@ TABLES: Mapping[Dialect, Table] = {
     Dialect.COREDIS: table_of(_STRINGS + _NUMBERS + _COREDIS),
     Dialect.UPSTASH: table_of(_STRINGS + _NUMBERS + _UPSTASH),
 }
+# The keyword by which a scan asks for keys of one type.
+TYPE_OPTIONS: Mapping[Dialect, str] = {
+    Dialect.REDIS_PY: "_type",
+    Dialect.COREDIS: "type_",
+    Dialect.UPSTASH: "type",
+}

@@ -26,12 +26,13 @@ from edislint.resolve.domain.values import (
     sequence,
 )
 from edislint.resolve.redispy import translate
-from edislint.resolve.redispy.dialects import TABLES, Dialect
+from edislint.resolve.redispy.dialects import TABLES, TYPE_OPTIONS, Dialect
 from edislint.resolve.redispy.operands import Items, Operand, Pairs, Wire
 from edislint.resolve.redispy.translation import translate_loosely
 from edislint.resolve.redispy.vocabulary import TELLING
 from edislint.resolve.sending.replies import reply_of
 from edislint.resolve.sending.sites import site_of
+from edislint.resolve.sending.slots import slots_of
 from edislint.resolve.sending.stores import project_dialect
 from edislint.resolve.sending.wire import to_operands
 from edislint.resolve.state.interest import look_further
@@ -92,6 +93,13 @@ def wire_of(
     machine: Machine, method: str, arguments: Arguments, client: Client | None = None
 ) -> Wire | None:
     """None if the method takes no such arguments. What is known to be a client gets more slack."""
+    return _translated(machine, method, arguments, client)[0]
+
+
+def _translated(
+    machine: Machine, method: str, arguments: Arguments, client: Client | None
+) -> tuple[Wire | None, tuple[str, ...]]:
+    """The command, and the slots of its words."""
     call = machine.node
     spelled = call.args if call and len(call.args) == len(arguments.positional) else ()
     labels = [last_name(each) for each in spelled] or [""] * len(arguments.positional)
@@ -106,24 +114,28 @@ def wire_of(
         for name, value in arguments.keywords
         if (operands := to_operands(machine, value, False))
     }
-    dialect = Dialect(client.dialect) if client and client.dialect else project_dialect(machine)
+    dialect = _dialect_of(machine, client)
     wire = translate(method, given, keywords, arguments.more_keywords, dialect)
     if wire is None and (client is not None or dialect in TABLES or method in TELLING):
-        return translate_loosely(method, given, keywords, dialect)
-    return wire
+        wire = translate_loosely(method, given, keywords, dialect)
+    return wire, slots_of(call, wire, given, keywords) if wire and client else ()
+
+
+def _dialect_of(machine: Machine, client: Client | None) -> Dialect:
+    return Dialect(client.dialect) if client and client.dialect else project_dialect(machine)
 
 
 def call_method(
     machine: Machine, client: Client, method: str, arguments: Arguments, spelled: str = ""
 ) -> Value:
     def send(fixed: Arguments) -> Value:
-        wire = wire_of(machine, client.namespace + method, fixed, client)
+        wire, slots = _translated(machine, client.namespace + method, fixed, client)
         if wire is None:
             if place := machine.place():
                 machine.note("misfit", place.path, place.line, method)
             machine.emit(program.Forget(client.store))
             return machine.unknown()
-        return issue(machine, client, spelled or method, wire)
+        return issue(machine, client, spelled or method, wire, slots)
 
     return for_each_variant(machine, arguments, send, MAX_VARIANTS)
 
@@ -163,7 +175,9 @@ def _words(operands: Sequence[Operand]) -> list[Argument]:
     return words
 
 
-def issue(machine: Machine, client: Client, method: str, wire: Wire) -> Value:
+def issue(
+    machine: Machine, client: Client, method: str, wire: Wire, slots: tuple[str, ...] = ()
+) -> Value:
     site = site_of(machine, method)
     if site is None or machine.left_by is not None:
         return machine.unknown()
@@ -177,22 +191,24 @@ def issue(machine: Machine, client: Client, method: str, wire: Wire) -> Value:
     first = keys[0].text if keys else ()
     if wire.name == "TYPE" and len(first) == 1 and isinstance(first[0], Hole):
         reply.derivation = Derivation(first[0], "TYPE")
-    command = Command(wire.name, words, client.store, site, reply)
+    command = Command(wire.name, words, client.store, site._replace(slots=slots), reply)
     machine.emit(command)
     machine.effects += 1
     return reply_of(machine, command, client, keys)
 
 
-def scan(machine: Machine, method: str, arguments: Arguments) -> Value:
+def scan(machine: Machine, client: Client, method: str, arguments: Arguments) -> Value:
     """The keys that `keys`, `scan` or `scan_iter` finds."""
     shift = method == "scan"
-    wanted = arguments.get(2 + shift, "_type", "type")
+    wanted = arguments.get(2 + shift, *TYPE_OPTIONS.values())
     filters: tuple[KeyFilter, ...] = ()
     if wanted is not None and not is_none(wanted):
         name = literal(wanted)
         filters = (KeyFilter("type" if name else "other", frozenset({(name or "").lower()}), True),)
     span = machine.place()
     machine.inspect(wanted or NONE)
+    has_option = method != "keys" and not machine.is_script
+    option = TYPE_OPTIONS.get(_dialect_of(machine, client), "") if has_option else ""
 
     def found(pattern: Value) -> Value:
         hole = machine.hole("key")
@@ -201,7 +217,7 @@ def scan(machine: Machine, method: str, arguments: Arguments) -> Value:
         parts = pattern.parts if isinstance(pattern, Text) else (lone or machine.hole("pattern"),)
         if is_none(pattern) and not arguments.more_keywords:
             parts = ("*",)
-        return Symbol(replace(hole, scan=Scan(parts, span, filters))) if span else Symbol(hole)
+        return Symbol(replace(hole, scan=Scan(parts, span, filters, option)) if span else hole)
 
     pattern = arguments.get(int(shift), "pattern", "match") or NONE
     keys = Seq((any_number(machine, lambda: machine.lift(found, pattern)),))

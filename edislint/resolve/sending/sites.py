@@ -61,7 +61,7 @@ def site_within(
     if inner.is_forwarded and _spells(node, inner.method):
         return Site(inner.method, (caller,), inner.script_line)
     is_forwarded = inner.is_forwarded and bool(machine.definition.enclosing)
-    return Site(inner.method, (caller, *inner.stack), inner.script_line, is_forwarded)
+    return Site(inner.method, (caller, *inner.stack), inner.script_line, is_forwarded, inner.slots)
 
 
 def _spells(node: tree.Call | None, method: str) -> bool:

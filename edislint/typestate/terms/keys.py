@@ -40,6 +40,7 @@ class Scan(NamedTuple):
     pattern: Template
     span: Span
     filters: tuple[KeyFilter, ...] = ()
+    type_option: str = ""  # the keyword by which the call could ask for one type
 
 
 class Derivation(NamedTuple):

@@ -34,6 +34,7 @@ class Site(NamedTuple):
     stack: tuple[Caller, ...]  # the entry point first; the last one makes the redis-py call
     script_line: Span | None = None  # for a command of a Lua script, its own place
     is_forwarded: bool = False  # only closures send it, and none spells the method's name
+    slots: tuple[str, ...] = ()  # for each word, the position or keyword of its argument, or ""
 
     @property
     def span(self) -> Span:
