@@ -4,10 +4,8 @@ import random
 from pathlib import Path
 
 import pytest
-from edislint.resolve.reading import focus, skims
 
 import edislint.analysis
-from edislint.base.storage import write_sealed
 from tests.cli.harness import Project
 
 CLIENT = "import os, pathlib, redis\nr = redis.Redis()\n"
@@ -91,7 +89,7 @@ def test_random_changes_leave_nothing_stale(project, seed):
     assert len(seen) > 4
 
 
-# In a large project, most of these are read only if another file leads to them.
+# Most of these are parsed only if another file leads to them.
 WRAPPER = f"{CLIENT}def push(key):\n    r.lpush(key, 1)\ndef count():\n    r.incr('jobs')\n"
 BYSTANDERS = (
     *("x = 1\n", "x = 2\n", "KEY = 'jobs'\n", "KEY = 'tags'\n", "x = (\n", "\0", "#" * 3000),
@@ -103,45 +101,16 @@ BYSTANDERS = (
 )
 
 
-@pytest.fixture
-def large_project(project, monkeypatch):
-    monkeypatch.setattr(focus, "SMALL_PROJECT", 0)
-    monkeypatch.setattr(focus, "VAST_PROJECT", 3000)
-    project.write({"store.py": WRAPPER, **dict.fromkeys(("a.py", "b.py", "c.py"), "")})
-    return project
-
-
 @pytest.mark.parametrize("seed", range(4))
-def test_random_edits_of_files_that_were_not_read_leave_nothing_stale(large_project, seed):
-    project, choices, seen = large_project, random.Random(seed), set()
+def test_random_edits_of_files_that_were_not_read_leave_nothing_stale(project, seed):
+    project.write({"store.py": WRAPPER, **dict.fromkeys(("a.py", "b.py", "c.py"), "")})
+    choices, seen = random.Random(seed), set()
     for step in range(30):
         project.write({choices.choice(("a.py", "b.py", "c.py")): choices.choice(BYSTANDERS)})
         fresh = results(project, cache=False)
         assert results(project, cache=True) == fresh, f"after edit {step}"
         seen.add(tuple(fresh))
     assert len(seen) > 4
-
-
-@pytest.mark.parametrize(
-    ("text", "is_analysed"),
-    [("x = 2\n", False), ("push = 2\n", True), ("import redis\n", True), ("#" * 3000, True)],
-    ids=["unrelated", "a name that was looked for", "Redis", "the project's size"],
-)
-def test_only_an_edit_that_could_matter_is_analysed(large_project, text, is_analysed):
-    settle(large_project)
-    before = len(large_project.requests)
-    large_project.write({"a.py": text})
-    results(large_project, cache=True)
-    assert (len(large_project.requests) > before) == is_analysed
-
-
-@pytest.mark.parametrize("junk", [b"", b"7", b"[[1]]\nx", b'[["a", 1, [], 1]]\nx'])
-def test_damaged_skims_change_no_result(large_project, junk):
-    settle(large_project)
-    [file] = Path(".edislint_cache/skims").iterdir()
-    write_sealed(file, skims.seal_of(skims._PACKAGE), junk)
-    large_project.write({"a.py": BYSTANDERS[7]})
-    assert results(large_project, cache=True) == results(large_project, cache=False)
 
 
 @pytest.mark.parametrize("listing", LISTINGS)

@@ -4,7 +4,7 @@ import os
 import pytest
 
 from edislint import __version__
-from edislint.model.results import KeyFamily, KeySite, Notice, UnresolvedCall
+from edislint.model.results import CallCount, Notice
 from edislint.report.formats import FORMATS
 from tests.cli.harness import at, finding, place
 
@@ -142,19 +142,15 @@ def test_findings_are_sorted_and_unique(project):
     assert project.reported() == ["app.py:9 EDI001", "app.py:9 EDI002", "app.py:10 EDI001"]
 
 
-def test_the_last_line_counts_each_call_once(project):
-    def family(*lines):
-        sites = tuple(KeySite(at(line), "get", "", "reads", None, None, False) for line in lines)
-        return KeyFamily("k", ("k",), "unknown", (), (), (), False, sites)
-
-    unresolved = tuple(UnresolvedCall(at(line), "get", "a parameter") for line in (2, 3, 3))
-    project.has(families=(family(1, 2), family(2)), unresolved=unresolved)
+def test_the_last_line_counts_the_calls_of_the_files_asked_for(project):
+    project.write({"other.py": ""})
+    project.has(calls=(CallCount("app.py", 3, 2), CallCount("other.py", 5, 5)))
     line = (
         "Checked 1 file: saw 3 Redis calls, resolved the keys of 2 (66%); "
         "`edislint keys` lists the rest.\n"
     )
-    assert project.run().stdout == f"No findings.\n{line}"
-    machine = project.run("--format", "json")
+    assert project.run("app.py").stdout == f"No findings.\n{line}"
+    machine = project.run("app.py", "--format", "json")
     assert machine.stderr.endswith(line)
     assert json.loads(machine.stdout)["summary"]["calls"] == 3
     assert project.run("--quiet").output == ""

@@ -81,7 +81,7 @@ def test_a_script_outside_is_not_read_for_its_stamp(project, monkeypatch):
     read, bytes_of = [], stamps.bytes_of
     monkeypatch.setattr(stamps, "bytes_of", lambda path: read.append(path) or bytes_of(path))
     assert "hunter2" not in project.run(cache=True).output
-    assert set(read) == {"app.py", "run.py"}
+    assert set(read) - {"pyproject.toml"} == {"app.py", "run.py"}
 
 
 @pytest.mark.parametrize("name", STEERING)
@@ -136,7 +136,7 @@ def test_what_the_user_names_outside_works(project):
     words = ("../outside/door", "--config", "../outside/lint.toml", "-o", "../outside/latest.json")
     assert project.run(*words, "--cache-dir", "../outside/cache", cache=True).exit_code == 1
     assert json.loads(Path("../outside/report.json").read_text())["diagnostics"]
-    assert os.listdir("../outside/cache/results")
+    assert os.listdir("../outside/cache/summaries")
     assert project.reported("../outside/secret.py") == ["../outside/secret.py:1 EDI901"]
     assert project.reported("--config", os.devnull) == [FINDING]
     assert "not a regular file" in project.error("--baseline", "/dev/zero")
@@ -166,7 +166,7 @@ def test_links_within_the_repository_work(project):
         (".edislint_cache", "../outside"),
         (".edislint_cache", "src"),
         (".edislint_cache/results", "../../outside"),
-        (".edislint_cache/trees", "../src"),
+        (".edislint_cache/summaries", "../src"),
     ],
 )
 def test_a_linked_cache_is_done_without(project, name, target):
@@ -195,7 +195,7 @@ def test_a_cache_that_came_with_the_clone_changes_no_result(tmp_path, monkeypatc
     write_files(project.root, {"app.py": BUGGY, "edislint.toml": ""})
     monkeypatch.chdir(project.root)
     honest = project.run(cache=True).stdout
-    [entry] = Path(".edislint_cache/results").iterdir()
+    [entry] = Path(".edislint_cache/summaries").iterdir()
     stored = cache._read(entry)
     cache._write(entry, stored._replace(analysis=stored.analysis._replace(findings=())))
     assert project.run(cache=True).stdout.startswith("No findings.")

@@ -51,7 +51,9 @@ def test_only_an_analysis_is_loaded(text):
 
 def test_what_makes_a_result_stale(project, monkeypatch):
     assert [analyses(project), analyses(project)] == [1, 0]
-    assert analyses(project, "--strict", "--jobs", "9", "--format", "json") == 0
+    assert analyses(project, "--ignore", "EDI001", "--jobs", "9", "--format", "json") == 0
+    # The strict rules judge every key, which the others need not follow.
+    assert [analyses(project, "--strict"), analyses(project, "--strict")] == [1, 0]
     os.utime("app.py")
     assert analyses(project) == 0
     for files in ({"app.py": "new"}, {"b.py": ""}, {"edislint.toml": 'clients = ["db"]'}):

@@ -76,10 +76,10 @@ def test_severity(method, argument, partner, severity):
     assert found == ([("EDI006", severity, "k")] if severity else [])
 
 
-@pytest.mark.parametrize(("key", "count"), [("k", 1), ("other", 0)])
-def test_a_member_of_the_same_key_is_no_amount(key, count):
-    lookup = use(command("zscore", key, 2), "zset", members=(variable("mirror"),))
-    assert len(judge("zincrby", variable("mirror"), literal(5), uses=[lookup])) == count
+def test_being_a_member_at_another_call_shows_no_swap():
+    """A timestamp is often both the member and the score."""
+    lookup = use(command("zscore", "k", 2, rest=(variable("epoch"),)), "zset")
+    assert judge("zincrby", variable("epoch"), literal(5), uses=[lookup]) == []
 
 
 def test_a_float_is_blamed_on_the_caller_that_supplies_it():

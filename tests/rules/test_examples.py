@@ -1,8 +1,6 @@
 """Every rule's examples, held against the linter and against a real server."""
 
 import json
-import subprocess
-import sys
 from contextlib import nullcontext
 
 import pytest
@@ -10,6 +8,7 @@ import redis
 
 from edislint.diagnostics.rule import example_files
 from edislint.rules.catalog import RULES
+from tests.cli.harness import Project
 
 WRONGTYPE = redis.ResponseError, "WRONGTYPE"
 NOT_AN_INTEGER = redis.ResponseError, "not an integer"
@@ -42,7 +41,9 @@ def files_of(code, which, client):
 
 @each_example
 @each_rule
-def test_the_linter_reports_the_bad_example_only(code, which, tmp_path, client, server_socket):
+def test_the_linter_reports_the_bad_example_only(
+    code, which, tmp_path, client, server_socket, monkeypatch
+):
     files = files_of(code, which, client)
     for name, text in files.items():
         (tmp_path / name).write_text(text)
@@ -50,13 +51,9 @@ def test_the_linter_reports_the_bad_example_only(code, which, tmp_path, client, 
         command = ["audit", "--url", f"unix://{server_socket}"]
     else:
         command = ["check", *["--strict"] * RULES[code].strict]
-    run = subprocess.run(
-        [sys.executable, "-m", "edislint", *command, "--format", "json"],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-    )
-    assert run.returncode == (which == "bad"), run.stdout + run.stderr
+    monkeypatch.chdir(tmp_path)
+    run = Project(tmp_path).run(*command, "--format", "json")
+    assert run.exit_code == (which == "bad"), run.output
     found = [(each["code"], each["severity"]) for each in json.loads(run.stdout)["diagnostics"]]
     assert found == ([(code, RULES[code].severity)] if which == "bad" else [])
 

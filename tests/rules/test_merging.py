@@ -2,7 +2,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from edislint.typestate.terms.facts import Fault
-from edislint.typestate.usage.conflicts import Clash, Conflict
+from edislint.typestate.usage.conflicts import Clash, Conflict, Ground
 from tests.rules.build import check, command, declare, outcome, places, use, wrong_type
 
 
@@ -16,7 +16,7 @@ def against(at, needs, declaration):
 
 
 def conflict(odd, others):
-    return Conflict(Clash.TYPES, odd[0].key.text, tuple(odd), tuple(others))
+    return Conflict(Clash.TYPES, odd[0].key.text, tuple(odd), tuple(others), None, Ground.FIXED_KEY)
 
 
 def test_a_wrapper_s_caller_is_the_place_to_change():

@@ -7,7 +7,7 @@ from edislint.typestate.terms.facts import Cause, Fault, Stored, Violation
 from edislint.typestate.terms.keys import Hole, Scan
 from edislint.typestate.terms.program import Argument, DeadTypeCheck, Decode
 from edislint.typestate.terms.types import KeyType, ValueType
-from edislint.typestate.usage.conflicts import Clash, Conflict
+from edislint.typestate.usage.conflicts import Clash, Conflict, Ground
 from tests.rules.build import (
     FLOAT,
     INT,
@@ -31,8 +31,8 @@ def only(*violations, **facts):
     return finding
 
 
-def of_conflict(clash, odd, others, decode=None):
-    [finding] = check(conflicts=[Conflict(clash, others[0].key.text, odd, others, decode)])
+def of_conflict(clash, odd, others, decode=None, ground=Ground.FIXED_KEY):
+    [finding] = check(conflicts=[Conflict(clash, others[0].key.text, odd, others, decode, ground)])
     assert finding.severity == "warning"
     return finding
 
@@ -98,10 +98,18 @@ def test_key_conflict():
     )
     second = use(command("hlen", "k", 3), "hash")
     finding = of_conflict(Clash.TYPES, (reader, second), (writer,))
-    assert finding.message == "`hget` needs a hash, but `k` is written as a string elsewhere"
+    assert finding.message == (
+        "`hget` needs a hash, but `k` is written as a string elsewhere (it is one fixed key)"
+    )
     assert (finding.code, places(finding)) == ("EDI004", [2, (1, "cause"), (3, "also")])
-    finding = of_conflict(Clash.TYPES, (writer,), (reader,))
-    assert finding.message == "`set` writes `k` as a string, but it is used as a hash elsewhere"
+    finding = of_conflict(Clash.TYPES, (writer,), (reader,), ground=Ground.ORPHAN)
+    assert finding.message == (
+        "`set` writes `k` as a string, but it is used as a hash elsewhere "
+        "(nothing writes it as a hash)"
+    )
+    finding = of_conflict(Clash.TYPES, (writer,), (reader,), ground=Ground.NONE)
+    assert finding.code == "EDI204"
+    assert finding.message.endswith("(nothing shows that they are the same keys)")
 
 
 def test_mixed_scan():
@@ -119,7 +127,7 @@ def test_mixed_scan():
 
 def test_codec_mismatch_on_a_path_and_across_the_project():
     write, read = command("set", "k", 1), command("get", "k", 2)
-    decode = Decode(read, 0, None, "json", "", span(3))
+    decode = Decode(read, 0, None, "json", "", span(3), read.reply)
     cause = Cause(KeyType.STRING, write, PICKLE)
     finding = only(Violation(Fault.CODEC_MISMATCH, True, decode, word("k"), (cause,)))
     assert finding.message == "`k` holds a pickle, but is read with `json`"

@@ -12,9 +12,9 @@ from edislint.syntax.loader import Loader
 PATH = "app.py"
 
 
-def loader_for(source, **options):
+def loader_for(source):
     data = source if isinstance(source, bytes) else dedent(source).encode()
-    return Loader(lambda path: data, **options)
+    return Loader(lambda path: data)
 
 
 def load(source):

@@ -168,6 +168,7 @@ def test_the_first_problem_whichever_chunk_is_asked_for(order):
         chunks[index].statements  # noqa: B018
     assert chunks[3].statements == ()
     assert len(chunks[0].statements) == 1
+    loader.load(PATH).verify()
     assert loader.problems[PATH].span.line == 3
 
 

@@ -35,14 +35,16 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("name", SHAPES)
-def test_at_the_limit_a_file_is_lowered_and_cached(name, tmp_path):
+def test_at_the_limit_a_file_is_lowered_and_handed_on(name):
     write, limit, _ = SHAPES[name]
+    shelved = {}
 
     def run():
-        loader = loader_for(write(limit), cache_dir=tmp_path)
+        loader = loader_for(write(limit))
+        loader.shelf.received = shelved
         [chunk] = loader.load(PATH).chunks
         loader.load(PATH).verify()
-        loader.save()
+        shelved.update(loader.shelf.pack())
         return len(chunk.statements), loader.problems, loader.faults
 
     assert with_deep_stack(run) == with_deep_stack(run) == (1, {}, {})

@@ -118,7 +118,7 @@ def declare(key, declared, line=1):
 
 def decoding(line, codec, of="", field=None):
     sent = command(line)
-    return [sent, Decode(sent, 0, field, codec, of, SPAN)]
+    return [sent, Decode(sent, 0, field, codec, of, SPAN, sent.reply)]
 
 
 def text_of(node):

@@ -34,7 +34,7 @@ def assert_every_key_has_a_use(random, sent):
     before = random.choice(
         ["", "DEL a b", "SET a 1", "RPUSH a x; SADD b x", "HSET a a 1; ZADD b 1 a"]
     )
-    decode = Decode(sent, random.randrange(2), None, "json", "", SPAN)
+    decode = Decode(sent, random.randrange(2), None, "json", "", SPAN, sent.reply)
     outcome = interpret(program(before, when(sent, decode), "GET a"), SCHEMA, contracts=True)
     used = [use.key.text for use in outcome.uses if use.command is sent]
     keys = [key.text for key in key_arguments(sent.name, sent.arguments)]

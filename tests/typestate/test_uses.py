@@ -129,7 +129,7 @@ def test_what_a_use_stores_reads_and_counts():
 
 def test_a_decoder_names_its_key_by_position():
     read = command("MGET a b")
-    first, second = uses(read, Decode(read, 1, None, "int", "", SPAN))
+    first, second = uses(read, Decode(read, 1, None, "int", "", SPAN, read.reply))
     assert (len(first.decodes), len(second.decodes)) == (0, 1)
 
 

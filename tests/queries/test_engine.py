@@ -1,0 +1,186 @@
+"""The engine, on a spreadsheet: a cell's formula is a number, or the cells that it adds up."""
+
+import json
+import random
+
+import pytest
+
+from edislint.queries.engine import Engine, Noted, plain_query, query
+from edislint.queries.entries import Snapshot, dump_snapshot, load_snapshot
+
+
+class Sheet:
+    def __init__(self, **formulas):
+        self.formulas = formulas
+        self.asked = []
+        self.engine = Engine(self, {"formula": lambda name: self.formulas.get(name, 0)})
+
+    def set(self, **formulas):
+        self.formulas.update(formulas)
+        self.engine.revise([("formula", name) for name in formulas])
+        self.asked.clear()
+
+    def saved(self):
+        return dump_snapshot(self.engine.entries, self.engine.input_keys)
+
+
+@query(json.loads)
+def cell(sheet, name):
+    sheet.asked.append(name)
+    formula = sheet.engine.read(("formula", name))
+    if formula == "!":
+        raise ZeroDivisionError
+    if isinstance(formula, int):
+        return formula
+    return 1 + sum(cell(sheet, other) or 0 for other in formula.split())
+
+
+@plain_query
+def noted_cell(sheet, name):
+    return Noted(cell(sheet, name) % 2, [f"it is {cell(sheet, name)}"])
+
+
+@plain_query
+def cell_or_none(sheet, name):
+    try:
+        return cell(sheet, name)
+    except ZeroDivisionError:
+        return None
+
+
+def test_a_query_is_answered_once():
+    sheet = Sheet(top="left right", left="base", right="base", base=5)
+    assert [cell(sheet, "top"), cell(sheet, "top")] == [13, 13]
+    assert sorted(sheet.asked) == ["base", "left", "right", "top"]
+
+
+def test_only_what_rests_on_a_change_is_answered_again():
+    sheet = Sheet(top="left right", left=1, right=2)
+    cell(sheet, "top")
+    sheet.set(right=5)
+    assert (cell(sheet, "top"), sorted(sheet.asked)) == (7, ["right", "top"])
+
+
+def test_an_answer_that_comes_out_as_before_spares_those_that_need_it():
+    sheet = Sheet(top="middle", middle="a b", a=1, b=2)
+    cell(sheet, "top")
+    sheet.set(a=2, b=1)
+    assert (cell(sheet, "top"), sorted(sheet.asked)) == (5, ["a", "b", "middle"])
+
+
+def test_an_earlier_answer_serves_when_its_inputs_return():
+    sheet = Sheet(top="a", a=1)
+    for value in (2, 1):
+        cell(sheet, "top")
+        sheet.set(a=value)
+    assert (cell(sheet, "top"), sheet.asked) == (2, [])
+
+
+def test_what_is_no_longer_asked_for_is_not_answered_again():
+    sheet = Sheet(top="a", a=1, b=2)
+    cell(sheet, "top")
+    sheet.set(top="b", a="!")
+    assert cell(sheet, "top") == 3
+
+
+def test_notes_follow_their_inputs_though_the_value_stays():
+    sheet = Sheet(a=1)
+    noted_cell(sheet, "a")
+    sheet.set(a=3)
+    assert noted_cell(sheet, "a") == 1
+    assert sheet.engine.entry(("noted_cell", "a")).notes == ["it is 3"]
+
+
+def test_a_query_that_catches_an_error_rests_on_what_caused_it():
+    sheet = Sheet(top="a", a="!")
+    assert cell_or_none(sheet, "top") is None
+    sheet.set(a=1)
+    assert cell_or_none(sheet, "top") == 2
+
+
+def test_a_run_that_is_cancelled_can_be_taken_up_again():
+    class Cancelled(BaseException):
+        pass
+
+    def checkpoint():
+        if len(sheet.asked) == 3:
+            raise Cancelled
+
+    sheet = Sheet(top="a b", a=1, b="c", c=2)
+    sheet.engine.checkpoint = checkpoint
+    with pytest.raises(Cancelled):
+        cell(sheet, "top")
+    sheet.engine.checkpoint = lambda: None
+    assert (cell(sheet, "top"), sheet.asked.count("a")) == (5, 1)
+
+
+def test_a_long_chain_overflows_no_stack():
+    sheet = Sheet(**{f"c{n}": f"c{n + 1}" for n in range(3000)})
+    assert cell(sheet, "c0") == 3000
+
+
+def test_collecting_drops_what_has_stopped_holding():
+    sheet, sizes = Sheet(top="a"), []
+    for value in range(10):
+        sheet.set(a=value)
+        cell(sheet, "top")
+        sheet.engine.collect()
+        sizes.append(len(sheet.engine.entries))
+    assert max(sizes) <= 4  # the answers before the last edit, and after it
+
+
+NAMES = "abcdefgh"
+
+
+def random_formula(chance):
+    others = chance.sample(NAMES, chance.randrange(3))
+    return " ".join(others) or chance.randrange(3)
+
+
+def values(sheet, order=NAMES):
+    return {name: cell(sheet, name) for name in order}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_cycles_give_the_same_answers_wherever_they_are_entered(seed):
+    chance = random.Random(seed)
+    formulas = {name: random_formula(chance) for name in NAMES}
+    expected = values(Sheet(**formulas))
+    for _ in range(8):
+        assert values(Sheet(**formulas), chance.sample(NAMES, len(NAMES))) == expected
+
+
+@pytest.mark.parametrize("is_stored", [False, True], ids=["kept", "stored"])
+@pytest.mark.parametrize("seed", range(40))
+def test_random_edits_give_what_a_fresh_engine_does(seed, is_stored):
+    chance, sheet = random.Random(seed), Sheet()
+    for step in range(30):
+        edit = {chance.choice(NAMES): random_formula(chance)}
+        if is_stored:
+            sheet, saved = Sheet(**sheet.formulas | edit), sheet.saved()
+            sheet.engine.absorb(load_snapshot(saved))
+            sheet.engine.revise()
+        else:
+            sheet.set(**edit)
+        asked = chance.sample(NAMES, 4)
+        assert values(sheet, asked) == values(Sheet(**sheet.formulas), asked), f"step {step}"
+        if chance.random() < 0.5:
+            sheet.engine.collect()
+
+
+def test_a_snapshot_spares_another_engine_all_work():
+    first = Sheet(top="a \ud83d\ude00", a="top", **{"\ud83d\ude00": 4})
+    expected = cell(first, "top")
+    second = Sheet(**first.formulas)
+    second.engine.absorb(load_snapshot(first.saved()))
+    second.engine.revise()
+    assert (cell(second, "top"), second.asked) == (expected, [])
+
+
+@pytest.mark.parametrize(
+    "junk",
+    [b"", b"7", b"\xff", b"[[[1]],[]]", b'[[[["a"],1,[],false,0]],[]]', b"[" * 100_000],
+    ids=len,
+)
+def test_what_is_no_snapshot_reads_as_an_empty_one(junk):
+    assert load_snapshot(junk) == Snapshot([], {})
