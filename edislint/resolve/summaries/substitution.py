@@ -18,12 +18,15 @@ from edislint.resolve.domain.values import (
     Const,
     Function,
     Instance,
+    Map,
     Option,
     Pipeline,
+    Seq,
     Symbol,
     Text,
     Truth,
     Value,
+    alternatives,
     is_data,
 )
 from edislint.resolve.sending.serializers import may_misread
@@ -53,6 +56,11 @@ class ScriptCall(NamedTuple):
     client: Client
     method: str
     unknowns: tuple[Hole, ...]  # the holes in the script's text
+
+
+def _has_items(value: Value) -> bool:
+    """Whether words that are spread from it are its items, and not the value itself."""
+    return not is_data(value) or any(isinstance(each, (Seq, Map)) for each in alternatives(value))
 
 
 class Substitution(Rewriter):
@@ -240,7 +248,7 @@ class Substitution(Rewriter):
         lone = old.text[0] if len(old.text) == 1 else ""
         actual = self._value_of(lone) if isinstance(lone, Hole) else None
         is_formatted = old.value.kind == "str" and not old.value.inferred
-        if actual is not None and not is_formatted and not (old.repeated and not is_data(actual)):
+        if actual is not None and not is_formatted and not (old.repeated and _has_items(actual)):
             new = to_argument(self._machine, actual, old.repeated, old.label)
             is_promised = new.value.kind == "unknown" and isinstance(actual, Symbol)
             return new._replace(value=old.value) if is_promised else new
