@@ -11,14 +11,14 @@ import click
 
 from edislint import __version__
 from edislint.cli import INTERRUPTED
-from edislint.cli.command_word import follows_only_flags, holds_code
+from edislint.cli.command_word import follows_only_flags, holds_code, means_the_folder
 from edislint.cli.terminal import FAILED, VERBOSE, tell
 from edislint.project.errors import UserError, did_you_mean
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
-COMMANDS = ("check", "keys", "signatures", "explain", "baseline", "lock", "audit")
+COMMANDS = ("check", "keys", "signatures", "explain", "baseline", "lock", "audit", "server")
 _OWN_OPTIONS = ("-h", "--help", "-V", "--version")
 _PIPE_CLOSED = 141
 
@@ -50,6 +50,9 @@ class _Commands(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         first = args[0] if args else ""
+        if first == "server" and not ctx.resilient_parsing and means_the_folder(first, args[1:]):
+            tell("warning", "checking ./server; for the language server, add --stdio")
+            return super().parse_args(ctx, ["check", *args])
         completing_the_first_word = ctx.resilient_parsing and not args
         if first in (*COMMANDS, *_OWN_OPTIONS) or completing_the_first_word:
             return super().parse_args(ctx, args)

@@ -42,7 +42,15 @@ class ReportOptions(NamedTuple):
 
 def project_options(function: Callback) -> Callback:
     """Add the paths and the flags that shape an analysis, passed as `options: ProjectOptions`."""
+    return _decorate(_with_options(function), _PROJECT)
 
+
+def server_options(function: Callback) -> Callback:
+    """Add those of `project_options` that hold for whichever project an editor opens."""
+    return _decorate(_with_options(function), (_CONFIG, *_RESOURCES))
+
+
+def _with_options(function: Callback) -> Callback:
     @wraps(function)
     def bundled(**values: Any) -> Any:
         overrides = Overrides(**_take(values, Overrides._fields))
@@ -50,7 +58,7 @@ def project_options(function: Callback) -> Callback:
         click.get_current_context().meta[VERBOSE] = options.verbose
         return function(options=options, **values)
 
-    return _decorate(bundled, _PROJECT)
+    return bundled
 
 
 def selection_options(function: Callback) -> Callback:
@@ -153,27 +161,13 @@ color_option: Decorator = click.option(
     help="When to use colour. By default in a terminal, unless NO_COLOR is set.",
 )
 
-_PROJECT: Sequence[Decorator] = (
-    click.argument("paths", nargs=-1, type=click.Path(allow_dash=True, readable=False)),
-    click.option(
-        "--config",
-        type=click.Path(exists=True, dir_okay=False, path_type=Path),
-        help="Read the settings from this file.",
-    ),
-    _excludes("--exclude", "Skip these paths, instead of those of `exclude`."),
-    _excludes("--extend-exclude", "Skip these paths too."),
-    click.option("--force-exclude", is_flag=True, help="Skip excluded paths even when named."),
-    click.option(
-        "--src",
-        multiple=True,
-        type=click.Path(exists=True, file_okay=False),
-        help="A folder that imports start from; may be repeated.",
-    ),
-    click.option(
-        "--stdin-filename",
-        type=click.Path(dir_okay=False, readable=False),
-        help="Read standard input as this file of the project.",
-    ),
+_CONFIG: Decorator = click.option(
+    "--config",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Read the settings from this file.",
+)
+
+_RESOURCES: Sequence[Decorator] = (
     click.option(
         "-n", "--no-cache", is_flag=True, envvar="EDISLINT_NO_CACHE", help="Use no cache."
     ),
@@ -190,6 +184,26 @@ _PROJECT: Sequence[Decorator] = (
         metavar="N",
         help="Scan and parse in up to this many processes. By default one for each usable core.",
     ),
+)
+
+_PROJECT: Sequence[Decorator] = (
+    click.argument("paths", nargs=-1, type=click.Path(allow_dash=True, readable=False)),
+    _CONFIG,
+    _excludes("--exclude", "Skip these paths, instead of those of `exclude`."),
+    _excludes("--extend-exclude", "Skip these paths too."),
+    click.option("--force-exclude", is_flag=True, help="Skip excluded paths even when named."),
+    click.option(
+        "--src",
+        multiple=True,
+        type=click.Path(exists=True, file_okay=False),
+        help="A folder that imports start from; may be repeated.",
+    ),
+    click.option(
+        "--stdin-filename",
+        type=click.Path(dir_okay=False, readable=False),
+        help="Read standard input as this file of the project.",
+    ),
+    *_RESOURCES,
     color_option,
     click.option("-q", "--quiet", is_flag=True, help="Print no summary and no progress bar."),
     click.option("-v", "--verbose", is_flag=True, help="Say where the analysis met a limit."),

@@ -90,14 +90,14 @@ def _skim(data: bytes) -> Skim:
     near = sorted(word for word in words if _SERVER.search(word.lower())) if is_near else ()
     return Skim(
         digest(data),
-        _is_sound(data),
+        python_accepts(data),
         _STAR_IMPORT.search(data) is not None,
         tuple(word.decode(errors="replace") for word in near),
         array(_CODE, map(crc32, words)).tobytes(),
     )
 
 
-def _is_sound(data: bytes) -> bool:
+def python_accepts(data: bytes) -> bool:
     """A symbol table is the least that Python's own parser can be asked for."""
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -76,7 +76,16 @@ def test_a_run_with_nothing_changed_imports_nothing_heavy(shop):
 def test_help_lists_every_command(shop):
     listed = run(shop, "--help").stdout.partition("Commands:\n")[2].splitlines()
     commands = [line.split()[0] for line in listed]
-    assert commands == ["check", "keys", "signatures", "explain", "baseline", "lock", "audit"]
+    assert commands == [
+        "check",
+        "keys",
+        "signatures",
+        "explain",
+        "baseline",
+        "lock",
+        "audit",
+        "server",
+    ]
 
 
 @pytest.mark.parametrize("encoding", ["cp1251", "cp866"])
