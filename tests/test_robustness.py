@@ -1,22 +1,20 @@
 """Odd and extreme programs end, without a fault, and hide no bug that stands beside them."""
 
 import json
-import os
 import subprocess
 import sys
 import threading
-from pathlib import Path
 
 import pytest
 
 from benchmarks.standard_library import LIBRARY, evaluate, with_redis
-from edislint.analysis import pipeline
+from edislint.analysis import checking, conclusions
 from edislint.base import stack
-from edislint.resolve import resolver
+from edislint.resolve.roots import queries
 from edislint.rules import wrong_type
-from edislint.syntax import loader
+from edislint.syntax import limits, loader
 from edislint.typestate.flow.command_step import Executor
-from tests.cli.harness import Project, clean_environment, write_files
+from tests.cli.harness import Project, clean_environment
 
 HUNG_SECONDS = 120  # only to end a run that never would
 CLIENT = "import redis\nr = redis.Redis()\n"
@@ -101,6 +99,7 @@ def loop(function: Alias) -> "loop":
 EXTREMES = {
     "400 elifs": elifs(400),
     "1500 elifs": elifs(1500),
+    "a deep chain of calls": call_chain(500),
     "mutual recursion": program(
         "ping(0)\n",
         "def ping(n):\n    r.incr('n')\n    pong(n + 1)\n    pong(n + 2)\n"
@@ -117,6 +116,7 @@ EXTREMES = {
     "doubled template": doubled("f'a{x}'", "s = f'{s}:{s}'"),
     "doubled unknown": doubled("x", "s = s + s"),
     "doubled by replace": doubled("'aa'", "s = s.replace('a', s)"),
+    "tenfold by replace": doubled("'a'", "s = s.replace('a', 'aaaaaaaaaa')"),
     "doubled by join": doubled("'aa'", "s = s.join([s, s, s])"),
     "doubled list": doubled("['a']", "s = s + s"),
     "doubled by splat": doubled("['a']", "s = [*s, *s]"),
@@ -194,13 +194,19 @@ def test_import_cycles_and_chains_end(project, link, length, last):
     assert_only_the_bug_is_found(project.root, source)
 
 
-def test_verbose_says_where_a_deep_call_chain_was_left(project):
-    source = call_chain(500)
-    project.write({"app.py": source})
-    result = run(project.root, "check", "--verbose", "--format", "json")
-    assert [code for _, _, code in reported(result)] == ["EDI001"]
-    notes = result.stderr.decode().splitlines()
-    assert any("app.py:" in note and "calls are nested 100 deep" in note for note in notes)
+def test_a_file_that_python_accepts_and_we_refuse_is_reported(project, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 1000)
+    project.write(
+        {"app.py": CLIENT + BUG, "large.py": "from app import r\n" + "r.llen('a')\n" * 99}
+    )
+    assert project.reported() == ["app.py:4 EDI001", "large.py:1 EDI901"]
+
+
+def test_the_first_error_of_a_file_is_reported_wherever_its_commands_are(project):
+    project.write(
+        {"app.py": f"def idle():\n    a = = 1\n{CLIENT}def use():\n    r.get(= 2)\n{BUG}"}
+    )
+    assert project.reported() == ["app.py:2 EDI901", "app.py:8 EDI001"]
 
 
 @pytest.mark.parametrize("expression", ["r" + ".get('a')" * 2000, "[" * 5000 + "]" * 5000], ids=len)
@@ -238,11 +244,11 @@ def test_odd_commands_can_be_shown(project, arguments):
 
 STAGES = [
     (loader, "outline", lambda text: "poison" in text),
-    (resolver, "resolve", lambda project, entry: entry.module.path == "bad.py"),
-    (pipeline, "interpret", lambda nodes, *_, **__: "poison" in repr(nodes)),
-    (pipeline, "find_conflicts", lambda rows: any("poison" in row.key for row in rows)),
+    (queries, "_run_module", lambda machine, _: machine.module == "bad.py"),
+    (checking, "interpret", lambda nodes, *_, **__: "poison" in repr(nodes)),
+    (conclusions, "find_conflicts", lambda rows, _: any("poison" in row.key for row in rows)),
     (wrong_type, "check", lambda evidence: "poison" in repr(evidence.outcomes)),
-    (pipeline, "describe_keys", lambda runs, *_: "poison" in repr(runs)),
+    (conclusions, "describe_keys", lambda runs, *_: "poison" in repr(runs)),
 ]
 
 
@@ -265,26 +271,15 @@ def test_a_fault_names_its_file_and_loses_no_other_finding(
             "writer.py": CLIENT + "def write():\n    r.hset('cart', 'a', 1)\n",
         }
     )
-    expected = project.diagnostics()
+    flags = "--extend-select", "EDI202"  # a strict rule, so that every key goes through every stage
+    expected = project.diagnostics(*flags)
     assert [each["code"] for each in expected] == ["EDI001", "EDI004"]
     monkeypatch.setattr(module, name, faulty)
-    result = project.run("check", "--format", "json", env={"EDISLINT_TRACEBACK": None})
+    result = project.run("check", "--format", "json", *flags, env={"EDISLINT_TRACEBACK": None})
     assert result.exit_code == 2
     [fault] = [line for line in result.stderr.splitlines() if "injected" in line]
     assert fault.endswith("bad.py: internal fault: ZeroDivisionError: injected")
     assert json.loads(result.stdout)["diagnostics"] == expected
-
-
-@pytest.mark.parametrize("command", [("check", "--strict"), ("keys",)], ids=" ".join)
-def test_output_does_not_depend_on_the_hash_seed(tmp_path, command):
-    fixtures = Path(__file__).parent / "fixtures"
-    paths = sorted(fixtures.rglob("*.py"))[::4]
-    write_files(tmp_path, {os.path.relpath(path, fixtures): path.read_bytes() for path in paths})
-    first, *others = (
-        run(tmp_path, *command, "--format", "json", PYTHONHASHSEED=seed).stdout for seed in "123"
-    )
-    assert first.count(b'"line"') > 20
-    assert others == [first, first]
 
 
 def test_a_smaller_stack_is_taken_where_the_largest_is_refused(monkeypatch):

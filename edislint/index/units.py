@@ -187,8 +187,9 @@ class Units:
 
     def of_file(self, path: str) -> dict[str, Unit]:
         if path not in self._of_file:
-            module = self.loader.load(path) if path[-1] != "/" else None
-            self._of_file[path] = dict(_units(path, module.chunks if module else (), ""))
+            is_folder, loader = path[-1] == "/", self.loader
+            chunks = () if is_folder else (loader.load(path) or loader.wreck(path)).chunks
+            self._of_file[path] = dict(_units(path, chunks, ""))
         return self._of_file[path]
 
     def get(self, name: str) -> Unit | None:

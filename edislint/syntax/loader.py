@@ -10,7 +10,7 @@ from edislint.syntax.decode import decode
 from edislint.syntax.errors import SourceError
 from edislint.syntax.limits import check_size
 from edislint.syntax.module import Module, Shelf
-from edislint.syntax.outline import outline
+from edislint.syntax.outline import Outline, Piece, outline
 
 __all__ = ["Loader", "Module", "Problem"]
 
@@ -39,6 +39,17 @@ class Loader:
             except Exception as error:
                 self.fault(path, f"{type(error).__name__}: {error}")
         return self._modules[path]
+
+    def wreck(self, path: str) -> Module:
+        """A file that does not load, as one broken statement: it shows if it may have mattered."""
+        try:
+            code = self._read(path).decode(errors="replace")
+        except OSError:
+            code = ""
+        whole = Piece("other", (), 1, 0, len(code))
+        module = Module(path, Outline(code, (whole,), ()), self, self.shelf)
+        module.chunks[0].give_up()
+        return module
 
     def forget(self, path: str) -> None:
         """The file has changed."""

@@ -113,6 +113,9 @@ class LazyChunk:
         text, notes = self.fragment
         return digest_of_text(f"{notes}{text}")
 
+    def give_up(self) -> None:
+        self._body, self.is_broken = (), True
+
     def parse(self) -> Body:
         if self._body is None:
             body = self._module.lowered(self)
