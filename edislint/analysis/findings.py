@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 
 from edislint.diagnostics import wording
 from edislint.diagnostics.evidence import Evidence
@@ -29,7 +30,6 @@ from edislint.typestate.usage.conflicts import Clash, Conflict
 
 _CONFLICT_CHECKS: Mapping[Clash, Callable[[Conflict], Finding]] = {
     Clash.TYPES: key_conflict.check_conflict,
-    Clash.SCAN: mixed_scan.check_conflict,
     Clash.NUMBER: not_a_number.check_conflict,
     Clash.CODEC: codec_mismatch.check_conflict,
 }
@@ -49,10 +49,13 @@ def check_all(evidence: Evidence) -> list[Finding]:
         Clash.NUMBER: (declared, numbers),
         Clash.CODEC: (declared, codecs),
     }
+    uses = [use for outcome in evidence.outcomes for use in outcome.uses]
+    checks = dict(_CONFLICT_CHECKS)
+    checks[Clash.SCAN] = partial(mixed_scan.check_conflict, uses=uses)
     findings = []
     for conflict in evidence.conflicts:
         if remaining := _unexplained(conflict, stronger[conflict.clash]):
-            findings.append(_CONFLICT_CHECKS[conflict.clash](remaining))
+            findings.append(checks[conflict.clash](remaining))
     for clusters in (declared, types, numbers, codecs):
         findings += clusters.findings()
     for check in (bad_argument.check, mixed_values.check, missing_key.check):

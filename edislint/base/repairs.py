@@ -18,7 +18,34 @@ class Respell:
     meaning: Callable[[str], str | None] = str
 
 
-Change: TypeAlias = Respell
+@record
+class MakeWhole:
+    """Make an integer of a call's float."""
+
+    slot: str  # the argument's position or keyword
+    counts_seconds: bool  # from now
+    is_whole: bool  # the float is known to have no fraction
+    is_below_one: bool
+
+
+@record
+class Swap:
+    """Exchange two arguments of a call or, if the slots are one, a mapping's keys and values."""
+
+    slots: tuple[str, str]  # of what is no number, and of what belongs there
+    entries: int  # how many of the mapping's are the wrong way round
+    may_be_callers: bool  # only a caller's values show the mistake, which may then be its own
+
+
+@record
+class AddKeyword:
+    """Pass a text to a call that does not fill the parameter yet."""
+
+    name: str
+    text: str
+
+
+Change: TypeAlias = Respell | MakeWhole | Swap | AddKeyword
 
 
 class Repair(NamedTuple):
@@ -26,6 +53,7 @@ class Repair(NamedTuple):
     span: Span  # of the call, subscript, comparison or pattern to change
     change: Change
     is_safe: bool = False  # the code raises as it stands, and can have meant nothing else
+    serves: tuple[Span, ...] = ()  # if given, one has to be in the function that is changed
 
 
 class Edit(NamedTuple):

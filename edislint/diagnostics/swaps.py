@@ -9,6 +9,8 @@ from edislint.base.conventions import CONTENT, LIFETIME, MAYBE_CONTENT, NUMBER, 
 from edislint.typestate.terms.facts import NumericArgument
 from edislint.typestate.terms.types import CODECS
 
+_FLAGS = ("0", "1")
+
 
 def is_suspected(number: NumericArgument) -> bool:
     partner = number.partner
@@ -31,6 +33,16 @@ def partner_fits(number: NumericArgument) -> bool:
         or partner.value.kind == "timedelta"
         or _named_for_role(number)
     )
+
+
+def partner_is_sure(number: NumericArgument) -> bool:
+    """Whether the code shows the partner to be such a number, and no flag that is to be stored."""
+    value = number.partner.value if number.partner else None
+    if value is None or value.inferred:
+        return False
+    if number.role == "lifetime":
+        return value.kind == "timedelta" or (value.kind == "int" and value.literal not in _FLAGS)
+    return value.kind == "int" or (value.kind == "float" and not number.integer)
 
 
 def names_are_swapped(number: NumericArgument) -> bool:
@@ -56,7 +68,7 @@ def _is_telling_literal(number: NumericArgument) -> bool:
         return False
     literal = number.partner.value.literal
     if number.role == "lifetime":
-        return literal not in (None, "0", "1")
+        return literal not in (None, *_FLAGS)
     return number.command.name != "ZADD" and literal in ("1", "-1")
 
 

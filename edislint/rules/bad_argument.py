@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
+from edislint.base.repairs import MakeWhole, Repair, Swap
 from edislint.diagnostics import swaps, wording
 from edislint.diagnostics.evidence import Evidence
 from edislint.diagnostics.places import Spot, relate
 from edislint.diagnostics.rule import Rule
 from edislint.diagnostics.sightings import Sighting, Words, finding_at
-from edislint.typestate.terms.facts import NumericArgument, Use
-from edislint.typestate.terms.program import Command
+from edislint.typestate.terms import keys
+from edislint.typestate.terms.facts import NumericArgument, Outcome
+from edislint.typestate.terms.program import Argument, Command
 from edislint.typestate.terms.types import CODECS, ValueType
 
 RULE = Rule(
@@ -28,6 +30,9 @@ causes are common:
 
 It is an error when the code shows what the argument is. It is a warning when that is inferred,
 from an annotation or from signs that two arguments are swapped.
+
+A fix swaps the arguments, or makes a lifetime an integer. It is safe for an error that leaves no
+choice, and unsafe where it rounds or rests on inference.
 """,
     bad="""\
 from datetime import timedelta
@@ -54,6 +59,7 @@ r.expire("page:home", lifetime)
 
 _REFUSED_BY_REDIS_PY = frozenset({"none", "bool", "collection", "timedelta", "datetime"})
 _CONTAINERS = frozenset({"dict", "list", "tuple", "set"})
+_IN_SECONDS = frozenset({"SETEX", "EXPIRE", "HEXPIRE", "SEXPIRE"})
 _ORDER = {
     "SETEX": "setex(name, time, value)",
     "PSETEX": "psetex(name, time_ms, value)",
@@ -69,9 +75,9 @@ def check(evidence: Evidence) -> Iterator[Sighting]:
         for number in outcome.numbers:
             value = number.argument.value
             if _is_rejected(number):
-                yield _sighting(number, outcome.uses, _rejection(number), not value.inferred)
+                yield _sighting(number, outcome, _rejection(number), not value.inferred)
             elif not value.is_number and swaps.is_suspected(number):
-                yield _sighting(number, outcome.uses, _suspicion(number), certain=False)
+                yield _sighting(number, outcome, _suspicion(number), certain=False)
 
 
 def _is_rejected(number: NumericArgument) -> bool:
@@ -128,15 +134,50 @@ def _reordering(command: Command) -> str:
     return f"swap them: the order is `{order}`" if order else "swap the two arguments"
 
 
-def _sighting(
-    number: NumericArgument, uses: Iterable[Use], words: Words, certain: bool
-) -> Sighting:
+def _sighting(number: NumericArgument, outcome: Outcome, words: Words, certain: bool) -> Sighting:
     depth = number.argument.passed_down
     if swaps.names_are_swapped(number):
         depth = 0
     elif number.partner and (_looks_swapped(number) or not _is_rejected(number)):
         depth = min(depth, number.partner.passed_down)  # they are swapped where both are at hand
     spot = Spot(number.command, number.argument._replace(passed_down=depth))
-    key = next((use.key.text for use in uses if use.command is number.command), None)
+    key = next((use.key.text for use in outcome.uses if use.command is number.command), None)
     finding = finding_at(spot, RULE, words, key, "error" if certain else "warning")
+    finding = finding._replace(repair=_repair(number, outcome, certain))
     return Sighting(relate(finding, spot.trail()), spot, certain=certain)
+
+
+def _repair(number: NumericArgument, outcome: Outcome, certain: bool) -> Repair | None:
+    command, value = number.command, number.argument.value
+    if (slot := _slot(command, number.argument)) is None:
+        return None
+    if _is_swapped(number):
+        if number.partner is None or (other := _slot(command, number.partner)) is None:
+            return None
+        entries = sum(each.command is command and _is_swapped(each) for each in outcome.numbers)
+        may_be_callers = len(command.site.stack) > 1 and not swaps.names_are_swapped(number)
+        title = f"Swap the {number.role} and what stands in its place"
+        change = Swap((slot, other), entries, may_be_callers)
+        return Repair(title, command.site.span, change, certain and swaps.partner_is_sure(number))
+    if value.kind != "float" or number.role != "lifetime":
+        return None
+    known = None if value.literal is None else float(value.literal)
+    option = keys.literal_text(command.arguments[command.site.slots.index(slot) - 1].text)
+    whole = MakeWhole(
+        slot,
+        counts_seconds=option == "EX" or command.name in _IN_SECONDS,
+        is_whole=known is not None and known.is_integer(),
+        is_below_one=known is not None and known < 1,
+    )
+    return Repair("Make the lifetime an integer", command.site.span, whole, certain)
+
+
+def _is_swapped(number: NumericArgument) -> bool:
+    if _is_rejected(number):
+        return _looks_swapped(number)
+    return not number.argument.value.is_number and swaps.is_suspected(number)
+
+
+def _slot(command: Command, word: Argument) -> str | None:
+    slots = zip(command.arguments, command.site.slots, strict=False)
+    return next((slot for each, slot in slots if each is word and slot), None)

@@ -24,6 +24,8 @@ RULE = Rule(
 equal a `str`. It also uses the server's own names: `zset` for a sorted set or a geo index, `string`
 for a bitmap or a HyperLogLog, `none` for a missing key. A comparison that gets either wrong always
 has the same result, so the guard guards nothing.
+
+A fix respells the literal. It is unsafe, because code that never ran then does.
 """,
     bad="""\
 import redis

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+from edislint.base.repairs import AddKeyword, Repair
 from edislint.diagnostics import wording
 from edislint.diagnostics.rule import Rule
 from edislint.diagnostics.sightings import Words, conflict_finding
@@ -9,6 +12,7 @@ from edislint.model.results import Finding, Related
 from edislint.typestate.terms import keys
 from edislint.typestate.terms.facts import Use
 from edislint.typestate.usage.conflicts import Conflict
+from edislint.typestate.usage.kinship import scan_of
 
 RULE = Rule(
     code="EDI005",
@@ -21,6 +25,8 @@ with `WRONGTYPE`, when the loop reaches it.
 
 Pass `_type=` to `scan` or `scan_iter`, narrow the pattern, or move the other key to a prefix of
 its own.
+
+An unsafe fix adds `_type=` where all that is done with the keys needs one type. It needs Redis 6.
 """,
     bad="""\
 import redis
@@ -53,7 +59,8 @@ def all_users():
 )
 
 
-def check_conflict(conflict: Conflict) -> Finding:
+def check_conflict(conflict: Conflict, uses: Iterable[Use] = ()) -> Finding:
+    """`uses` are those of the whole project."""
     scan = next(hole.scan for hole in keys.holes(conflict.odd[0].key.text) if hole.scan)
     stray = conflict.others[0]
     failing = {use.command for use in conflict.odd}
@@ -64,8 +71,29 @@ def check_conflict(conflict: Conflict) -> Finding:
         return f"{wording.key_name(use.key.text)} matches, and {wording.treatment(use)}"
 
     source = Related(scan.span, "the keys come from here")
-    return conflict_finding(
+    finding = conflict_finding(
         conflict, RULE, lambda odd: _words(odd, scan.pattern, stray), describe, [source]
+    )
+    return finding._replace(repair=_repair(scan, conflict.odd[0], uses))
+
+
+def _repair(scan: keys.Scan, odd: Use, uses: Iterable[Use]) -> Repair | None:
+    """Only if the scan's keys are needed as one type, and none of another is to be changed."""
+    sharing = (use for use in uses if (its := scan_of(use.key.text)) and its.span == scan.span)
+    needs = {
+        frozenset(each.reply for each in wording.distinct(use.accepts or ()))
+        for use in (odd, *sharing)
+        if use.accepts is not None or use.modifies
+    }
+    names = frozenset[str]().union(*needs)
+    if not scan.type_option or len(needs) != 1 or len(names) != 1:
+        return None
+    [name] = names
+    return Repair(
+        f'Scan with `{scan.type_option}="{name}"`',
+        scan.span,
+        AddKeyword(scan.type_option, name),
+        serves=tuple(caller.span for caller in odd.command.site.stack),
     )
 
 

@@ -207,7 +207,7 @@ def scan(machine: Machine, client: Client, method: str, arguments: Arguments) ->
         filters = (KeyFilter("type" if name else "other", frozenset({(name or "").lower()}), True),)
     span = machine.place()
     machine.inspect(wanted or NONE)
-    has_option = method != "keys" and not machine.is_script
+    has_option = method != "keys" and wanted is None and not machine.is_script
     option = TYPE_OPTIONS.get(_dialect_of(machine, client), "") if has_option else ""
 
     def found(pattern: Value) -> Value:

@@ -12,6 +12,7 @@ from edislint.base import repairs
 from edislint.base.location import Span
 from edislint.base.repairs import Change, Edit, Repair
 from edislint.syntax.module import LazyChunk, Module
+from edislint.syntax.repairs.arguments import add_keyword, make_whole, swap
 from edislint.syntax.repairs.literals import respell
 from edislint.syntax.repairs.statement import Rewrite, Statement
 
@@ -19,6 +20,9 @@ __all__ = ["Rewrite", "rewrite"]
 
 _REWRITERS: Mapping[type, Callable[[Statement, Span, Any], Rewrite | None]] = {
     repairs.Respell: respell,
+    repairs.MakeWhole: make_whole,
+    repairs.Swap: swap,
+    repairs.AddKeyword: add_keyword,
 }
 _ENCLOSURE = "class _:\n"  # lets a member parse with its indentation
 
@@ -26,14 +30,15 @@ _ENCLOSURE = "class _:\n"  # lets a member parse with its indentation
 def rewrite(module: Module, text: str, repair: Repair) -> Rewrite | None:
     """None unless the code is written so that the change is evident. `text` is the module's."""
     chunk = _holder(module.chunks, repair.span.line)
-    if chunk is None:
+    served = (_holder(module.chunks, at.line) for at in repair.serves if at.path == module.path)
+    if chunk is None or (repair.serves and chunk not in served):
         return None
     first = chunk.piece.line
     source = "\n".join(text.split("\n")[first - 1 : first + chunk.text.count("\n")]) + "\n"
     if source.lstrip("\f")[:1] in (" ", "\t"):
         source, first = _ENCLOSURE + source, first - 1
     found = _rewrite(source, _moved(repair.span, 1 - first), repair.change)
-    if found is None:
+    if found is None or any(each.binds.intersection(found.builtins) for each in module.chunks):
         return None
     edits = (Edit(_moved(span, first - 1, module.path), new) for span, new in sorted(found.edits))
     return found._replace(edits=tuple(edits))

@@ -23,10 +23,10 @@ def respell(statement: Statement, span: Span, change: Respell) -> Rewrite | None
 
 def _compared(statement: Statement, span: Span) -> Iterator[cst.SimpleString]:
     link = statement.ending_with(span, cst.ComparisonTarget)
-    if link and isinstance(comparison := statement.parent(link), cst.Comparison):
-        if len(comparison.comparisons) == 1:
-            yield from _literals(comparison.left)
-            yield from _literals(link.comparator)
+    match link and statement.parent(link):
+        case cst.Comparison(left, [only]):
+            yield from _literals(left)
+            yield from _literals(only.comparator)
     for case in statement.all(cst.MatchCase):
         if contains(span, statement.span(case.pattern)):
             yield from _literals(case.pattern)

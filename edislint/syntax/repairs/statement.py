@@ -19,6 +19,7 @@ Node = TypeVar("Node", bound=cst.CSTNode)
 class Rewrite(NamedTuple):
     edits: tuple[Edit, ...]
     is_exact: bool = True  # it loses no comment, and makes no choice that the rule did not make
+    builtins: tuple[str, ...] = ()  # those that it brings in
 
 
 class Statement:
@@ -55,6 +56,9 @@ class Statement:
 
     def text(self, span: Span) -> str:
         return self._source[slice(*self._offsets(span))]
+
+    def has_comment(self, span: Span) -> bool:
+        return any(contains(span, self.span(each)) for each in self.all(cst.Comment))
 
     def parent(self, node: cst.CSTNode) -> cst.CSTNode | None:
         return self._parents.get(node)

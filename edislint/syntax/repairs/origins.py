@@ -1,0 +1,54 @@
+"""Where a value comes from, as far as its own function shows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import libcst as cst
+
+from edislint.syntax.repairs.statement import Statement, walk
+
+Origin = cst.BaseExpression | cst.Param
+FUNCTIONS = cst.FunctionDef | cst.Lambda
+
+
+def origins(statement: Statement, value: cst.BaseExpression) -> list[Origin]:
+    """The expressions and parameters behind its alternatives and its local names."""
+    found: list[Origin] = []
+    pending: list[Origin] = [value]
+    followed = set()
+    while pending:
+        match node := pending.pop():
+            case cst.IfExp():
+                pending += node.body, node.orelse
+            case cst.BooleanOperation(operator=cst.Or()):
+                pending.append(node.right)
+                found.append(node.left)  # which is true here, and so not None
+            case cst.BooleanOperation():
+                pending += node.left, node.right
+            case cst.Name(name) if bound := list(bindings(statement, node, name)):
+                pending += [] if name in followed else bound
+                followed.add(name)
+            case _:
+                found.append(node)
+    return found
+
+
+def bindings(statement: Statement, place: cst.CSTNode, name: str) -> Iterator[Origin]:
+    """What the functions around a place assign to a name, or take under it."""
+    function = statement.around(place, FUNCTIONS)
+    while function is not None:
+        for node in walk(function):
+            match node:
+                case cst.Param(name=cst.Name(bound)) if bound == name:
+                    yield node
+                case cst.Assign(targets, value) if any(_is(t.target, name) for t in targets):
+                    yield value
+                case cst.AnnAssign(target=target, value=given) | cst.NamedExpr(target, given):
+                    if given is not None and _is(target, name):
+                        yield given
+        function = statement.around(function, FUNCTIONS)
+
+
+def _is(node: cst.CSTNode, name: str) -> bool:
+    return isinstance(node, cst.Name) and node.value == name
