@@ -10,6 +10,7 @@ from edislint.base.location import relative
 from edislint.base.storage import bytes_of
 from edislint.index.skims import Skim, code_of, skim_all
 from edislint.model.request import Request
+from edislint.queries.entries import answer_of
 
 MAX_DATA_BYTES = 1 << 20
 
@@ -19,7 +20,9 @@ class Sources:
         self._request = request
         self._tests: dict[str, bool] = {}
         self._files_with: dict[int, list[str]] = {}
-        self.skims = skim_all(request, self.read, earlier and earlier.skims.values())
+        self.skims: dict[str, Skim] = skim_all(
+            request, self.read, earlier.skims.values() if earlier else None
+        )
 
     def read(self, path: str) -> bytes:
         given = self._request.contents.get(path)
@@ -40,6 +43,25 @@ class Sources:
         if code_of(word) not in self._files_with:
             self.search([word])
         return self._files_with[code_of(word)]
+
+    def searched(self) -> list[int]:
+        """The codes of the words that have been looked for."""
+        return list(self._files_with)
+
+    def outlook(self, path: str, searched: frozenset[int]) -> int:
+        """Stands for all that those searches, and a glance at its skim, have seen of the file."""
+        return self._outlook(path, searched.intersection(self.skims[path].codes()))
+
+    def outlooks(self) -> dict[str, int]:
+        found: dict[str, list[int]] = {path: [] for path in self.skims}
+        for code, paths in self._files_with.items():
+            for path in paths:
+                found[path].append(code)
+        return {path: self._outlook(path, codes) for path, codes in found.items()}
+
+    def _outlook(self, path: str, codes: Iterable[int]) -> int:
+        skim = self.skims[path]
+        return answer_of((skim.has_star_import, skim.server_words), repr(sorted(codes)))
 
     def data_file(self, path: str) -> str | None:
         """The text of a script or a configuration file inside the project."""

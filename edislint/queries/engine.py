@@ -16,7 +16,7 @@ from typing import Any, Concatenate, NamedTuple, ParamSpec, Protocol, TypeVar
 
 from edislint.base.stack import with_deep_stack
 from edislint.queries.codec import to_json
-from edislint.queries.entries import Answer, Entry, Key, Snapshot, answer_of
+from edislint.queries.entries import Answer, Entry, Key, Rounds, Snapshot, answer_of
 
 _AGAIN = "again"  # before a key: its second answer
 _QUERIES_PER_STACK = 100
@@ -95,52 +95,111 @@ class Engine:
         self._inputs: dict[Key, tuple[Answer, Any]] = {}
         self._current: dict[Key, Entry] = {}
         self._versions: dict[Key, list[Entry]] = {}
+        self._cycles: dict[int, dict[Key, Entry]] = {}
         self._keys: dict[Answer, Key] = {}
         self._values: dict[Answer, object] = {}
         self._open: dict[Key, _Frame] = {}
         self._frame = _Frame((), -1)
         self._depth = 0
-        self._held: set[int] = set()  # the addresses of entries that have been current
+        self.asked: set[str] = set()  # the queries whose values its user has read
+        self._round: Rounds = 1
+        self._trusted: Rounds = 0  # an entry that held in that round is taken to hold
 
     def absorb(self, snapshot: Snapshot, *, is_current: bool = False) -> None:
         """Take in the entries of another process, or of an earlier run for `revise` to judge."""
         for entry in snapshot.entries:
             if is_current and self._current.setdefault(entry.key, entry) is not entry:
                 continue
-            self.entries.append(entry)
-            self._versions.setdefault(entry.key, []).append(entry)
-            self._keys[entry.answer] = entry.key
+            self._add(entry)
         self.input_keys.update(snapshot.inputs)
-        for key in snapshot.inputs.values():
+        for key in snapshot.inputs.values() if is_current else ():
             self._input(key)
 
     def revise(self, changed: Iterable[Key] | None = None) -> None:
-        """Read these inputs again, by default all, and find the entries that still hold."""
+        """Begin a run, reading all inputs again; or its next round, with these inputs changed."""
+        self.leave_round()
+        self._round, self._trusted = 1 if changed is None else self._round << 1, 0
         if changed is None:
-            self._current = {}
-        for key in list(self._inputs) if changed is None else changed:
+            self.asked, self._inputs = set(), {}
+            for key in list(self.input_keys.values()):
+                self._input(key)
+            for entry in self.entries:
+                entry.rounds = 0
+        for key in changed or ():
             if self._inputs.pop(key, None):
                 self._input(key)
-        self._open, self._frame, self._depth = {}, _Frame((), -1), 0
+        self._find_holding()
+
+    def _find_holding(self) -> None:
         holding = {answer for answer, _ in self._inputs.values()}
-        self._held.update(map(id, self._current.values()))
-        all_hold, self._current = holding.issuperset, {}
-        for entry in self.entries:
-            if all_hold(entry.needs):
-                holding.add(entry.answer)
-                self._current[entry.key] = entry
+        all_hold, current, left = holding.issuperset, self._current, self.entries
+        while True:
+            unsure, left = left, []
+            for entry in unsure:
+                if all_hold(entry.needs):
+                    holding.add(entry.answer)
+                    current[entry.key] = entry
+                else:
+                    left.append(entry)
+            if len(left) == len(unsure):
+                return
+
+    def resume(self, number: int, varies: Callable[[Key], bool]) -> None:
+        """Return to a round of the last run, and trust the entries that held in it."""
+        self.leave_round()
+        self._round = self._trusted = 1 << number
+        self._inputs = {key: read for key, read in self._inputs.items() if not varies(key)}
+
+    def changed_inputs(self, varies: Callable[[Key], bool]) -> list[Answer]:
+        """Give up the answers of the inputs that have changed, but for those that vary by round."""
+        self.leave_round()
+        self._inputs = {}
+        known = [(answer, key) for answer, key in self.input_keys.items() if not varies(key)]
+        changed = [answer for answer, key in known if self._input(key)[0] != answer]
+        for answer in changed:
+            del self.input_keys[answer]
+        return changed
+
+    def leave_round(self) -> None:
+        """Mark the entries that have held in it."""
+        now = self._round
+        for entry in self._current.values():
+            entry.rounds |= now
+        self._current, self._open, self._frame, self._depth = {}, {}, _Frame((), -1), 0
 
     def collect(self) -> None:
-        """Drop the entries that have not held since the last call, under any inputs."""
-        self._held.update(map(id, self._current.values()))
-        kept = [entry for entry in self.entries if id(entry) in self._held]
-        needed = {answer for entry in kept for answer in entry.needs}
-        inputs = {answer: key for answer, key in self.input_keys.items() if answer in needed}
-        self._inputs = {key: self._inputs[key] for key in inputs.values() if key in self._inputs}
-        self.entries, self.input_keys, self._versions, self._keys = [], {}, {}, {}
-        self._held = set()
-        self.absorb(Snapshot(kept, inputs))
-        self._values = {answer: v for answer, v in self._values.items() if answer in self._keys}
+        """Drop the entries that have held in no round."""
+        for entry in self._current.values():
+            entry.rounds |= self._round
+        for entry in self.entries:
+            if not entry.rounds:
+                self._drop(entry)
+        self.entries = [entry for entry in self.entries if entry.rounds]
+        if not self._trusted:
+            needed = set().union(*(entry.needs for entry in self.entries))
+            self.input_keys = {a: key for a, key in self.input_keys.items() if a in needed}
+            self._inputs = {k: read for k, read in self._inputs.items() if read[0] in needed}
+
+    def _add(self, entry: Entry) -> None:
+        self.entries.append(entry)
+        self._versions.setdefault(entry.key, []).append(entry)
+        self._keys[entry.answer] = entry.key
+        if entry.cycle:
+            self._cycles.setdefault(entry.cycle, {})[entry.key] = entry
+
+    def _drop(self, entry: Entry) -> None:
+        self._cycles.pop(entry.cycle, None)
+        versions = self._versions[entry.key]
+        versions.remove(entry)
+        if all(each.answer != entry.answer for each in versions):
+            self._keys.pop(entry.answer, None)
+            self._values.pop(entry.answer, None)
+        if not versions:
+            del self._versions[entry.key]
+
+    def key_of(self, answer: Answer) -> Key | None:
+        """None for an input."""
+        return self._keys.get(answer)
 
     def read(self, key: Key) -> Any:
         answer, value = self._inputs.get(key) or self._input(key)
@@ -148,24 +207,26 @@ class Engine:
         return value
 
     def ask(self, key: Key) -> Any:
+        if not self._depth:
+            self.asked.add(key[0])
         entry = self.entry(key)
         return None if entry is None else self.value_of(entry)
 
     def entry(self, key: Key) -> Entry | None:
         """None if the query that asks lies on a cycle with this one."""
-        entry = self._demand(key)
-        if entry is not None and entry.is_cyclic:
-            return self._demand((_AGAIN, *key)) or entry
+        entry = self.demand(key)
+        if entry is not None and entry.cycle:
+            return self.demand((_AGAIN, *key)) or entry
         return entry
 
     def is_cyclic(self, key: Key) -> bool:
         """Of a query that has been answered."""
-        return self._current[key].is_cyclic
+        return bool(self._current[key].cycle)
 
     def known(self, key: Key) -> Entry | None:
         """The entry, if it takes no work."""
-        entry = self._current.get(key)
-        return self._current.get((_AGAIN, *key)) if entry and entry.is_cyclic else entry
+        entry = self._current.get(key) or self._recall(key)
+        return self._current.get((_AGAIN, *key)) if entry and entry.cycle else entry
 
     def value_of(self, entry: Entry) -> Any:
         if entry.answer not in self._values:
@@ -181,9 +242,10 @@ class Engine:
             self.input_keys[known[0]] = key
         return known
 
-    def _demand(self, key: Key) -> Entry | None:
+    def demand(self, key: Key) -> Entry | None:
+        """The entry of this very key, which on a cycle is not the last word."""
         asker = self._frame
-        entry = self._current.get(key)
+        entry = self._current.get(key) or self._recall(key)
         if entry is None:
             frame = self._open.get(key) or self._begin(key)
             entry = self._current.get(key)
@@ -192,6 +254,13 @@ class Engine:
                 return None
         asker.needs[entry.answer] = None
         return entry
+
+    def _recall(self, key: Key) -> Entry | None:
+        for version in self._versions.get(key, ()) if self._trusted else ():
+            if version.rounds & self._trusted:
+                self._current[key] = version
+                return version
+        return None
 
     def _begin(self, key: Key) -> _Frame:
         self.checkpoint()
@@ -216,7 +285,7 @@ class Engine:
 
     def _answer(self, frame: _Frame) -> None:
         for version in reversed(self._versions.get(frame.key, ())):
-            if not version.is_cyclic and all(map(self._holds, version.needs)):
+            if self._is_whole(version) if version.cycle else all(map(self._holds, version.needs)):
                 frame.text, frame.notes, frame.version = version.text, version.notes, version
                 return
         name, *arguments = frame.key[frame.key[0] == _AGAIN :]
@@ -232,7 +301,23 @@ class Engine:
             found = self._input(key)[0]
             self._frame.needs[found] = None
             return found == answer
-        entry = self._demand(self._keys[answer]) if answer in self._keys else None
+        entry = self.demand(self._keys[answer]) if answer in self._keys else None
+        return entry is not None and entry.answer == answer
+
+    def _is_whole(self, version: Entry) -> bool:
+        """Whether its cycle holds. The needs are in no order, so we may ask for none of them."""
+        mates = self._cycles.get(version.cycle, {})
+        is_free = bool(mates) and all(key == version.key or key not in self._open for key in mates)
+        if is_free and all(map(self._is_current, version.needs)):
+            self._current.update(mates)
+            return True
+        return False
+
+    def _is_current(self, answer: Answer) -> bool:
+        if key := self.input_keys.get(answer):
+            return self._input(key)[0] == answer
+        key = self._keys.get(answer, ())
+        entry = self._current.get(key) or self._recall(key)
         return entry is not None and entry.answer == answer
 
     def _close(self, cycle: list[_Frame]) -> None:
@@ -243,9 +328,9 @@ class Engine:
         needs = list({answer: None for frame in cycle for answer in frame.needs})
         # Whoever now lies on this cycle must not keep an answer from when it did not.
         members = answer_of((), repr(sorted(repr(each.key) for each in cycle))) if is_cyclic else ""
+        shared = is_cyclic and answer_of((members,), repr(sorted(needs)))
         for frame in cycle:
             answer = answer_of(frame.key, f"{members}{frame.text}")
-            entry = Entry(frame.key, answer, needs, is_cyclic, frame.text, frame.notes)
-            self._current[frame.key], self._keys[answer] = entry, frame.key
-            self._versions.setdefault(frame.key, []).append(entry)
-            self.entries.append(entry)
+            entry = Entry(frame.key, answer, needs, int(shared), frame.text, frame.notes)
+            self._current[frame.key] = entry
+            self._add(entry)

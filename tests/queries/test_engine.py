@@ -122,11 +122,12 @@ def test_a_long_chain_overflows_no_stack():
 def test_collecting_drops_what_has_stopped_holding():
     sheet, sizes = Sheet(top="a"), []
     for value in range(10):
-        sheet.set(a=value)
+        sheet.formulas["a"] = value
+        sheet.engine.revise()
         cell(sheet, "top")
         sheet.engine.collect()
         sizes.append(len(sheet.engine.entries))
-    assert max(sizes) <= 4  # the answers before the last edit, and after it
+    assert set(sizes) == {2}
 
 
 NAMES = "abcdefgh"

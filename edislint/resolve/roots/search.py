@@ -31,6 +31,7 @@ from edislint.resolve.roots.leads import (
 from edislint.resolve.roots.sharing import answer_all
 from edislint.resolve.sending.serializers import DECODERS, MODEL_DECODERS
 from edislint.resolve.state.carriers import extends_client
+from edislint.resolve.state.facts import Facts
 from edislint.resolve.state.project import Project
 from edislint.resolve.summaries.contexts import summary_key
 from edislint.resolve.summaries.inheritance import alters
@@ -47,6 +48,7 @@ class Reached(NamedTuple):
     entry: Entry
     news: list[list[Any]]
     applied: list[Key]
+    calls: list[list[Any]]  # each one's unit, place and method, and whether its key is known
 
 
 class Search:
@@ -65,14 +67,13 @@ class Search:
         self._wrappers: dict[str, set[str]] = defaultdict(set)  # with their common methods
         self._sets: dict[Key, set[Any]] = defaultdict(set)
         self._constructions: dict[str, dict[tuple[str, str], str]] = defaultdict(dict)
-        self._pending: dict[Key, tuple[Any, ...]] = {}
         self._seen_heirs: set[str] = set()
-        self._changed: set[Key] = set()
+        self._has_new_wrappers = False
         self._heard: dict[int, Reached] = {}
 
     def run(self) -> None:
         project = self._project
-        project.facts.clear()
+        project.facts = Facts()
         project.engine.revise()
         self._leads.start()
         for path in project.sources.mentioning("edislint"):
@@ -213,7 +214,7 @@ class Search:
             if callers <= Callers.HOLDERS:
                 if title not in self._wrappers[receiver]:
                     self._wrappers[receiver].add(title)
-                    self._changed.add(("fact", "wrapper", receiver))
+                    self._has_new_wrappers = True
                 return
         else:
             lead = Lead(f".{title}", path_of(receiver or path) * (callers > Callers.ALL))
@@ -283,10 +284,11 @@ class Search:
                 is_new = id(entry.notes) not in self._heard
                 if is_new:
                     told, applied = json.loads(entry.notes[0]) if entry.notes else ([], [])
-                    for sketch in json.loads(entry.notes[1])[0] if entry.notes[1:] else ():
+                    sketches, calls = json.loads(entry.notes[1]) if entry.notes[1:] else ([], [])
+                    for sketch in sketches:
                         self.triage.add(sketch)
                     self._heard[id(entry.notes)] = Reached(
-                        key, entry, told, list(map(tuple, applied))
+                        key, entry, told, list(map(tuple, applied)), calls
                     )
                 self.reached[key] = reached = self._heard[id(entry.notes)]
                 pending += reached.applied
@@ -314,15 +316,16 @@ class Search:
     # The facts.
 
     def _set_fact(self, key: Key, value: tuple[Any, ...]) -> None:
-        if self._pending.get(key, self._project.facts.get(key, ())) != value:
-            self._pending[key] = value
-            self._changed.add(("fact", *key))
+        self._project.facts.set(key, value)
+
+    @property
+    def _changed(self) -> bool:
+        return self._project.facts.are_changing or self._has_new_wrappers
 
     def _revise(self) -> None:
-        self._project.facts.update(self._pending)
-        if self._changed:
-            self._project.engine.revise(self._changed)
-        self._pending, self._changed = {}, set()
+        self._has_new_wrappers = False
+        if self._project.facts.are_changing:
+            self._project.engine.revise(self._project.facts.next_round())
 
     def _learn_lead(self, function: str, receiver: str, callers: int) -> None:
         if callers == Callers.HOLDERS and self.is_abstract(receiver):

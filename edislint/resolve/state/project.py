@@ -11,9 +11,9 @@ from edislint.index.codebase import Codebase, scope_of
 from edislint.index.units import unit_of
 from edislint.model.request import Request
 from edislint.queries.codec import Codec, records_of
-from edislint.queries.entries import Key
 from edislint.resolve.domain import summary, values
 from edislint.resolve.domain.values import Class
+from edislint.resolve.state.facts import FACT, Facts
 from edislint.typestate.terms import conditions, facts, keys, program, types
 
 RECORDS = records_of(location, keys, types, conditions, program, facts, values, summary)
@@ -24,13 +24,13 @@ class Project(Codebase):
     def __init__(self, request: Request, evaluator: type, check: Callable[..., list[str]]) -> None:
         """`evaluator` is the class of its machines; `check` makes notes of a resolved program."""
         self.check: Callable[[Any], list[str]] = partial(check, self)
-        self.facts: dict[Key, tuple[Any, ...]] = {}
-        super().__init__(request, {"fact": lambda *key: self.facts.get(key, ())})
+        self.facts = Facts()
+        super().__init__(request, {FACT: lambda *key: self.facts.get(key)})
         self.has_overrides = any(scope.clients or scope.not_clients for scope in request.scopes)
         self.evaluator = evaluator
 
     def fact(self, *key: str | int) -> tuple[Any, ...]:
-        found: tuple[Any, ...] = self.engine.read(("fact", *key))
+        found: tuple[Any, ...] = self.engine.read((FACT, *key))
         return found
 
     def leads(self, definition: str) -> tuple[str, ...]:

@@ -181,6 +181,23 @@ class _Family:
         return {each.partition(":")[2] for each in self.reads & other.spoils}
 
 
+class Kin(NamedTuple):
+    """What the judge needs to know of the families that it is not shown."""
+
+    names: list[str]  # sorted
+    created: dict[str, int]
+    wider: dict[str, list[str]]  # those that callers may turn into each
+
+    def look_alikes(self, name: str) -> frozenset[KeyType]:
+        """The types that are written under other templates which may name the family's keys."""
+        pattern = name.replace(HOLE, OPEN_HOLE)
+        narrower = _instances(pattern, self.names, False) if name[0] != HOLE else ()
+        created = 0
+        for each in {*narrower, *self.wider.get(name, ())} - {name}:
+            created |= self.created.get(each, 0)
+        return frozenset(key_type for key_type, bit in _BITS.items() if bit & created)
+
+
 class Triage:
     """What it holds contested only grows, and depends on no order."""
 
@@ -229,9 +246,9 @@ class Triage:
         contested = {name for name, levels in self._found.items() if Interest.CONTESTED in levels}
         for first, second in links:
             # What deletes or tests such a key takes part too.
-            for one, other in ((first, second), (second, first)):
-                if one in contested and _ANY_TYPE in families[other].accepted:
-                    self._note(Interest.CONTESTED, (other,))
+            for name, linked in ((first, second), (second, first)):
+                if name in contested and _ANY_TYPE in families[linked].accepted:
+                    self._note(Interest.CONTESTED, (linked,))
         for first, second in links:
             if first[0] == SCANNED and first in self._found:
                 self._note(Interest.SCANNED, (second,))
@@ -252,18 +269,12 @@ class Triage:
         levels = ((name, max(found), found) for name, found in self._found.items())
         return {name: (level.value, *sorted(found[level])) for name, level, found in levels}
 
-    def look_alikes(self, name: str) -> frozenset[KeyType]:
-        """The types that are written under other templates which may name the family's keys."""
-        texts = (
-            _instances(name.replace(HOLE, OPEN_HOLE), self._sorted, False)
-            if name[0] != HOLE
-            else ()
-        )
-        wider = (each for each, narrower in self._instances if narrower == name)
-        created = 0
-        for each in {*texts, *wider} - {name}:
-            created |= self._families[each].created if each in self._families else 0
-        return frozenset(key_type for key_type, bit in _BITS.items() if bit & created)
+    def kin(self) -> Kin:
+        wider = defaultdict(list)
+        for each, narrower in sorted(self._instances):
+            wider[narrower].append(each)
+        created = {name: each.created for name, each in self._families.items() if each.created}
+        return Kin(self._sorted, created, dict(wider))
 
     def _note(self, level: Interest, names: Iterable[str], words: Iterable[str] = ()) -> None:
         for name in names:
