@@ -14,8 +14,9 @@ class Sort(Enum):
     """Each text is of the first sort whose pattern it fits."""
 
     DIGITS = r"-?\d{1,30}"
-    FRACTION = r"-?\d+\.\d+(e[-+]?\d+)?"
-    UUID = r"[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}"
+    FRACTION = r"-?(\d+\.\d+|\d(\.\d+)?e[-+]\d+|inf|nan)"
+    UUID = r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}"
+    HEX = r"[0-9a-f]{32}"  # a UUID without its dashes, or an MD5 digest
     DIGEST = r"[0-9a-f]{40,128}"
     OTHER = r"(?s:.*)"
 
@@ -54,9 +55,9 @@ FRESH = "uuid"  # the kind of a hole whose value was made up where it was born
 _OF_KIND = {
     "int": Holding(frozenset({Sort.DIGITS})),
     "float": Holding(frozenset({Sort.DIGITS, Sort.FRACTION})),
-    "identifier": Holding(frozenset({Sort.UUID})),
-    FRESH: Holding(frozenset({Sort.UUID})),
-    "digest": Holding(frozenset({Sort.DIGEST})),
+    "identifier": Holding(frozenset({Sort.UUID, Sort.HEX})),
+    FRESH: Holding(frozenset({Sort.UUID, Sort.HEX})),
+    "digest": Holding(frozenset({Sort.HEX, Sort.DIGEST})),
 }
 _DIGIT_TESTS = (".isdecimal", ".isdigit", ".isnumeric")
 

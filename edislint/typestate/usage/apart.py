@@ -11,6 +11,9 @@ from edislint.typestate.terms.keys import BORN_GENERIC, Hole, Lifetime, has_fixe
 from edislint.typestate.usage.kinship import pieces_of
 from edislint.typestate.usage.rows import Row
 
+# Kinds of holes of which two are equal only if they are one value.
+_BORN_APART = ({FRESH}, {FRESH, "digest"}, {"descriptor"})
+
 
 def never_meet(first: Row, second: Row) -> bool:
     return (
@@ -35,7 +38,7 @@ def _hold_nothing_in_common(first: Row, second: Row) -> bool:
     if first.family != second.family:
         return _leaves_out(first, second) or _leaves_out(second, first)
     for mine, theirs in zip(holes(first.key), holes(second.key), strict=False):
-        is_made_up = mine.kind == theirs.kind and mine.kind in (FRESH, "descriptor")
+        is_made_up = {mine.kind, theirs.kind} in _BORN_APART
         if is_made_up and not is_one_value(mine, first, theirs, second):
             return True
         if holding_of(mine, first.use.guard).meet(holding_of(theirs, second.use.guard)) == NOTHING:
