@@ -88,7 +88,7 @@ CONTENT = Convention(
     "is no number",
 )
 MAYBE_CONTENT = Convention(
-    r"value|val|id|item|entry|result|response",
+    r"value|val|id|uid|uuid|item|entry|result|response",
     "the last word of an argument's name",
     "is no number, if its partner plainly is one",
 )

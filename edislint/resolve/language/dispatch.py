@@ -67,6 +67,7 @@ from edislint.typestate.terms import program
 _MODEL_BASES = ("BaseModel", "BaseSettings", "NamedTuple", "SQLModel")
 _MODEL_AS_DICT = frozenset({"_asdict", "dict", "model_dump"})
 _MODEL_METHODS = MODEL_ENCODERS | _MODEL_AS_DICT
+_ENQUEUE = "delay"  # which Celery and RQ give to a task: a worker calls it later
 _KEYLESS_CLIENT_DATA = frozenset({"connection", "connection_kwargs", "response_callbacks"})
 
 
@@ -113,6 +114,8 @@ def attribute(machine: Machine, owner: Value, name: str) -> Value:
             )
         case FilePath():
             return path_attribute(machine, owner, name)
+        case Function() | Bound(Function()) if name == _ENQUEUE:
+            return Wrapped("enqueued", owner)
         case Function():
             return _function_attribute(machine, owner, name)
         case Text() | Seq() | Map() | Client() | Pipeline() | Pool() | Script():
@@ -168,6 +171,9 @@ def call(machine: Machine, callee: Value, arguments: Arguments) -> Value:
             ):
                 return call(machine, overload, arguments)
             machine.emit(program.Forget(None))
+        case Wrapped("enqueued", function):
+            machine.detached(lambda: machine.aside(function, arguments))
+            return machine.unknown()
         case Wrapped(_, function):
             return call(machine, function, arguments)
         case Script():

@@ -3,7 +3,17 @@
 from __future__ import annotations
 
 from edislint.resolve.data.containers import optional
-from edislint.resolve.domain.values import Function, Map, Module, Seq, Value, alternatives, literal
+from edislint.resolve.domain.unknowns import token
+from edislint.resolve.domain.values import (
+    Entry,
+    Function,
+    Map,
+    Module,
+    Seq,
+    Value,
+    alternatives,
+    sequence,
+)
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.state.paths import Arm
 from edislint.resolve.state.project import CODEC
@@ -13,14 +23,17 @@ def note_registrations(machine: Machine, arm: Arm, function: Function) -> None:
     """`arm` has what a decorator did."""
     for slot, changed in arm.changes.items():
         owner = machine.owners.get(slot[0]) if isinstance(slot, tuple) else None
-        for each in alternatives(changed) if isinstance(owner, Module) else ():
-            own: Value | None = None
-            if isinstance(each, Seq):
-                own = Seq(tuple(item for item in each.items if item.value == function))
-            elif isinstance(each, Map):
-                own = Map(tuple(e for e in each.entries if e.value == function and literal(e.key)))
-            if isinstance(owner, Module) and own is not None and getattr(own, "weight", 1) > 1:
+        for each in alternatives(changed):
+            for own in _registrations(each, function) if isinstance(owner, Module) else ():
                 machine.note("registered", owner.path, slot[1], CODEC.encode(own))
+
+
+def _registrations(registry: Value, function: Function) -> list[Value]:
+    """Each by itself: the registry has those of earlier rounds too, which must add nothing."""
+    if isinstance(registry, Seq):
+        return [sequence(function) for item in registry.items if item.value == function]
+    entries = registry.entries if isinstance(registry, Map) else ()
+    return [Map((Entry(k, v),)) for k, v, _ in entries if v == function and token(k)]
 
 
 def with_registered(machine: Machine, module: str, name: str, value: Seq | Map) -> Value:
