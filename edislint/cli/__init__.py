@@ -1,5 +1,6 @@
 """The command line, a file a command."""
 
+import gc
 import io
 import os
 import sys
@@ -8,6 +9,7 @@ INTERRUPTED = 130
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # nearly all that we make lives to the end
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A console's encoding may lack a character of a key or a path.
@@ -24,6 +26,7 @@ def main() -> None:
         os._exit(INTERRUPTED)
     finally:
         _flush()
+        gc.freeze()  # or Python would search it all for garbage on its way out
 
 
 def _flush() -> None:
