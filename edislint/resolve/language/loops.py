@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from edislint.resolve.data.containers import any_number, one_of
@@ -32,7 +32,7 @@ from edislint.resolve.state.paths import RAISED, Action, Arm, has_effect, nothin
 from edislint.typestate.terms import program
 
 MAX_UNROLLED = 48  # turns, multiplied over nested loops
-MAX_UNROLLING_STEPS = 8_000
+MAX_UNROLLING_STEPS = 600  # of one loop's turns together
 MAX_RERUN_STEPS = 1_500
 
 
@@ -44,28 +44,39 @@ def for_each(
     otherwise: Action = nothing,
 ) -> None:
     items = iterated(machine, source)
-    is_short = len(items) * machine.unrolled <= MAX_UNROLLED and machine.steps < MAX_UNROLLING_STEPS
-    if len(items) > 1 and not is_short:
-        values = [one_of(machine, item) for item in items]
-        items = (any_number(machine, lambda: machine.any_of(values)),)
+    if len(items) > 1 and len(items) * machine.unrolled > MAX_UNROLLED:
+        items = (_any_of(machine, items),)
     runs_once = isinstance(source, Seq) and source.kind == "nonempty"
 
+    def take(label: int, item: Item) -> None:
+        body = partial(_turn, machine, label, partial(_take, machine, item, turn))
+        if item.since is None:
+            body()
+        elif item.since == NEVER:
+            machine.branch(machine.any_condition(), body, nothing)
+        else:
+            _repeat(machine, assigned, machine.any_condition, body, runs_once=runs_once)
+
     def whole(label: int) -> None:
-        for item in items:
+        started = machine.steps
+        for done, item in enumerate(items):
             if machine.left_by is not None:
                 break
-            body = partial(_turn, machine, label, partial(_take, machine, item, turn))
-            if item.since is None:
-                body()
-            elif item.since == NEVER:
-                machine.branch(machine.any_condition(), body, nothing)
-            else:
-                _repeat(machine, assigned, machine.any_condition, body, runs_once=runs_once)
+            expected = (machine.steps - started) * machine.unrolled
+            if items[done + 1 :] and expected > MAX_UNROLLING_STEPS * done > 0:
+                take(label, _any_of(machine, items[done:]))
+                break
+            take(label, item)
 
     outer = machine.unrolled
     machine.unrolled *= max(1, len(items))
     _breakable(machine, whole, otherwise)
     machine.unrolled = outer
+
+
+def _any_of(machine: Machine, items: Sequence[Item]) -> Item:
+    values = [one_of(machine, item) for item in items]
+    return any_number(machine, lambda: machine.any_of(values))
 
 
 def while_loop(

@@ -26,13 +26,13 @@ def run_planned(machine: Machine, plan: Plan, statement: tree.Statement) -> None
     if reach is None and not is_woken:
         _pass_over(machine, plan, step)
         return
-    outer, effects = (machine.reach, machine.statement), machine.effects
+    outer, sent = (machine.reach, machine.statement), machine.keys_sent
     machine.reach, machine.statement = min(reach or TESTED, machine.most_reach), id(statement)
     machine.unwanted = None if plan.uses_result(step) else _outermost(statement)
     STATEMENTS[type(statement)](machine, statement)
     machine.reach, machine.statement = outer
     is_simple = step.all_reads is step.reads
-    if not reach and machine.effects > effects and (is_simple or machine.watched & step.reads):
+    if not reach and machine.keys_sent > sent and (is_simple or machine.watched & step.reads):
         machine.awakened.setdefault(id(statement), SHALLOW)
 
 

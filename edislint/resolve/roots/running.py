@@ -17,6 +17,7 @@ from edislint.syntax import tree
 from edislint.syntax.spelling import last_name
 
 MAX_PASSES = 3
+MAX_STEPS_FOR_A_PASS = 1_000  # one that has taken more is the last
 
 
 def run_function(project: Project, context: Context) -> Machine:
@@ -31,7 +32,7 @@ def run_function(project: Project, context: Context) -> Machine:
             steps = _steps(machine, machine.function)
             machine.plan = plan_for(steps, _goal(machine, machine.function, context, awakened))
         _run(machine, machine.function)
-        if context.only or not lacks_variables(machine):
+        if context.only or machine.steps > MAX_STEPS_FOR_A_PASS or not lacks_variables(machine):
             break
         awakened |= machine.awakened
     return machine

@@ -122,10 +122,14 @@ class _Slicer:
         self._steps, self._goal = steps, goal
         self.reach: dict[int, int] = {}
         self.needed: dict[str, int] = {}
-        self._paths: set[int] = set()
+        self._assigned_for: dict[str, int] = {}
+        self._changed_for: dict[str, int] = {}
         self.writers: dict[str, list[Step]] = defaultdict(list)
+        own = goal.given | (goal.local_names or set())
         for step in steps:
-            for name in step.writes | step.changes:
+            # What a module's object is told in passing, as a logger is, makes no key.
+            is_passing = step.told and goal.local_names is not None and step.told not in own
+            for name in step.writes | step.changes - {step.told if is_passing else ""}:
                 self.writers[name].append(step)
                 if name in step.writes and "." in name:
                     self.writers[name.partition(".")[0]].append(step)
@@ -197,16 +201,24 @@ class _Slicer:
             if step.parent is not None:
                 pending.append((step.parent, TESTED))
             for name in step.reads:
-                if self.needed.get(name, -1) < reach:
-                    self.needed[name] = reach
-                    writers = self.writers.get(name, ())
+                # One line of a log does not need the others.
+                is_aside = name == step.told and not self._calls_a_lead(step)
+                levels = self._assigned_for if is_aside else self._changed_for
+                if levels.get(name, -1) < reach:
+                    levels[name] = reach
+                    self.needed[name] = max(reach, self.needed.get(name, reach))
                     pending += [
                         (w, reach)
-                        for w in writers
+                        for w in self.writers.get(name, ())
+                        if not (is_aside and w.told)
                         if reach > TESTED
                         or _is_a_setting(w)
                         or (is_anchor and _is_a_construction(w))
                     ]
+
+    def _calls_a_lead(self, step: Step) -> bool:
+        method = last_name(lone_call(step.node))
+        return f".{method}" in self._goal.leads or id(step.node) in self._goal.awakened
 
     def keep_path(self, step: Step) -> None:
         """That the statement runs matters, and not what it computes."""

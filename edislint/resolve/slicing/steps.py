@@ -35,6 +35,7 @@ class Step:
         "parent",
         "reads",
         "tokens",
+        "told",
         "writes",
         "yields",
     )
@@ -48,6 +49,7 @@ class Step:
         self.tokens: set[str] = set()  # its words, and its attributes once more with their dots
         self.calls: list[tree.Call] = []
         self.clients: set[str] = set()  # as spelled, whatever has a method that only a client has
+        self.told = ""  # the variable whose method it calls, if it is nothing but that call
         self.yields = False
         self.is_exit = isinstance(node, _EXITS)
         self.all_reads, self.all_writes = self.reads, self.writes  # with the statements inside it
@@ -184,6 +186,7 @@ def _finish(step: Step, is_last: bool) -> None:
         owner = callee.owner if type(callee) is tree.Attribute else None
         if owner is not None and (type(owner) is tree.Name or _own(owner)):
             step.changes.add(_own(owner) or variable_of(owner))
+            step.told = "" if last_name(callee) in _MUTATORS or _own(owner) else variable_of(owner)
         # A helper that ends a block may be there to raise.
         is_helper = is_last and (owner is None or bool(_own(owner)))
         step.is_exit = last_name(callee) in _LEAVES or is_helper

@@ -15,6 +15,7 @@ def interest_in(machine: Machine, key: Template) -> int:
 
 def look_further(machine: Machine, key: Template) -> None:
     """Follow the calls that went into a key, if what they give may matter."""
+    machine.keys_sent += 1
     if machine.cuts and holes(key):
         is_wanted = machine.project.request.maps_keys or not has_fixed_text(key)
         if is_wanted or interest_in(machine, key):

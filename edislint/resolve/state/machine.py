@@ -93,6 +93,7 @@ class Machine(Paths, ABC):
         self.consulted: set[str] = set()  # members of its receiver's class
         self.in_transit: set[int] = set()  # replies of callees' commands to which it adds nothing
         self.effects = 0  # commands, and calls that may have issued some
+        self.keys_sent = 0
         self.returns: list[Option] = []
         self.yields: list[Item] = []
         self.writes_at_yield: list[Write] | None = None
