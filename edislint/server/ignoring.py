@@ -8,21 +8,17 @@ from edislint.base.location import Span
 from edislint.base.repairs import Edit
 from edislint.model.results import Comment
 from edislint.syntax.errors import SourceError
-from edislint.syntax.scan import Note, Scan, scan
+from edislint.syntax.scan import Note, scan
 from edislint.triage.ignores import read_ignores
 
 
 def add_ignore(lines: Sequence[str], span: Span, code: str) -> Edit | None:
     """On a line of the call that ends in no string, backslash or other directive, if it has one."""
-    if (before := _scanned(lines)) is None:
-        return None
-    for line, column, end_column, text in _candidates(lines, span, code, before.notes):
+    for line, column, end_column, text in _candidates(lines, span, code, _notes(lines)):
         old = lines[line - 1]
         new = old[: column - 1] + text + old[end_column - 1 :]
-        after = _scanned([*lines[: line - 1], new, *lines[line:]])
-        notes = (note for note in after.notes if note.line == line) if after else ()
-        is_ignored = any(code in (_listed(note, span) or ()) for note in notes)
-        if after and is_ignored and _tokens(after) == _tokens(before):
+        notes = _notes([*lines[: line - 1], new, *lines[line:]])
+        if any(note.line == line and code in (_listed(note, span) or ()) for note in notes):
             return Edit(Span(span.path, line, column, line, end_column), text)
     return None
 
@@ -38,8 +34,8 @@ def _candidates(
             column = note.column + len(note.text.partition("]")[0].rstrip(", "))
             yield note.line, column, column, f", {code}"
     for number in sorted(set(numbers) - {note.line for note in notes}, key=numbers.index):
-        line = lines[number - 1]
-        yield number, len(line.rstrip()) + 1, len(line) + 1, f"  # edislint: ignore[{code}]"
+        if not (line := lines[number - 1]).endswith("\\"):
+            yield number, len(line.rstrip()) + 1, len(line) + 1, f"  # edislint: ignore[{code}]"
 
 
 def _listed(note: Note, span: Span) -> frozenset[str] | None:
@@ -48,13 +44,8 @@ def _listed(note: Note, span: Span) -> frozenset[str] | None:
     return ignores[0].codes if ignores and not ignores[0].whole_file else None
 
 
-def _scanned(lines: Sequence[str]) -> Scan | None:
+def _notes(lines: Sequence[str]) -> Sequence[Note]:
     try:
-        return scan("\n".join(lines) + "\n")
+        return scan("\n".join(lines) + "\n").notes
     except SourceError:
-        return None
-
-
-def _tokens(scanned: Scan) -> tuple[list[str], int]:
-    """What no comment changes. A comment after a backslash would undo the joining of lines."""
-    return scanned.code.split(), scanned.shape.count("\r")
+        return ()

@@ -10,6 +10,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from pathlib import Path
+from typing import Any
 
 from edislint.server.messages import Job, Reply
 from edislint.server.projects import Projects
@@ -36,7 +37,8 @@ class Worker:
             await loop.run_in_executor(self._waiter, connection.send, job)
             reply: asyncio.Future[Reply] = loop.run_in_executor(self._waiter, connection.recv)
             try:
-                await asyncio.wait([reply, cancellation], return_when=asyncio.FIRST_COMPLETED)
+                either: list[asyncio.Future[Any]] = [reply, cancellation]
+                await asyncio.wait(either, return_when=asyncio.FIRST_COMPLETED)
                 if not reply.done():
                     with suppress(OSError):
                         connection.send(None)
