@@ -29,21 +29,26 @@ def emit(
     *,
     summary: Sequence[str] | None = None,
     extra: Mapping[str, object] | None = None,
+    err: bool = False,
 ) -> NoReturn:
-    """`summary` is the closing lines, by default a count; `extra` adds members to the JSON."""
+    """`summary` is the closing lines, by default a count; `extra` adds members to the JSON.
+
+    With `err` it all goes to standard error, because standard output carries code.
+    """
     repository = repository_of(session.root) or Path.cwd()
     report = Report(findings, repository, session.faults, session.contents, extra or {})
     on_screen = None if options.output_file else options.format
     if options.statistics and on_screen not in (None, "json", *FOR_PEOPLE):
         raise UserError(f"--statistics has no {on_screen} form; add --output-file to have both")
     try:
-        show(_screen(report._replace(color=wants_color(sys.stdout)), on_screen, options.statistics))
+        color = wants_color(sys.stderr if err else sys.stdout)
+        show(_screen(report._replace(color=color), on_screen, options.statistics), err=err)
         if not session.options.quiet:
             lines = [verdict(findings)] if summary is None else list(summary)
             if session.faults:
                 lines.insert(0, "The analysis is incomplete: it met an internal fault.")
             for_people = on_screen is None or on_screen in FOR_PEOPLE
-            show("".join(f"{printable(line)}\n" for line in lines), err=not for_people)
+            show("".join(f"{printable(line)}\n" for line in lines), err=err or not for_people)
     finally:
         if path := options.output_file:
             refuse_escape(path, "write", session.root)

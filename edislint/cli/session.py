@@ -16,6 +16,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable, Mapping
+from copy import copy
 from pathlib import Path
 from typing import NoReturn
 
@@ -70,6 +71,7 @@ class Session:
         self.options = options
         self.targets = targets
         self.contents = contents
+        self.has_failed = False  # an error was told, and the command went on
         self.workspace = open_workspace(
             targets,
             options.config,
@@ -90,6 +92,7 @@ class Session:
         self._here = os.getcwd()
         self._covered_folders: dict[str, bool] = {}
         self._analysis: Analysis | None = None
+        self._told: set[Notice] = set()
         self.files = tuple(filter(self.covers, self._found.files))  # those asked for
         # A Lua script that is named alone is checked through the Python that runs it.
         in_context = self._found.files and any(file.suffix != ".py" for file in targets.files)
@@ -117,6 +120,13 @@ class Session:
         options = self.options._replace(paths=(relative(folder),))
         return Session(options, Targets(folders=frozenset({folder})), self.contents)
 
+    def with_contents(self, contents: Mapping[str, bytes]) -> Session:
+        """This session, were these the contents of some of its files."""
+        other = copy(self)
+        other.options = self.options._replace(verbose=False)
+        other.contents, other._analysis = {**self.contents, **contents}, None
+        return other
+
     def covers(self, path: str) -> bool:
         """Whether a path, as spans spell it, is among those asked for."""
         folder = path.rpartition("/")[0]
@@ -136,7 +146,9 @@ class Session:
             for limit in analysis.limits:
                 tell("note", f"{_where(limit)}: {limit.message}")
         for fault in analysis.faults:
-            tell("error", f"{_where(fault)}: internal fault: {fault.message}")
+            if fault not in self._told:
+                tell("error", f"{_where(fault)}: internal fault: {fault.message}")
+        self._told.update(analysis.faults)
         return analysis
 
     def adopt(self, analysis: Analysis) -> Analysis:
@@ -169,8 +181,8 @@ class Session:
         return sorted(touching, key=lambda finding: (finding.span, finding.code, finding.message))
 
     def exit(self, status: int = CLEAN) -> NoReturn:
-        """End the command, with 2 if the analysis had a fault."""
-        click.get_current_context().exit(FAILED if self.faults else status)
+        """End the command, with 2 after a fault or an error."""
+        click.get_current_context().exit(FAILED if self.faults or self.has_failed else status)
 
     def request(self, signatures: bool = False, maps_keys: bool = True) -> Request:
         top = self.workspace.settings.top

@@ -45,7 +45,7 @@ def tell(kind: str, message: str) -> None:
         click.echo(f"{heading} {lines}", err=True, color=wants_color(sys.stderr))
 
 
-def show(text: str, *, err: bool = False) -> None:
+def show(text: str | bytes, *, err: bool = False) -> None:
     """Print text as it is. A reader that has left, such as `head`, changes no exit status."""
     try:
         click.echo(text, nl=False, err=err, color=True)

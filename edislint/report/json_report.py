@@ -4,7 +4,7 @@ import json
 
 from edislint.base.location import Span
 from edislint.diagnostics.codes import NAMES
-from edislint.model.results import Finding
+from edislint.model.results import Finding, Fix
 from edislint.report.model import Report
 
 
@@ -30,6 +30,7 @@ def _diagnostic(finding: Finding, fingerprint: str) -> dict[str, object]:
         "label": finding.label,
         "advice": finding.advice,
         "fingerprint": fingerprint,
+        "fix": finding.fix and _fix(finding.fix),
         "related": [
             {
                 "path": place.span.path,
@@ -40,6 +41,14 @@ def _diagnostic(finding: Finding, fingerprint: str) -> dict[str, object]:
             }
             for place in finding.related
         ],
+    }
+
+
+def _fix(fix: Fix) -> dict[str, object]:
+    return {
+        "message": fix.title,
+        "applicability": "safe" if fix.is_safe else "unsafe",
+        "edits": [{**_place(span), "content": text} for span, text in fix.edits],
     }
 
 

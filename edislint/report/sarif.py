@@ -6,7 +6,7 @@ from urllib.parse import quote
 from edislint import __version__
 from edislint.base.location import Span
 from edislint.diagnostics.rule import Rule
-from edislint.model.results import Finding, Notice, Related
+from edislint.model.results import Finding, Fix, Notice, Related
 from edislint.report.model import Report
 from edislint.report.plain import printable
 from edislint.rules.catalog import RULES, explain
@@ -79,7 +79,22 @@ def _result(report: Report, finding: Finding, fingerprint: str) -> Json:
     if len(steps := _flow(finding)) > 1:
         locations = [{"location": _location(report, step.span, step.message)} for step in steps]
         result["codeFlows"] = [{"threadFlows": [{"locations": locations}]}]
+    if finding.fix:
+        result["fixes"] = [_fix(report, finding.fix)]
     return result
+
+
+def _fix(report: Report, fix: Fix) -> Json:
+    # A replacement's region is that of the unchanged file.
+    replacements = [
+        {"deletedRegion": _region(span), "insertedContent": {"text": text}}
+        for span, text in fix.edits
+    ]
+    return {
+        "description": {"text": _text(fix.title)},
+        "artifactChanges": [{**_artifact(report, fix.path), "replacements": replacements}],
+        "properties": {"applicability": "safe" if fix.is_safe else "unsafe"},
+    }
 
 
 def _flow(finding: Finding) -> list[Related]:
@@ -92,14 +107,17 @@ def _flow(finding: Finding) -> list[Related]:
     return [*causes, here, *calls, *commands] if commands else [*causes, *calls, here]
 
 
-def _location(report: Report, span: Span, message: str) -> Json:
-    region = {
+def _region(span: Span) -> Json:
+    return {
         "startLine": max(span.line, 1),
         "startColumn": max(span.column, 1),
         "endLine": max(span.end_line, 1),
         "endColumn": max(span.end_column, 1),
     }
-    location: Json = {"physicalLocation": {**_artifact(report, span.path), "region": region}}
+
+
+def _location(report: Report, span: Span, message: str) -> Json:
+    location: Json = {"physicalLocation": {**_artifact(report, span.path), "region": _region(span)}}
     if message:
         location["message"] = {"text": _text(message)}
     return location

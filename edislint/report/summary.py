@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from edislint.model.results import Analysis, Finding
+from edislint.model.results import Analysis, Finding, Fix
 from edislint.report.plain import counted
 
 
@@ -31,6 +31,16 @@ def budget_note(analysis: Analysis) -> str:
     if not analysis.past_budget:
         return ""
     return f" {counted(analysis.past_budget, 'function')} ran past the budget; `-v` says which."
+
+
+def fix_hint(fixes: Sequence[Fix], unsafe: bool) -> str:
+    """How to have these fixes applied, or "". `unsafe` tells whether that flag was given."""
+    at_once = sum(fix.is_safe or unsafe for fix in fixes)
+    rest = len(fixes) - at_once
+    if not at_once:
+        return f"`--fix --unsafe-fixes` would fix {counted(rest, 'finding')}." if rest else ""
+    more = f", and {rest:,} more with `--unsafe-fixes`" if rest else ""
+    return f"`--fix` would fix {counted(at_once, 'finding')}{more}."
 
 
 def verdict(findings: Sequence[Finding], accepted: int = 0) -> str:

@@ -74,6 +74,8 @@ class _Layout:
             yield self._footer("note", f"{counted(rest, 'more place')}; `--format json` has all")
         if finding.advice:
             yield self._footer("help", finding.advice)
+        if fix := finding.fix:
+            yield self._footer("fix" if fix.is_safe else "unsafe fix", fix.title)
 
     def _has_code(self, span: Span) -> bool:
         return self._sources.line(span.path, span.line) is not None

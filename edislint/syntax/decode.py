@@ -33,8 +33,7 @@ def decode(data: bytes) -> str:
         return _decode_as(data, "UTF-8", "save it as UTF-8, or declare its encoding on line 1")
     name = declaration[1].decode("ascii")
     line = declaration[0].count(b"\n") + 1
-    plain = _SUFFIXED.fullmatch(name.lower().replace("_", "-"))
-    codec = plain[1].replace("iso-latin", "latin") if plain else name
+    codec = _codec_named(name)
     try:
         if marked and codecs.lookup(codec).name not in ("utf-8", "utf-8-sig"):
             cause = f"the file has a UTF-8 byte-order mark but declares {name}"
@@ -47,6 +46,19 @@ def decode(data: bytes) -> str:
     except (LookupError, UnicodeError):
         cause = f"the file declares the unknown encoding {name}"
         raise DecodeError(f"{cause}; correct the coding declaration", line) from None
+
+
+def codec_of(data: bytes) -> str:
+    """That of a file which `decode` accepts. It reads a byte-order mark as a character."""
+    declaration = _DECLARATION.match(_unix_newlines(data))
+    if declaration is None or data.startswith(codecs.BOM_UTF8):
+        return "utf-8"
+    return _codec_named(declaration[1].decode("ascii"))
+
+
+def _codec_named(name: str) -> str:
+    plain = _SUFFIXED.fullmatch(name.lower().replace("_", "-"))
+    return plain[1].replace("iso-latin", "latin") if plain else name
 
 
 def _unix_newlines(data: bytes) -> bytes:

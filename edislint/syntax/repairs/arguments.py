@@ -74,7 +74,7 @@ def swap(statement: Statement, span: Span, change: Swap) -> Rewrite | None:
         edits += Edit(first, statement.text(second)), Edit(second, statement.text(first))
         # A comment beside one of the two would end up beside the other.
         is_annotated = first.line != second.end_line and statement.has_comment(span)
-        is_exact &= not is_annotated and not (are_given[0] and change.may_be_callers)
+        is_exact &= not is_annotated and not are_given[0]
     return Rewrite(tuple(edits), is_exact)
 
 

@@ -1,0 +1,43 @@
+"""Edits applied to a file's bytes, which keep their encoding and their line ends."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+from edislint.base.location import Span
+from edislint.base.repairs import Edit
+from edislint.syntax.decode import codec_of, decode
+from edislint.syntax.errors import SourceError
+
+_LINE_END = re.compile(r"\r\n?|\n")
+_MARK = "\ufeff"
+
+
+def edited(data: bytes, edits: Iterable[Edit]) -> bytes:
+    """Raises SourceError if the rest of the file would not stay as it is."""
+    codec = codec_of(data)
+    text = data.decode(codec)
+    if text.encode(codec) != data:
+        raise SourceError(f"writing it in {codec} again would change other characters")
+    starts = _line_starts(text)
+    for span, new in sorted(edits, reverse=True):
+        start, end = _offsets(starts, span)
+        ending = _LINE_END.search(text, start) or _LINE_END.search(text)
+        text = text[:start] + new.replace("\n", ending[0] if ending else "\n") + text[end:]
+    return text.encode(codec)
+
+
+def replaced_by(data: bytes, edits: Iterable[Edit]) -> dict[Edit, str]:
+    """The code that each edit takes away."""
+    text = decode(data)
+    starts = _line_starts(text)
+    return {edit: text[slice(*_offsets(starts, edit.span))] for edit in edits}
+
+
+def _line_starts(text: str) -> list[int]:
+    return [int(text.startswith(_MARK)), *(end.end() for end in _LINE_END.finditer(text))]
+
+
+def _offsets(starts: Sequence[int], span: Span) -> tuple[int, int]:
+    return starts[span.line - 1] + span.column - 1, starts[span.end_line - 1] + span.end_column - 1

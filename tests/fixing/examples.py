@@ -1,0 +1,269 @@
+"""Programs that fail on a server until they are fixed. `«old→new»` marks what the fix changes."""
+
+import re
+from textwrap import dedent
+
+PRELUDE = """\
+import asyncio
+import json
+import time
+from datetime import timedelta
+
+import redis
+import redis.asyncio
+
+r = redis.Redis()
+decoding = redis.Redis(decode_responses=True)
+"""
+_CHANGE = re.compile("«(.*?)→(.*?)»", re.DOTALL)
+
+
+def before(example):
+    return PRELUDE + dedent(_CHANGE.sub(r"\1", example))
+
+
+def after(example):
+    return PRELUDE + dedent(_CHANGE.sub(r"\2", example))
+
+
+_USERS = """
+        def add(user):
+            r.hset(f"user:{user}", "name", "Ann")
+            r.sadd(f"user:{user}:roles", "admin")
+        add(1)"""
+
+SAFE = {
+    "a duration in seconds": """
+        r.set("k", 1)
+        r.expire("k", «→int(»timedelta(hours=1).total_seconds()«→)»)  # an hour
+        assert r.ttl("k") > 3500
+    """,
+    "a whole float": """
+        r.set("k", 1, ex=«6e1→60»)
+        assert 50 < r.ttl("k") <= 60
+    """,
+    "a duration by way of a variable": """
+        def keep(span: timedelta):
+            seconds = span.total_seconds()
+            r.setex(name="k", value="v", time=«→int(»seconds«→)»)
+        keep(timedelta(minutes=1))
+        assert r.ttl("k") > 50
+    """,
+    "a lifetime in parentheses, in a chain": """
+        (
+            r.pipeline()
+            .set("k", 1)
+            .expire("k", «→int»(
+                timedelta(hours=1).total_seconds()  # why
+            ))
+            .execute()
+        )
+        assert r.ttl("k") > 3500
+    """,
+    "setex swapped": """
+        é = "鍵"; r.setex("k", «"é", 60→60, "é"»)
+        assert r.get("k").decode() == "é"
+    """,
+    "setex swapped over several lines": """
+        class Cache:
+            @staticmethod
+            def put(name):
+                '''Keeps it.'''
+                r.setex(f"c:{name}", «json.dumps({
+                    "a": 1,
+                }), timedelta(hours=1)→timedelta(hours=1), json.dumps({
+                    "a": 1,
+                })»)
+        Cache.put("x")
+        assert r.get("c:x") == b'{"a": 1}'
+    """,
+    "zincrby swapped": """
+        r.zincrby("board", «"ann", 5→5, "ann"»)
+        assert r.zscore("board", "ann") == 5
+    """,
+    "hincrby swapped": """
+        r.hincrby("stats", «1, "views"→"views", 1»)
+        assert r.hget("stats", "views") == b"1"
+    """,
+    "zadd swapped": """
+        r.zadd("board", {«1: "ann", 2.5: "bob"→"ann": 1, "bob": 2.5»}, nx=True)
+        assert r.zscore("board", "bob") == 2.5
+    """,
+}
+
+UNSAFE = {
+    "a fraction": """
+        r.set("k", 1, px=«2500.5→2501»)
+        assert r.pttl("k") > 0
+    """,
+    "half a second": """
+        r.set("k", 1, ex=«0.5→1»)
+    """,
+    "a quotient": """
+        def keep(seconds):
+            r.set("k", 1, ex=«→int(»seconds / 2«→)»)
+        keep(121)
+        assert 50 < r.ttl("k") <= 60
+    """,
+    "a moment": """
+        r.set("k", 1)
+        r.expireat("k", «→int(»time.time() + 60«→)»)
+        assert 50 < r.ttl("k") <= 60
+    """,
+    "a parameter that is a float": """
+        def keep(ttl: float):
+            r.set("k", 1, ex=«→int(»ttl«→)»)
+        keep(60.5)
+    """,
+    "one fix uncovers another": """
+        r.setex("k", «"v", 60.0→60, "v"»)
+        assert r.get("k") == b"v"
+    """,
+    "swapped by their names": """
+        def put(key, value, ttl):
+            r.setex(key, «value, ttl→ttl, value»)
+        put("k", "v", 60)
+        assert r.get("k") == b"v"
+    """,
+    "swapped beside comments": """
+        r.setex(
+            "k",
+            «"v"→60»,  # first
+            «60→"v"»,
+        )
+    """,
+    "a scan": _USERS
+    + """
+        assert [r.hgetall(key) for key in r.scan_iter('user:*'«→, _type='hash'»)]
+    """,
+    "a scan with an argument on each line": _USERS
+    + """
+        def names():
+            _, keys = r.scan(
+                match="user:*",
+                count=100,  # all of them
+        «→        _type="hash",
+        »    )
+            return [r.hget(key, "name") for key in keys]
+        assert names() == [b"Ann"]
+    """,
+    "a scan of everything": _USERS
+    + """
+        assert [r.smembers(key) for key in r.scan_iter(«→_type="set"»)] == [{b"admin"}]
+    """,
+    "TYPE as bytes": """
+        def is_queue(key):
+            return r.type(key) == «→b»'list'
+        r.rpush("q", 1)
+        assert is_queue("q")
+    """,
+    "TYPE as text": """
+        def is_queue(key):
+            return not «b→»"list" != decoding.type(key)
+        r.rpush("q", 1)
+        assert is_queue("q")
+    """,
+    "TYPE among several, one misnamed": """
+        def has_members(key):
+            return r.type(key) in («"set", "sorted set"→b"set", b"zset"»)
+        r.zadd("z", {"a": 1})
+        assert has_members("z")
+    """,
+    "TYPE in a match": """
+        def size(key):
+            match r.type(key):
+                case («"list" | "set"→b"list" | b"set"»):
+                    return "many"
+                case «→b»"string":
+                    return "one"
+        r.sadd("s", 1)
+        r.set("k", 1)
+        assert (size("s"), size("k")) == ("many", "one")
+    """,
+}
+
+# Each has a finding, and no one evident repair.
+UNFIXED = {
+    "a conflict": """
+        r.sadd("k", 1)
+        r.llen("k")
+    """,
+    "a wrapper that others give no lifetime": """
+        def put(key, ttl=None):
+            r.set(key, 1, ex=ttl)
+        put("a")
+        put("b", 1.5)
+    """,
+    "a lifetime that may be None": """
+        def put(span: timedelta, forever):
+            r.set("k", 1, ex=None if forever else span.total_seconds())
+    """,
+    "seconds where milliseconds belong": """
+        r.set("k", 1, px=timedelta(hours=1).total_seconds())
+    """,
+    "a constant that would become 0": """
+        BRIEF = 0.5
+        def put():
+            r.set("k", 1, ex=BRIEF)
+    """,
+    "int is something else": """
+        def put(span: timedelta, int):
+            r.set("k", 1, ex=span.total_seconds())
+    """,
+    "int is imported": """
+        from numbers_of_ours import int
+        r.set("k", 1, ex=timedelta(hours=1).total_seconds())
+    """,
+    "a caller swaps a wrapper's arguments": """
+        def put(key, a, b):
+            r.setex(key, a, b)
+        put("good", 60, "v")
+        put("bad", "v", 60)
+    """,
+    "arguments from a tuple": """
+        arguments = ("k", "v", 60)
+        r.setex(*arguments)
+    """,
+    "a mapping that is half right": """
+        r.zadd("board", {"ann": 1, 2: "bob"})
+    """,
+    "a mapping made elsewhere": """
+        scores = {1: "ann"}
+        r.zadd("board", scores)
+    """,
+    "a script": """
+        r.eval("redis.call('setex', KEYS[1], 'v', 60)", 1, "k")
+    """,
+    "KEYS takes no type": _USERS
+    + """
+        [r.hgetall(key) for key in r.keys("user:*")]
+    """,
+    "a scan that also deletes": _USERS
+    + """
+        def purge(verbose):
+            for key in r.scan_iter("user:*"):
+                if verbose:
+                    print(r.hgetall(key))
+                r.delete(key)
+    """,
+    "a scan that others use": _USERS
+    + """
+        def find(pattern):
+            return r.scan_iter(pattern)
+        def users():
+            return [r.hgetall(key) for key in find("user:*")]
+    """,
+    "a scan whose type is None": _USERS
+    + """
+        [r.hgetall(key) for key in r.scan_iter("user:*", 10, None)]
+    """,
+    "a type that nobody has": """
+        def is_odd(key):
+            return r.type(key) == b"tree"
+    """,
+    "a named constant": """
+        LIST = "list"
+        def is_queue(key):
+            return r.type(key) == LIST
+    """,
+}
