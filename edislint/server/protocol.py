@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
+from pygls.protocol import LanguageServerProtocol
 
 from edislint import __version__
 from edislint.base.location import relative
@@ -42,10 +43,20 @@ def _private_output() -> BinaryIO:
     return output
 
 
+class _Protocol(LanguageServerProtocol):
+    def handle_message(self, message: Any) -> None:
+        """pygls keeps a future for each notification that it has handled, and so for each edit."""
+        super().handle_message(message)
+        for name in [name for name, future in self._request_futures.items() if future.done()]:
+            del self._request_futures[name]
+
+
 class _Server(LanguageServer):
     def __init__(self, projects: Projects) -> None:
         # To apply a partial change, pygls would break lines at form feeds, as no editor does.
-        super().__init__(SOURCE, __version__, types.TextDocumentSyncKind.Full)
+        super().__init__(
+            SOURCE, __version__, types.TextDocumentSyncKind.Full, protocol_cls=_Protocol
+        )
         self.is_shut_down = False
         self._editor = Editor(self)
         self._workbench = Workbench(self._editor, projects)

@@ -55,6 +55,7 @@ class Loader:
         """The file has changed."""
         for known in (self._modules, self.problems, self.faults):
             known.pop(path, None)
+        self.shelf.parsed.clear()  # which would keep the old text alive
 
     def reject(self, path: str, error: SourceError) -> None:
         span = Span(path, error.line, error.column, error.line, error.column + 1)
