@@ -7,6 +7,7 @@ from functools import cache
 
 from edislint.base.conventions import CONTENT, LIFETIME, MAYBE_CONTENT, NUMBER, SCORE
 from edislint.typestate.terms.facts import NumericArgument
+from edislint.typestate.terms.keys import holes, lineage
 from edislint.typestate.terms.types import CODECS
 
 _FLAGS = ("0", "1")
@@ -83,8 +84,11 @@ def _is_unmistakable(number: NumericArgument) -> bool:
 
 def _is_a_moment(number: NumericArgument) -> bool:
     """A float that was computed, such as the time, is a score far more often than a member."""
-    value = number.partner.value if number.partner else None
-    return value is not None and value.kind == "float" and value.literal is None
+    partner = number.partner
+    if partner is None or not partner.value.is_number or partner.value.literal is not None:
+        return False
+    sources = (each for hole in holes(partner.text) for each in lineage(hole))
+    return partner.value.kind == "float" or any(each.kind == "float" for each in sources)
 
 
 def _names_a_number(label: str) -> bool:

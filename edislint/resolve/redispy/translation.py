@@ -94,7 +94,9 @@ def _by_row(
 def _words(token: str, signature: Signature, bound: Bound) -> Sequence[Argument]:
     if token in bound:
         operand = bound[token]
-        return () if token in signature.defaults and _is_none(operand) else (_single(operand),)
+        if token not in signature.defaults:
+            return (_single(operand),)
+        return () if _is_none(operand) else (_omissible(_single(operand)),)
     if token == "...":
         return ()
     if token[0] in "*#":
@@ -115,7 +117,7 @@ def _words(token: str, signature: Signature, bound: Bound) -> Sequence[Argument]
         if _is_none(first):
             return ()
         may_be_none = _single(first).value.kind == "unknown" and len(_single(first).text) == 1
-        values = [_converted(name, bound) for name in names.split(",")]
+        values = [_omissible(_converted(name, bound)) for name in names.split(",")]
         return (word(option)._replace(repeated=may_be_none), *values)
     if token == "mode:counting":
         if _is_none(bound["count"]):
@@ -126,6 +128,12 @@ def _words(token: str, signature: Signature, bound: Bound) -> Sequence[Argument]
 
 def _is_none(operand: Operand) -> bool:
     return isinstance(operand, Argument) and operand.value.kind == "none"
+
+
+def _omissible(argument: Argument) -> Argument:
+    """A caller may yet put None in place of its hole."""
+    is_lone = len(argument.text) == 1 and isinstance(argument.text[0], Hole)
+    return argument._replace(takes_none=is_lone and not argument.repeated)
 
 
 def _single(operand: Operand) -> Argument:
@@ -147,8 +155,8 @@ def _converted(token: str, bound: Bound) -> Argument:
     """A parameter's value after what redis-py does to it before sending."""
     name, _, how = token.partition(":")
     argument = _single(bound[name])
-    if how == "wait" and _is_none(argument):
-        return word("0", "int")
+    if how == "wait":
+        return word("0", "int") if _is_none(argument) else _omissible(argument)
     if how == "bit":
         truth = _truth(argument)
         return _SOME_COUNT if truth is None else word(str(int(truth)), "int")
@@ -207,7 +215,7 @@ def _entries(bound: Bound) -> list[Argument]:
     """The fields and values of `hset`, which takes them in three ways."""
     words = _items(bound["items"], 2)
     if not _is_none(bound["key"]):
-        words += [_single(bound["key"]), _single(bound["value"])]
+        words += [_omissible(_single(bound[name])) for name in ("key", "value")]
     return words + _pairs(bound["mapping"])
 
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from edislint.base.records import replace
 from edislint.resolve.data.strings import unknown_from
+from edislint.resolve.domain.unknowns import ingredients
 from edislint.resolve.domain.values import Const, Instance, Symbol, Text, Value
 from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import Machine
 from edislint.typestate.terms.conditions import FALSY, among
-from edislint.typestate.terms.keys import Derivation, lineage
+from edislint.typestate.terms.keys import Derivation
 from edislint.typestate.terms.program import Decode
 from edislint.typestate.terms.types import ValueType
 
@@ -60,14 +61,18 @@ def encoded(machine: Machine, codec: str, value: Value) -> Value:
 def note_decoding(machine: Machine, value: Value, codec: str, of: str = "") -> None:
     """Record that a stored value is read with a codec, unless the code allows for others."""
     span = machine.place()
-    for _, each in machine.options(value):
+    for guard, each in machine.options(value):
         if (
             isinstance(each, Symbol)
             and each.reading
             and span
             and each.reading.command.name != "TYPE"
         ):
-            machine.emit(*may_misread(machine, Decode(*each.reading, codec, of, span, each.hole)))
+            known = len(machine.assumed)
+            machine.assume(guard)  # in `value or 0`, the value is not empty
+            decodes = may_misread(machine, Decode(*each.reading, codec, of, span, each.hole))
+            machine.retract(known)
+            machine.emit(*decodes)
 
 
 def may_misread(machine: Machine, decode: Decode) -> tuple[Decode, ...]:
@@ -76,7 +81,7 @@ def may_misread(machine: Machine, decode: Decode) -> tuple[Decode, ...]:
     is_inspected = any(
         fact.subject != value or not fact.values <= FALSY
         for fact in machine.assumed
-        if value in lineage(fact.subject) and not _is_type_test(fact.subject.derivation)
+        if value in ingredients(fact.subject) and not _is_type_test(fact.subject.derivation)
     )
     if is_inspected or machine.tolerates_bad_data:
         return ()

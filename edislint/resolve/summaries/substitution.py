@@ -28,6 +28,7 @@ from edislint.resolve.domain.values import (
     Value,
     alternatives,
     is_data,
+    is_none,
 )
 from edislint.resolve.sending.serializers import may_misread
 from edislint.resolve.sending.sites import caller_of, is_supplied, site_within
@@ -50,6 +51,7 @@ from edislint.typestate.terms.keys import (
     holes,
 )
 from edislint.typestate.terms.program import Argument, Command, Gap, Node, Program
+from edislint.typestate.terms.types import UNKNOWN_VALUE
 
 
 class ScriptCall(NamedTuple):
@@ -248,10 +250,13 @@ class Substitution(Rewriter):
         lone = old.text[0] if len(old.text) == 1 else ""
         actual = self._value_of(lone) if isinstance(lone, Hole) else None
         is_formatted = old.value.kind == "str" and not old.value.inferred
+        if (old.takes_none or old.repeated) and actual and any(map(is_none, alternatives(actual))):
+            return old._replace(text=(self._machine.hole(),), value=UNKNOWN_VALUE)
         if actual is not None and not is_formatted and not (old.repeated and _has_items(actual)):
             new = to_argument(self._machine, actual, old.repeated, old.label)
             is_promised = new.value.kind == "unknown" and isinstance(actual, Symbol)
-            return new._replace(value=old.value) if is_promised else new
+            value = old.value if is_promised else new.value
+            return new._replace(value=value, takes_none=old.takes_none)
         text = self._spliced(old.text, old.maker)
         whole = rejoined(text)
         if whole is not text or (isinstance(lone, Hole) and lone.scan):
@@ -260,15 +265,8 @@ class Substitution(Rewriter):
         value = old.value
         if text.fillers and value.kind in ("str", "bytes") and not value.inferred:
             value = value_type(replace(text, is_bytes=value.kind == "bytes"))
-        return Argument(
-            text.parts,
-            value,
-            old.repeated,
-            old.passed_down,
-            old.fillers | text.fillers,
-            old.label,
-            text.maker,
-        )
+        fillers = old.fillers | text.fillers
+        return old._replace(text=text.parts, value=value, fillers=fillers, maker=text.maker)
 
     def command(self, command: Command) -> Command:
         known = self._commands.get(command.reply.identity)

@@ -51,6 +51,7 @@ class Argument(NamedTuple):
     fillers: frozenset[str] = frozenset()  # pieces of `text` that filled a variable's place
     label: str = ""  # the name of the variable or attribute that held it
     maker: str = ""  # the function or the format that built it
+    takes_none: bool = False  # redis-py leaves it out, or sends a default, if it is None
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -48,6 +48,7 @@ def scan_conflicts(rows: Sequence[Row]) -> Iterator[Conflict]:
             and not _is_alternative(writer, row, own)
             and globs.passes(scan.filters, writer.key, writer.leaves)
             and not never_meet(writer, row)
+            and (has_fixed_text(pattern) or _address(writer) == _address(row))
             and not (writer.is_open and writer.mirrors)
             and not any(globs.matches(each, writer.key) for each in cleared[row.run] - {pattern})
         ]
@@ -73,6 +74,11 @@ def _is_alternative(writer: Row, scanner: Row, own_writes: set[str]) -> bool:
         and _entry(writer).owner != _entry(scanner).owner
         and _entry(writer).name in own_writes
     )
+
+
+def _address(row: Row) -> tuple[str | None, ...]:
+    """All that shows which keys a pattern without fixed text finds."""
+    return row.use.command.store.address
 
 
 def _entry(row: Row) -> Caller:
