@@ -137,7 +137,10 @@ def as_number(kind: ValueType, *, notes: bool = True) -> Model:
             return typed(machine.hole(), kind)
         note_inspection(machine, value)
         # An id is the same id as a number and as text, but a stored "0" is true and 0 is not.
-        keeps = kind is INT and value.type.kind != "float" and not value.answers
+        # A caller may yet put a float in an input's place.
+        keeps = kind is INT and not (
+            value.type.kind == "float" or value.answers or value.hole.input
+        )
         number = typed(value.hole if keeps else derive(value.hole, kind.kind), kind)
         return with_default(number, value.default and convert(machine, value.default))
 

@@ -9,7 +9,7 @@ from edislint.resolve.domain.values import Const, Instance, Symbol, Text, Value
 from edislint.resolve.sending.wire import value_type
 from edislint.resolve.state.machine import Machine
 from edislint.typestate.terms.conditions import FALSY, among
-from edislint.typestate.terms.keys import Derivation
+from edislint.typestate.terms.keys import Derivation, Hole
 from edislint.typestate.terms.program import Decode
 from edislint.typestate.terms.types import ValueType
 
@@ -86,7 +86,14 @@ def may_misread(machine: Machine, decode: Decode) -> tuple[Decode, ...]:
     if is_inspected or machine.tolerates_bad_data:
         return ()
     skips_empty = decode.skips_empty or not machine.possible(among(value, ("",)).when_true)
+    skips_empty |= any(_is_sibling(value, fact.subject) for fact in machine.assumed)
     return (decode._replace(skips_empty=skips_empty),)
+
+
+def _is_sibling(field: Hole, tested: Hole) -> bool:
+    """Whether it is another field of the same record, which may say that this one is filled."""
+    record = field.derivation and field.derivation.parent
+    return tested != field and record in ingredients(tested)
 
 
 def _is_type_test(step: Derivation | None) -> bool:
