@@ -31,6 +31,7 @@ def _rewritten(node: Node, nodes: Program, at: int, following: Program) -> Node:
         return Branch(node.condition, then, otherwise)
     if not isinstance(node, Try):
         return node._replace(body=with_fallbacks_expected(node.body, after))
+    node = _with_last_attempt(node)
     # What follows the statement is a second attempt only if a first that succeeds may leave.
     may_leave = any(type(each) is Exit for each in nodes_in(node.body + node.otherwise))
     handlers = []
@@ -43,6 +44,15 @@ def _rewritten(node: Node, nodes: Program, at: int, following: Program) -> Node:
             handler._replace(body=with_fallbacks_expected(handler.body), expects_error=expects)
         )
     return node._replace(body=with_fallbacks_expected(node.body), handlers=tuple(handlers))
+
+
+def _with_last_attempt(node: Try) -> Try:
+    """The body's last command stands after it, as no handler follows its success; take it back."""
+    last = tuple(each for each in node.otherwise if type(each) is Command)[:1]
+    if not any(each.catches_error and _retries(last, each.body) for each in node.handlers):
+        return node
+    rest = tuple(each for each in node.otherwise if each is not last[0])
+    return node._replace(body=node.body + last, otherwise=rest)
 
 
 def _retries(first: Program, second: Program) -> bool:
