@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from edislint.analysis.key_map import listed_as
 from edislint.analysis.signatures import signature_of
+from edislint.base.conventions import TEST_CASE
 from edislint.diagnostics.evidence import Evidence
 from edislint.index.codebase import scope_of
 from edislint.index.places import place_of
@@ -114,7 +115,7 @@ def _interpreted(project: Project, resolution: Resolution, own: set[Command]) ->
 
 
 def _is_test_case(cls) -> bool:
-    return any(base.endswith("TestCase") for base in cls.outside_bases)
+    return any(map(TEST_CASE.fits, cls.outside_bases))
 
 
 def _declared_in(project: Project, module: str) -> list[Declare]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
@@ -14,6 +15,11 @@ class Convention(NamedTuple):
 
     def fits(self, name: str) -> bool:
         return _fits(self.pattern, name)
+
+    def fits_with(self, name: str, commands: Iterable[str]) -> bool:
+        """With any of these in the place of COMMAND."""
+        choice = "|".join(map(re.escape, commands))
+        return _fits(self.pattern.replace("COMMAND", f"({choice})"), name)
 
 
 CLIENT = Convention(
@@ -30,6 +36,16 @@ KEY = Convention(r"k|(\w*_)?keys?|\w*key_\w*", "a parameter or a member", "is a 
 KEY_OR_NAME = Convention(
     rf"{KEY.pattern}|names?|args|pattern|match", "a parameter", "may be a wrapper's key"
 )
+WRAPPER = Convention(
+    r"(\w*_)?a?COMMAND(_\w*)?",
+    "a function that sends COMMAND",
+    "is a wrapper's method, which serves whatever key it is given",
+)
+TASK = Convention(
+    r"\w*task", "a decorator with `bind=True`", "passes a task first, as Celery's does"
+)
+PROPERTY = Convention(r"\w*_property", "a decorator", "makes a property")
+TEST_CASE = Convention(r".*TestCase", "a library's base class", "makes a class of tests")
 GETTER = Convention(
     r"get.*|is_?[a-z].*|has_.*|config|env",
     "a library's function of constants",

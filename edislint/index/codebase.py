@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Callable, Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from edislint.base.location import Span
 from edislint.base.storage import digest_of_text
 from edislint.index.imports import Imports
+from edislint.index.patterns import changes_in, tokens_in
 from edislint.index.sources import Sources
 from edislint.index.units import Definition, Unit, Units, is_script, path_of, unit_of
 from edislint.model.request import Request
@@ -20,17 +20,6 @@ from edislint.syntax.module import LazyChunk
 
 if TYPE_CHECKING:
     from edislint.index.options import Options
-
-# These may name too many, never too few. The tree says what a definition really does.
-_CHANGES = {
-    ".{}": re.compile(r"\.(\w++)(?=(?: *:[^=\n]+|(?:, *[\w.]+)*)? *[-+*/|]?=(?!=))"),
-    "{}[]": re.compile(
-        r"\b(\w++)(?=\.(?:add|append|clear|extend|insert|pop|remove|setdefault|update)\("
-        r"|\[[^=\n]*\] *[-+]?=(?!=))"
-    ),
-}
-_GLOBAL = re.compile(r"\bglobal +([\w, ]+)")
-_WORD = re.compile(r"\w+")
 
 
 class Codebase:
@@ -135,10 +124,7 @@ def changers(codebase: Codebase, owner: str) -> dict[str, list[str]]:
     units = codebase.open(path_of(owner)).items()
     texts = [(name, unit.own_text) for name, unit in units] if is_module else []
     for name, text in texts or [(name, chunk.text) for name, chunk in _members(codebase, owner)]:
-        forms = ("{}[]",) if is_module else _CHANGES
-        changed = {form.format(word) for form in forms for word in _CHANGES[form].findall(text)}
-        changed.update(f"global {word}" for word in _WORD.findall(" ".join(_GLOBAL.findall(text))))
-        for each in sorted(changed):
+        for each in sorted(changes_in(text, has_attributes=not is_module)):
             found.setdefault(each, []).append(name)
     return found
 
@@ -156,30 +142,16 @@ def mentions(codebase: Codebase, owner: str, tokens: str) -> dict[str, list[str]
     A token is a `word`, an `.attribute` or a `keyword=` or a `callee(`.
     """
     wanted, units = set(tokens.split()), codebase.open(path_of(owner))
-    whole = "".join(
+    whole = "\n".join(
         unit.own_text for name, unit in units.items() if "\0" not in owner or name == owner
     )
-    wanted = set(_present(wanted, whole))
+    wanted = set(tokens_in(wanted, whole))
     found = {}
     for name in units if "\0" not in owner else units.keys() & {owner}:
         text = units[name].own_text
-        if present := _present(wanted, text):
+        if present := tokens_in(wanted, text):
             found[name] = sorted(present)
     return found
-
-
-def _present(tokens: set[str], text: str) -> list[str]:
-    return [each for each in tokens if each.strip(".=(") in text and _pattern(each).search(text)]
-
-
-@lru_cache(maxsize=4096)
-def _pattern(token: str) -> re.Pattern[str]:
-    # The word comes first, so that the search for it is quick.
-    word = re.escape(token.strip(".=("))
-    if token[0] == ".":
-        return re.compile(rf"\.\s*{word}\b")
-    after = {"=": r" ?=(?!=)", "(": rf"(?<!class {word})\("}.get(token[-1], r"\b")
-    return re.compile(rf"{word}(?<!\w{word}){after}")
 
 
 @plain_query

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from edislint.base.conventions import PROPERTY, TASK
 from edislint.index.units import unit_of
 from edislint.resolve.domain.joins import MAX_FACTS
 from edislint.resolve.domain.summary import REACH
@@ -71,7 +72,7 @@ def decorate(machine: Machine, function: Function, node: tree.Function) -> Value
         name = last_name(decorator)
         if name == "classproperty":
             value = Wrapped("classmethod", Wrapped("property", value))
-        elif name in _WRAPPERS or name.endswith("_property"):
+        elif name in _WRAPPERS or PROPERTY.fits(name):
             value = Wrapped(_WRAPPERS.get(name, "property"), value)
         elif isinstance(decorator, tree.Call) and _binds_task(decorator):
             value = Bound(value, positional(_task_of(machine, decorator)))
@@ -83,9 +84,7 @@ def decorate(machine: Machine, function: Function, node: tree.Function) -> Value
 def _binds_task(decorator: tree.Call) -> bool:
     """Celery's `@task(bind=True)` passes the task itself first."""
     bind = dict(decorator.keywords).get("bind")
-    return (
-        last_name(decorator).endswith("task") and type(bind) is tree.Constant and bool(bind.value)
-    )
+    return TASK.fits(last_name(decorator)) and type(bind) is tree.Constant and bool(bind.value)
 
 
 def _task_of(machine: Machine, decorator: tree.Call) -> Value:

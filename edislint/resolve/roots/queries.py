@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 
+from edislint.base.conventions import TASK
 from edislint.index.codebase import mentions, scope_of
 from edislint.index.units import Definition, path_of, short_name
 from edislint.queries.codec import to_json
@@ -25,6 +26,7 @@ from edislint.resolve.objects.annotations import annotated
 from edislint.resolve.objects.classes import class_of, find_member, own_member, unwrapped
 from edislint.resolve.objects.instances import typical_hole
 from edislint.resolve.objects.modules import bound_by
+from edislint.resolve.roots.callers import Callers
 from edislint.resolve.roots.finishing import (
     callers_for,
     entry_program,
@@ -48,11 +50,15 @@ from edislint.typestate.terms import program
 from edislint.typestate.terms.conditions import Condition, Guard
 from edislint.typestate.terms.keys import Hole
 
-UNKNOWN = Summary(program=(program.Forget(None),), result=None, is_noteworthy=True)
+_ANYTHING = Symbol(Hole(1, 1, "value", 4))
+UNKNOWN = Summary(program=(program.Forget(None),), result=_ANYTHING, is_noteworthy=True)
 
 
-def _guarded(definition: str, unknown: object, work: Callable[[], Noted]) -> Noted:
-    """Neither a budget nor a fault of ours costs more than the one function."""
+def _guarded(
+    definition: str, unknown: object, work: Callable[[], Noted], *more: tuple[str | int, ...]
+) -> Noted:
+    """Neither a budget nor a fault of ours costs more than one function. Then `more` is news."""
+    news: tuple[str, ...]
     try:
         return work()
     except PastBudgetError:
@@ -60,8 +66,8 @@ def _guarded(definition: str, unknown: object, work: Callable[[], Noted]) -> Not
     except Exception as error:
         if os.environ.get("EDISLINT_TRACEBACK"):
             raise
-        news = ("fault", path_of(definition), f"{type(error).__name__}: {error}")  # type: ignore[assignment]
-    return Noted(unknown, [to_json([[news], []])])
+        news = ("fault", path_of(definition), f"{type(error).__name__}: {error}")
+    return Noted(unknown, [to_json([[news, *more], []])])
 
 
 @query(CODEC.decode, CODEC.encode)
@@ -83,14 +89,9 @@ def summary(project: Project, *arguments: object) -> Noted:
         is_noteworthy = bool(notes or found.program or found.queues)
         return Noted(found._replace(is_noteworthy=is_noteworthy), notes)
 
-    unknown = UNKNOWN._replace(result=Text((Hole(1, 1, "value", 3),)))
-    return _guarded(context.function, unknown._replace(result=_anything()), work)
-
-
-def _anything() -> Value:
-    from edislint.resolve.domain.values import Symbol
-
-    return Symbol(Hole(1, 1, "value", 4))
+    # An unknown function may change any key, so no caller may pass over it.
+    lead = "lead", context.function, context.receiver, Callers.ALL.value
+    return _guarded(context.function, UNKNOWN, work, lead)
 
 
 @plain_query
@@ -123,7 +124,7 @@ def _may_be_changed(machine: Machine, decorators: tuple[tree.Expr, ...], own: Co
     """Whether its wrappers may send commands, hand it a client, or take part in its own."""
     project = machine.project
     urgent = project.fact("urgent", own.function)
-    if any(last_name(each).endswith("task") for each in decorators if isinstance(each, tree.Call)):
+    if any(TASK.fits(last_name(each)) for each in decorators if isinstance(each, tree.Call)):
         return True
     if any(last_name(each) in urgent or f".{last_name(each)}" in urgent for each in decorators):
         return True

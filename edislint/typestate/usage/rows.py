@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from edislint.base.conventions import KEY
+from edislint.base.conventions import KEY, WRAPPER
 from edislint.typestate.terms.facts import Outcome, Use
 from edislint.typestate.terms.holdings import FRESH
 from edislint.typestate.terms.keys import (
@@ -89,11 +89,10 @@ class Row:
     def mirrors(self) -> bool:
         """Whether its entry point is named after the command, as a wrapper's method is."""
         site = self.use.command.site
-        words = site.stack[0].name.split("_")
-        spellings = {site.stack[0].name, *words, *(word.removeprefix("a") for word in words)}
         name = self.use.command.name.lower()
-        return not spellings.isdisjoint(
-            {site.method, name, name.removesuffix("by"), name.removesuffix("ex")}
+        return WRAPPER.fits_with(
+            site.stack[0].name,
+            (site.method, name, name.removesuffix("by"), name.removesuffix("ex")),
         )
 
 

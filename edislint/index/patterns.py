@@ -1,0 +1,48 @@
+"""Searches of a unit's text, in any layout. They may name too many: the tree has the last word."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+_GAP = r"[\s\\]*+"  # what may stand between two tokens, now that comments are gone
+_ASSIGNS = rf"{_GAP}(?:[-+*/|&^%@]|//|\*\*|<<|>>)?=(?!=)"
+_ANNOTATED = rf"{_GAP}:(?:[^=\n]++=(?!=)|[^=\n]*[(\[]\n)"
+_AMONG_TARGETS = rf"(?:{_GAP},{_GAP}\*?{_GAP}\w*+(?:{_GAP}\.{_GAP}\w++)*+)*+{_GAP}\)?"
+_MUTATORS = "add|append|clear|extend|insert|pop|remove|setdefault|update"
+
+_ATTRIBUTE = re.compile(rf"\.{_GAP}(\w++)(?={_ANNOTATED}|{_AMONG_TARGETS}{_ASSIGNS})")
+_BOUND_ATTRIBUTE = re.compile(rf"\b(?:as|for)\s{_GAP}\w++{_GAP}\.{_GAP}(\w++)")
+_CONTAINER = re.compile(
+    rf"\b(\w++)(?={_GAP}(?:\.{_GAP}(?:{_MUTATORS}){_GAP}\("
+    rf"|\[(?:[^=\n]*|\n[^=]{{0,400}}?)\]{_ASSIGNS}))"
+)
+_GLOBAL = re.compile(rf"\bglobal\b((?:{_GAP}\w++{_GAP},)*+{_GAP}\w++)")
+_WORD = re.compile(r"\w+")
+
+
+def changes_in(text: str, *, has_attributes: bool) -> set[str]:
+    """`.name` if it is assigned, `name[]` if it is changed in place, and `global name`."""
+    changes = {f"{name}[]" for name in _CONTAINER.findall(text)}
+    changes.update(f"global {name}" for name in _WORD.findall(" ".join(_GLOBAL.findall(text))))
+    for pattern in (_ATTRIBUTE, _BOUND_ATTRIBUTE) if has_attributes else ():
+        changes.update(f".{name}" for name in pattern.findall(text))
+    return changes
+
+
+def tokens_in(tokens: Iterable[str], text: str) -> list[str]:
+    """A token is a `word`, an `.attribute`, a `keyword=` or a `callee(`."""
+    return [each for each in tokens if each.strip(".=(") in text and _pattern(each).search(text)]
+
+
+@lru_cache(maxsize=4096)
+def _pattern(token: str) -> re.Pattern[str]:
+    word = re.escape(token.strip(".=("))
+    if token[0] == ".":
+        return re.compile(rf"\.{_GAP}{word}\b")
+    if token[-1] == "(":  # the header of the class itself is no call
+        return re.compile(rf"(?m)^(?!\s*+class\b).*?\b{word}{_GAP}\(")
+    # The word comes first, so that the search for it is quick.
+    after = rf"{_GAP}=(?!=)" if token[-1] == "=" else r"\b"
+    return re.compile(rf"{word}(?<!\w{word}){after}")

@@ -1,0 +1,109 @@
+"""After an edit, what was kept gives the answer of a fresh run, at the cost of what changed."""
+
+import random
+import re
+from pathlib import Path
+
+import pytest
+
+from benchmarks import generated
+from edislint.analysis import analyze
+from edislint.analysis.pipeline import Analyzer
+from edislint.project.cache import prepare_cache
+from edislint.syntax import statements as lowering
+from tests.properties.programs import ALL, inside, many_programs, request_here
+
+COMMANDS = ("get", "incr", "hgetall", "llen", "smembers", "delete", "zcard")
+_CALL = re.compile(r"(?<=\.)(?:[hlsz]?(?:get|set|add|len|card)\w*|[lr]p\w+|incr\w*|delete)(?=\()")
+_TEXT = re.compile(r"""(?<=["'])[a-z]+""")
+_NAME = re.compile(r"(?<=def )\w+|(?<=class )\w+|^\w+(?= = )", re.MULTILINE)
+_STATEMENT = re.compile(r"^ +[\w.]+(?:\(.*\)| = .*[^(\[{\n]).*\n", re.MULTILINE)
+
+
+def replaced(pattern, text, chance, replacements):
+    found = list(pattern.finditer(text))
+    if not found:
+        return text
+    start, end = chance.choice(found).span()
+    return text[:start] + chance.choice(replacements).replace("§", text[start:end]) + text[end:]
+
+
+EDITS = (
+    *[lambda text, chance: replaced(_CALL, text, chance, COMMANDS)] * 3,
+    *[lambda text, chance: replaced(_TEXT, text, chance, _TEXT.findall(text))] * 2,
+    *[lambda text, chance: replaced(_STATEMENT, text, chance, ("", "§§", "\n\n§"))] * 2,
+    lambda text, chance: replaced(_NAME, text, chance, ("§_2", *_NAME.findall(text))),
+    lambda text, chance: "# moved down\n" + text,
+    lambda text, chance: text.replace("Redis(", "Redis(db=3, ", 1),
+    lambda text, chance: text + f"\n\ndef added(r):\n    r.{chance.choice(COMMANDS)}('jobs')\n",
+)
+
+
+def edit_a_file(originals, chance):
+    path = Path(chance.choice(sorted(originals)))
+    action = chance.choice(["edit"] * 8 + ["restore", "delete"])
+    if action == "restore" or not path.exists():
+        path.write_bytes(originals[path.as_posix()])
+    elif action == "delete":
+        path.unlink()
+    else:
+        path.write_text(chance.choice(EDITS)(path.read_text("utf-8"), chance), "utf-8")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_what_is_kept_gives_what_a_fresh_run_does(seed):
+    chance, maps_keys, seen = random.Random(seed), bool(seed % 2), set()
+    files = many_programs(len(ALL) // 3, chance.randrange(len(ALL) // 3))
+    with inside(files):
+        cache = prepare_cache(Path(".edislint_cache").absolute())
+        kept = Analyzer(request_here(maps_keys))
+        for step in range(20):
+            request = request_here(maps_keys)
+            fresh = analyze(request)._replace(inputs=())
+            stored = analyze(request._replace(cache_dir=cache))
+            assert stored._replace(inputs=()) == fresh, f"stored, after {step} edits"
+            assert kept.analyze(request)._replace(inputs=()) == fresh, f"kept, after {step} edits"
+            seen.add(fresh)
+            edit_a_file(files, chance)
+    assert len(seen) > 2
+
+
+def cost_of_an_edit(size, path, old, new, monkeypatch):
+    """The queries that are computed again, and the statements that are parsed again."""
+    parsed, lower = [], lowering.lower
+    with inside(generated.modules(size)), monkeypatch.context() as patch:
+        cache = prepare_cache(Path(".edislint_cache").absolute())
+        before = analyze(request_here(False, cache_dir=cache))
+        text = Path(path).read_text()
+        assert old in text
+        Path(path).write_text(text.replace(old, new, 1))
+        patch.setattr(lowering, "lower", lambda *given: parsed.append(1) or lower(*given))
+        request = request_here(False, cache_dir=cache)
+        analyzer = Analyzer(request)
+        after = analyzer.analyze(request)
+    assert not before.findings
+    return analyzer._project.engine.computed, len(parsed), len(after.findings)
+
+
+@pytest.mark.parametrize(
+    ("path", "old", "new", "findings"),
+    [
+        ("app/part1.py", "hgetall", "hlen", 0),
+        ("app/part1.py", "hgetall", "llen", 1),
+        ("app/part1.py", "part1:", "other:", 0),
+        (
+            "app/part1.py",
+            "def load",
+            "def size(ident):\n    return r.hlen(key(ident))\ndef load",
+            0,
+        ),
+        ("app/db.py", "import redis\n", "import redis\n\n\ndef idle():\n    pass\n", 0),
+        ("app/db.py", "Redis()", "Redis(socket_timeout=5)", 0),
+    ],
+    ids=["a command", "a bug", "a key builder", "a new function", "moved lines", "an equal client"],
+)
+def test_an_edit_costs_the_same_in_a_larger_project(path, old, new, findings, monkeypatch):
+    small, large = (cost_of_an_edit(size, path, old, new, monkeypatch) for size in (4, 24))
+    assert small == large
+    assert 0 < small[0] < 60
+    assert small[2] == findings
