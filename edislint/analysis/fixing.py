@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from edislint.base.storage import digest
+from edislint.base.source_files import digest_of_source
 from edislint.index.codebase import Codebase
 from edislint.model.results import Analysis, Finding, Fix, Notice
 from edislint.syntax.decode import decode
+from edislint.syntax.notebook import python_in
 
 
 def with_fixes(codebase: Codebase, analysis: Analysis) -> Analysis:
@@ -32,10 +33,11 @@ def _fix_of(codebase: Codebase, finding: Finding) -> Fix | None:
         data = codebase.sources.read(path)
     except OSError:
         return None
-    if digest(data) != codebase.sources.content(path):  # it was saved meanwhile
+    content = digest_of_source(path, data)
+    if content != codebase.sources.content(path):  # it was saved meanwhile
         return None
     module = codebase.units.loader.load(path)
-    found = rewrite(module, decode(data), repair) if module else None
+    found = rewrite(module, decode(python_in(path, data)), repair) if module else None
     if found is None:
         return None
-    return Fix(repair.title, repair.is_safe and found.is_exact, found.edits, digest(data))
+    return Fix(repair.title, repair.is_safe and found.is_exact, found.edits, content)

@@ -7,6 +7,8 @@ from contextlib import suppress
 
 import click
 
+from edislint.base.source_files import SOURCE_SUFFIXES
+
 _ONLY_FOR_THE_SERVER = frozenset({"--stdio", "-h", "--help"})
 _GREETING = b"content-"  # how each message of the Language Server Protocol begins
 _GREETING_SECONDS = 10
@@ -39,7 +41,7 @@ def _awaits_value(flag: str, valued: set[str]) -> bool:
 
 def holds_code(path: str) -> bool:
     return os.path.isfile(path) or any(
-        name.endswith(".py") for _, _, names in os.walk(path) for name in names
+        name.endswith(SOURCE_SUFFIXES) for _, _, names in os.walk(path) for name in names
     )
 
 

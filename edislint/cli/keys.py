@@ -13,6 +13,7 @@ from edislint.report.keyspace.as_json import render_json
 from edislint.report.keyspace.as_markdown import render_markdown
 from edislint.report.keyspace.as_text import Detail, render_text
 from edislint.report.keyspace.view import Keyspace
+from edislint.report.notebooks import Notebooks
 
 _FOR_PEOPLE = ("text", "html", "markdown")
 _MOST_IN_DETAIL = 50  # templates
@@ -66,6 +67,7 @@ def command(
         tests = every_call or not for_people or keyspace.is_all_tests(session.covers)
     if not tests:
         keyspace = keyspace.without_tests(session.covers)
+    keyspace = Notebooks(session.contents).in_cells(keyspace)
 
     if format == "json":
         show(render_json(keyspace))

@@ -23,6 +23,7 @@ from typing import NoReturn
 import click
 
 from edislint.base.location import Span, relative
+from edislint.base.source_files import SOURCE_SUFFIXES
 from edislint.cli.options import ProjectOptions, project_options
 from edislint.cli.terminal import CLEAN, FAILED, progress_bar, tell
 from edislint.model.request import Request
@@ -36,6 +37,7 @@ from edislint.project.paths import absolute, holds_strangers
 from edislint.project.selection import UNREADABLE
 from edislint.project.settings import check_schema
 from edislint.project.workspace import open_workspace
+from edislint.report.notebooks import Notebooks
 from edislint.triage.suppression import Suppressor
 
 __all__ = ["ProjectOptions", "Session", "open_session", "project_options"]
@@ -95,7 +97,9 @@ class Session:
         self._told: set[Notice] = set()
         self.files = tuple(filter(self.covers, self._found.files))  # those asked for
         # A Lua script that is named alone is checked through the Python that runs it.
-        in_context = self._found.files and any(file.suffix != ".py" for file in targets.files)
+        in_context = self._found.files and any(
+            file.suffix not in SOURCE_SUFFIXES for file in targets.files
+        )
         if not self.files and not in_context:
             tell("warning", f"no Python file found in {', '.join(options.paths) or '.'}")
 
@@ -139,15 +143,16 @@ class Session:
         """The whole project, from the cache if nothing has changed. Faults are told at once."""
         analysis = cached_analysis(self.request(signatures, maps_keys), self._compute)
         analysis = self.adopt(analysis)
+        notebooks = Notebooks(self.contents)
         if self.options.verbose:
             tell("note", f"the project's root is {self.root}")
             for file in (each.configuration for each in self.workspace.all_settings()):
                 tell("note", f"settings from {relative(file.path)}" if file else "default settings")
             for limit in analysis.limits:
-                tell("note", f"{_where(limit)}: {limit.message}")
+                tell("note", f"{notebooks.where(limit)}: {limit.message}")
         for fault in analysis.faults:
             if fault not in self._told:
-                tell("error", f"{_where(fault)}: internal fault: {fault.message}")
+                tell("error", f"{notebooks.where(fault)}: internal fault: {fault.message}")
         self._told.update(analysis.faults)
         return analysis
 
@@ -227,10 +232,6 @@ class Session:
             from edislint.analysis import analyze
 
             return analyze(request, progress)
-
-
-def _where(notice: Notice) -> str:
-    return f"{notice.path}:{notice.line}" if notice.line else notice.path
 
 
 def _usable_cores() -> int:

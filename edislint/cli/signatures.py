@@ -8,6 +8,7 @@ from edislint.cli.runner_log import show_inert
 from edislint.cli.session import ProjectOptions, open_session, project_options
 from edislint.cli.terminal import show, wants_color
 from edislint.cli.unread import warn_of_unread
+from edislint.report.notebooks import Notebooks
 from edislint.report.plain import counted
 from edislint.report.signatures import render_json, render_text
 
@@ -31,6 +32,7 @@ def command(options: ProjectOptions, format: str) -> None:
     analysis = session.analyze(signatures=True)
     warn_of_unread(session, analysis)
     signatures = sorted({each for each in analysis.signatures if session.covers(each.span.path)})
+    signatures = Notebooks(session.contents).in_cells(signatures)
     if format == "json":
         show(render_json(signatures))
     else:

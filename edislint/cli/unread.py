@@ -4,6 +4,7 @@ from edislint.cli.session import Session
 from edislint.cli.terminal import tell
 from edislint.model.results import Analysis, Finding
 from edislint.project.selection import UNREADABLE
+from edislint.report.notebooks import Notebooks
 from edislint.triage.suppression import Suppressor
 
 
@@ -12,6 +13,6 @@ def warn_of_unread(session: Session, analysis: Analysis) -> list[Finding]:
     unread = Suppressor(analysis.comments, session.settings_of).apply(
         finding for finding in analysis.findings if finding.code == UNREADABLE
     )
-    for finding in unread:
+    for finding in Notebooks(session.contents).in_cells(unread):
         tell("warning", f"{finding.span.path}:{finding.span.line}: not read: {finding.message}")
     return unread

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from edislint.base.repairs import Edit
-from edislint.base.storage import digest
+from edislint.base.source_files import digest_of_source
 from edislint.model.results import Finding, Fix
 from edislint.syntax.editing import edited, replaced_by
 from edislint.syntax.errors import SourceError
@@ -67,7 +67,7 @@ class Fixer:
             for path, fixable in self._by_file(findings).items():
                 try:
                     old = revisions.get(path) or Revision(data := self._read(path), data, 0)
-                    steps = self._steps(fixable, old.after)
+                    steps = self._steps(path, fixable, old.after)
                     # Two callers disagree, as when only one's client decodes. Neither is right.
                     if undone := made.intersection(map(Step.undone, steps.values())):
                         self._barred |= undone
@@ -75,7 +75,9 @@ class Fixer:
                     if fixes := list(_apart(steps)):
                         edits = [edit for fix in fixes for edit in fix.edits]
                         fixed = old.fixed + sum(each.fix in fixes for each in fixable)
-                        revisions[path] = Revision(old.before, edited(old.after, edits), fixed)
+                        revisions[path] = Revision(
+                            old.before, edited(path, old.after, edits), fixed
+                        )
                         is_done = False
                     made.update(steps[fix] for fix in fixes)
                 except (OSError, SourceError) as error:
@@ -93,11 +95,11 @@ class Fixer:
                 by_file.setdefault(fix.path, []).append(finding)
         return by_file
 
-    def _steps(self, findings: Iterable[Finding], data: bytes) -> dict[Fix, Step]:
+    def _steps(self, path: str, findings: Iterable[Finding], data: bytes) -> dict[Fix, Step]:
         fixes = {finding.fix: finding for finding in findings if finding.fix}
-        if {fix.digest for fix in fixes} != {digest(data)}:
+        if {fix.digest for fix in fixes} != {digest_of_source(path, data)}:
             raise SourceError(CHANGED)
-        old = replaced_by(data, (edit for fix in fixes for edit in fix.edits))
+        old = replaced_by(path, data, (edit for fix in fixes for edit in fix.edits))
         steps = {}
         for fix, finding in fixes.items():
             taken, put = zip(*((old[edit], edit.text) for edit in fix.edits), strict=True)

@@ -12,6 +12,7 @@ from edislint.index.codebase import Codebase
 from edislint.index.units import Unit, path_of, script_of
 from edislint.queries.engine import plain_query
 from edislint.syntax.decode import decode
+from edislint.syntax.notebook import python_in
 
 HOLE_MARK = re.compile(r"edislint_hole_(\d+)_")  # stands in a script's text for an unknown part
 
@@ -49,7 +50,7 @@ def script_lines(codebase: Codebase, name: str) -> dict[str, list[int]]:
     else:
         first = unit.line if (unit := codebase.open(path).get(holder)) else 1
         try:
-            whole = decode(codebase.sources.read(path))
+            whole = decode(python_in(path, codebase.sources.read(path)))
         except (OSError, ValueError):
             return {}
     start = sum(map(len, whole.split("\n")[: first - 1])) + first - 1

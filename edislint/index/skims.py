@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Final, NamedTuple
 from zlib import crc32
 
+from edislint.base.source_files import digest_of_source
 from edislint.base.storage import (
-    digest,
     digest_of_text,
     keep_newest,
     read_sealed,
@@ -24,6 +24,8 @@ from edislint.base.storage import (
 )
 from edislint.model.request import Request
 from edislint.queries.forks import Work, share
+from edislint.syntax.errors import SourceError
+from edislint.syntax.notebook import python_in
 
 KEPT_PROJECTS = 4
 _CODE: Final = "I"  # unsigned, of 32 bits
@@ -64,7 +66,7 @@ def skim_all(
 
     def skim_file(path: str) -> None:
         try:
-            fresh[path] = _skim(read(path))
+            fresh[path] = _skim(path, read(path))
         except OSError:
             fresh[path] = Skim()
 
@@ -84,12 +86,17 @@ def skim_all(
     return skims
 
 
-def _skim(data: bytes) -> Skim:
+def _skim(path: str, saved: bytes) -> Skim:
+    content = digest_of_source(path, saved)
+    try:
+        data = python_in(path, saved)
+    except SourceError:
+        return Skim(content)
     words = set(data.translate(_NAMES_ONLY).split())
     is_near = _SERVER.search(b" ".join(words).lower())
     near = sorted(word for word in words if _SERVER.search(word.lower())) if is_near else ()
     return Skim(
-        digest(data),
+        content,
         python_accepts(data),
         _STAR_IMPORT.search(data) is not None,
         tuple(word.decode(errors="replace") for word in near),

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edislint.base.location import relative
+from edislint.base.source_files import SOURCE_SUFFIXES
 from edislint.model.results import Notice
 from edislint.project.errors import UserError
 from edislint.project.file_names import PROJECT_FILES
@@ -197,7 +198,9 @@ class _Walker:
                 if entry.is_dir(follow_symlinks=False):
                     if not active.hides(entry.path, entry.name, True):
                         pending.append((entry.path, self._shown(prefix, entry), active))
-                elif entry.name.endswith(".py") and not active.hides(entry.path, entry.name, False):
+                elif entry.name.endswith(SOURCE_SUFFIXES) and not active.hides(
+                    entry.path, entry.name, False
+                ):
                     self._add(prefix + entry.name, entry)
 
     def _shown(self, prefix: str, folder: os.DirEntry[str]) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from edislint.base.source_files import SOURCE_SUFFIXES, digest_of_source
 from edislint.base.storage import bytes_of, digest
 from edislint.project.links import escaping_link
 
@@ -52,9 +53,11 @@ def contents(stamps: Stamps) -> dict[str, str]:
 def _content(path: str) -> str:
     try:
         mode = os.stat(path).st_mode
+        if path.endswith(SOURCE_SUFFIXES) and stat.S_ISREG(mode):
+            return digest_of_source(path, bytes_of(path))
         # A script counts only if it lies inside the project, so where a link leads matters too.
-        place = b"" if path.endswith(".py") else os.fsencode(os.path.realpath(path))
-        if place and escaping_link(path, Path.cwd()):
+        place = os.fsencode(os.path.realpath(path))
+        if escaping_link(path, Path.cwd()):
             return digest(place + metadata(path)[0].encode())
         if stat.S_ISDIR(mode):
             return digest(place + ascii(sorted(os.listdir(path))).encode())

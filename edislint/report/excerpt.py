@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from edislint.base.location import Span
+from edislint.report.notebooks import CellPath
 from edislint.report.plain import printable
 from edislint.syntax.decode import DecodeError, decode
 
@@ -31,6 +32,8 @@ class Sources:
         return lines[number - 1] if 0 < number <= len(lines) else None
 
     def _read(self, path: str) -> list[str]:
+        if isinstance(path, CellPath):
+            return path.cell.lines
         try:
             data = self._contents[path] if path in self._contents else Path(path).read_bytes()
         except OSError:

@@ -6,6 +6,7 @@ from edislint.base.location import Span
 from edislint.diagnostics.codes import NAMES
 from edislint.model.results import Finding, Fix
 from edislint.report.model import Report
+from edislint.report.notebooks import path_members
 
 
 def render(report: Report) -> str:
@@ -33,7 +34,7 @@ def _diagnostic(finding: Finding, fingerprint: str) -> dict[str, object]:
         "fix": finding.fix and _fix(finding.fix),
         "related": [
             {
-                "path": place.span.path,
+                **path_members(place.span.path),
                 "line": place.span.line,
                 "column": place.span.column,
                 "message": place.message,
@@ -54,7 +55,7 @@ def _fix(fix: Fix) -> dict[str, object]:
 
 def _place(span: Span) -> dict[str, object]:
     return {
-        "path": span.path,
+        **path_members(span.path),
         "line": span.line,
         "column": span.column,
         "end_line": span.end_line,

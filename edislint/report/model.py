@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from edislint.base.location import Span, relative
 from edislint.model.results import Finding, Notice
+from edislint.report.notebooks import file_of
 from edislint.report.plain import printable
 from edislint.triage.identity import Identity, identify
 
@@ -29,7 +30,8 @@ class Report(NamedTuple):
         seen: Counter[Identity] = Counter()
         prints = []
         for finding in self.findings:
-            identity = identify(finding, self.repository)
+            span = finding.span._replace(path=file_of(finding.span.path))
+            identity = identify(finding._replace(span=span), self.repository)
             seen[identity] += 1
             prints.append(sha256(ascii((*identity, seen[identity])).encode()).hexdigest()[:32])
         return prints

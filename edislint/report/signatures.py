@@ -9,6 +9,7 @@ from click import style, unstyle
 
 from edislint.model.results import Signature
 from edislint.report.github import inert_strings
+from edislint.report.notebooks import path_members
 from edislint.report.plain import printable
 
 
@@ -34,7 +35,7 @@ def render_json(signatures: Sequence[Signature]) -> str:
     described = [
         {
             "function": signature.function,
-            "path": signature.span.path,
+            **path_members(signature.span.path),
             "line": signature.span.line,
             "starts_empty": signature.starts_empty,
             "requires": [{"key": key, "type": wanted} for key, wanted in signature.requires],

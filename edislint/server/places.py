@@ -5,12 +5,15 @@ from __future__ import annotations
 import os
 from functools import lru_cache
 from pathlib import Path
+from typing import TypeVar
 
 from lsprotocol import types
 
 from edislint.base.location import Span
+from edislint.base.source_files import is_notebook
 from edislint.project.paths import absolute
 from edislint.project.stamps import metadata, take_stamps
+from edislint.report.notebooks import Notebooks
 from edislint.server.editor import Editor
 from edislint.server.project import Outcome
 from edislint.server.texts import Text
@@ -20,6 +23,8 @@ from edislint.syntax.limits import MAX_FILE_BYTES
 
 _KEPT_FILES = 256
 
+T = TypeVar("T")
+
 
 class Places:
     """For one moment: a text is read once."""
@@ -28,6 +33,7 @@ class Places:
         self._editor, self._outcome = editor, outcome
         self._texts: dict[str, Text] = {}
         self._uris: dict[str, str] = {}
+        self._notebooks = Notebooks({}, outcome.root)
 
     def file(self, path: str) -> Path:
         return absolute(self._outcome.root / path)
@@ -50,12 +56,18 @@ class Places:
         """Whether the editor would find the code of this digest in a file."""
         if self._outcome.analysed(path) is not None and self.file(path) in self._editor.documents:
             return self.text(path).is_as_analysed
-        if path.endswith(".ipynb") or self.file(path) in self._editor.documents:
+        if is_notebook(path) or self.file(path) in self._editor.documents:
             return False
         return take_stamps([file := str(self.file(path))], {})[file].content == content
 
+    def in_cells(self, value: T) -> T:
+        """For showing: a place in a notebook names its cell."""
+        return self._notebooks.in_cells(value)
+
     def location(self, span: Span) -> types.Location:
-        return types.Location(self.uri(span.path), self.text(span.path).range(span))
+        """In a notebook it is a place in the JSON."""
+        in_file = self._notebooks.in_file(span)
+        return types.Location(self.uri(span.path), self.text(span.path).range(in_file))
 
 
 @lru_cache(_KEPT_FILES)

@@ -119,7 +119,9 @@ class _Server(LanguageServer):
             formats: Any = editor.can("text_document.hover.content_format") or ()
             is_markdown = types.MarkupKind.Markdown in formats
             kind = types.MarkupKind.Markdown if is_markdown else types.MarkupKind.PlainText
-            return types.Hover(types.MarkupContent(kind, describe(found[0])), found[0].range)
+            keys, places = found
+            content = types.MarkupContent(kind, describe(places.in_cells(keys)))
+            return types.Hover(content, keys.range)
 
         @self.feature(types.TEXT_DOCUMENT_REFERENCES)
         async def find_references(params: types.ReferenceParams) -> list[types.Location] | None:

@@ -7,15 +7,19 @@ from collections.abc import Iterable, Sequence
 
 from edislint.base.location import Span
 from edislint.base.repairs import Edit
+from edislint.base.source_files import is_notebook
 from edislint.syntax.decode import codec_of, decode
 from edislint.syntax.errors import SourceError
+from edislint.syntax.notebook import Notebook, python_in
 
 _LINE_END = re.compile(r"\r\n?|\n")
 _MARK = "\ufeff"
 
 
-def edited(data: bytes, edits: Iterable[Edit]) -> bytes:
+def edited(path: str, data: bytes, edits: Iterable[Edit]) -> bytes:
     """Raises SourceError if the rest of the file would not stay as it is."""
+    if is_notebook(path):
+        return Notebook(data).edited(edits)
     codec = codec_of(data)
     text = data.decode(codec)
     if text.encode(codec) != data:
@@ -28,9 +32,9 @@ def edited(data: bytes, edits: Iterable[Edit]) -> bytes:
     return text.encode(codec)
 
 
-def replaced_by(data: bytes, edits: Iterable[Edit]) -> dict[Edit, str]:
+def replaced_by(path: str, data: bytes, edits: Iterable[Edit]) -> dict[Edit, str]:
     """The code that each edit takes away."""
-    text = decode(data)
+    text = decode(python_in(path, data))
     starts = _line_starts(text)
     return {edit: text[slice(*_offsets(starts, edit.span))] for edit in edits}
 

@@ -10,6 +10,7 @@ from edislint.syntax.decode import decode
 from edislint.syntax.errors import SourceError
 from edislint.syntax.limits import check_size
 from edislint.syntax.module import Module, Shelf
+from edislint.syntax.notebook import python_in
 from edislint.syntax.outline import Outline, Piece, outline
 
 __all__ = ["Loader", "Module", "Problem"]
@@ -43,8 +44,8 @@ class Loader:
     def wreck(self, path: str) -> Module:
         """A file that does not load, as one broken statement: it shows if it may have mattered."""
         try:
-            code = self._read(path).decode(errors="replace")
-        except OSError:
+            code = python_in(path, self._read(path)).decode(errors="replace")
+        except (OSError, SourceError):
             code = ""
         whole = Piece("other", (), 1, 0, len(code))
         module = Module(path, Outline(code, (whole,), ()), self, self.shelf)
@@ -67,7 +68,7 @@ class Loader:
 
     def _open(self, path: str) -> Module:
         try:
-            data = self._read(path)
+            data = python_in(path, self._read(path))
         except PermissionError:
             raise SourceError("permission denied; make the file readable or exclude it") from None
         except OSError as error:

@@ -70,7 +70,7 @@ def test_the_recipe_for_code_scanning_may_upload_from_a_private_repository():
 def test_the_hook_runs_on_whatever_can_change_a_result():
     [hook] = yaml.safe_load((CHECKOUT / ".pre-commit-hooks.yaml").read_text())
     names = ("a/b.py", "a.lua", "edislint.toml", "edislint.lock", "edislint-baseline.json")
-    assert all(re.search(hook["files"], name) for name in (*names, "a/pyproject.toml"))
+    assert all(re.search(hook["files"], name) for name in (*names, "a/pyproject.toml", "n.ipynb"))
     assert not re.search(hook["files"], "README.md")
 
 

@@ -8,6 +8,7 @@ from edislint.base.location import Span
 from edislint.model.results import KeySite, UnresolvedCall
 from edislint.report.github import inert_strings
 from edislint.report.keyspace.view import Keyspace
+from edislint.report.notebooks import path_members
 
 
 def render_json(keyspace: Keyspace) -> str:
@@ -36,7 +37,7 @@ def _call(call: KeySite | UnresolvedCall) -> dict[str, object]:
 
 
 def _place(span: Span) -> dict[str, object]:
-    return {"path": span.path, "line": span.line, "column": span.column}
+    return {**path_members(span.path), "line": span.line, "column": span.column}
 
 
 def _site(site: KeySite) -> dict[str, object]:

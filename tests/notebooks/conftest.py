@@ -1,0 +1,3 @@
+from tests.fixing.conftest import project
+
+__all__ = ["project"]
