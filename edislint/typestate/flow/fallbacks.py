@@ -49,10 +49,11 @@ def _rewritten(node: Node, nodes: Program, at: int, following: Program) -> Node:
 def _with_last_attempt(node: Try) -> Try:
     """The body's last command stands after it, as no handler follows its success; take it back."""
     last = tuple(each for each in node.otherwise if type(each) is Command)[:1]
-    if not any(each.catches_error and _retries(last, each.body) for each in node.handlers):
+    body = node.body + last
+    if not (last and any(h.catches_error and _retries(body, h.body) for h in node.handlers)):
         return node
     rest = tuple(each for each in node.otherwise if each is not last[0])
-    return node._replace(body=node.body + last, otherwise=rest)
+    return node._replace(body=body, otherwise=rest)
 
 
 def _retries(first: Program, second: Program) -> bool:
