@@ -8,9 +8,9 @@ import click
 
 from edislint.base.location import relative
 from edislint.cli.options import selection_options
-from edislint.cli.review import current_findings, in_scope, is_shared
+from edislint.cli.review import current_findings, demoted, in_scope, is_shared
+from edislint.cli.runner_log import show_inert
 from edislint.cli.session import ProjectOptions, Session, open_session, project_options
-from edislint.cli.terminal import show
 from edislint.model.results import Finding
 from edislint.project.errors import UserError
 from edislint.project.links import refuse_escape
@@ -43,13 +43,15 @@ def command(options: ProjectOptions, baseline: Path | None) -> None:
         {entry: n for entry, n in earlier.items() if not in_scope(session, entry, path.parent)}
     )
     kept |= tally(findings, path.parent)
+    kept |= earlier & demoted(session, path.parent)
     if earlier - kept and is_shared(session, path):
         kept |= earlier & tally(
             _complete_findings(session.for_folder(path.parent), path), path.parent
         )
     write_baseline(path, kept)
     if not options.quiet:
-        show(f"Recorded {counted(len(findings), 'finding')} in {printable(relative(path))}.\n")
+        name = printable(relative(path))
+        show_inert(f"Recorded {counted(len(findings), 'finding')} in {name}.\n")
 
 
 def _complete_findings(session: Session, path: Path) -> list[Finding]:

@@ -10,10 +10,11 @@ import click
 
 from edislint.cli.emit import emit
 from edislint.cli.options import ReportOptions, report_options, selection_options
-from edislint.cli.review import accepted_findings, current_findings, in_scope, is_shared
+from edislint.cli.review import accepted_findings, current_findings, demoted, in_scope, is_shared
 from edislint.cli.session import ProjectOptions, Session, open_session, project_options
 from edislint.cli.terminal import CLEAN, FOUND, show
 from edislint.cli.unread import warn_of_unread
+from edislint.diagnostics.codes import COVERED_BY
 from edislint.lock.merging import one_for_each_call
 from edislint.model.results import Finding, Fix
 from edislint.project.errors import UserError
@@ -141,5 +142,7 @@ def _stale(session: Session, findings: list[Finding], known: _Baseline) -> int:
     if session.faults or is_shared(session, path) or not os.path.exists(path):
         return 0
     # A named file may be a pipe, which cannot be read again.
-    gone = (accepted if named else read_baseline(path)) - tally(findings, path.parent)
+    entries = accepted if named else read_baseline(path)
+    covered = (f._replace(code=COVERED_BY[f.code]) for f in findings if f.code in COVERED_BY)
+    gone = entries - tally([*findings, *covered], path.parent) - demoted(session, path.parent)
     return sum(count for entry, count in gone.items() if in_scope(session, entry, path.parent))

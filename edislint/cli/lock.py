@@ -6,8 +6,9 @@ from pathlib import Path
 import click
 
 from edislint.base.location import relative
+from edislint.cli.runner_log import show_inert
 from edislint.cli.session import ProjectOptions, Session, open_session, project_options
-from edislint.cli.terminal import show, tell
+from edislint.cli.terminal import tell
 from edislint.cli.unread import warn_of_unread
 from edislint.lock.lockfile import (
     Lock,
@@ -48,7 +49,7 @@ def command(options: ProjectOptions) -> None:
         if not options.quiet:
             lines = [f"Accepted: {change.message}." for change in accepted]
             lines.append(f"Recorded {counted(len(new), 'key template')} in {relative(path)}.")
-            show("".join(f"{printable(line)}\n" for line in lines))
+            show_inert("".join(f"{printable(line)}\n" for line in lines))
 
 
 def _lock_files(session: Session) -> list[Path]:

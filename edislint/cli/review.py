@@ -8,10 +8,11 @@ from pathlib import Path
 
 from edislint.base.location import relative
 from edislint.cli.session import Session
+from edislint.diagnostics.codes import COVERED_BY
 from edislint.model.results import Analysis, Finding
 from edislint.project.file_names import BASELINE_NAME, LOCK_NAME
 from edislint.project.paths import holds_strangers, repository_of, upward
-from edislint.triage.baseline import locate_baseline, read_baselines
+from edislint.triage.baseline import locate_baseline, read_baselines, tally
 from edislint.triage.identity import Identity
 
 
@@ -38,6 +39,16 @@ def in_scope(session: Session, entry: Identity, base: Path) -> bool:
     """Whether this run would have reported what an entry of a baseline describes."""
     path = relative(base / entry.path)
     return session.covers(path) and entry.code in session.settings_of(path).enabled
+
+
+def demoted(session: Session, base: Path) -> Counter[Identity]:
+    """The entries that would cover findings which still stand, but whose own rule is off."""
+    unseen = (
+        each._replace(code=COVERED_BY[each.code])
+        for each in session.analysis.findings
+        if each.code in COVERED_BY and each.code not in session.settings_of(each.span.path).enabled
+    )
+    return tally(unseen, base)
 
 
 def is_shared(session: Session, baseline: Path) -> bool:

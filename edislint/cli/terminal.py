@@ -40,6 +40,10 @@ def wants_color(stream: IO[str]) -> bool:
 def tell(kind: str, message: str) -> None:
     """Print an "error", a "warning" or a "note" on standard error."""
     lines = "\n".join(map(printable, message.split("\n")))
+    if os.environ.get("GITHUB_ACTIONS") == "true":
+        from edislint.report.github import inert_message
+
+        lines = inert_message(lines)
     heading = click.style(f"{kind}:", fg=_STYLES[kind], bold=True)
     with suppress(OSError):
         click.echo(f"{heading} {lines}", err=True, color=wants_color(sys.stderr))

@@ -24,6 +24,11 @@ def inert(text: str) -> str:
     return f"::stop-commands::{token}\n{text}::{token}::\n"
 
 
+def inert_message(text: str) -> str:
+    """For standard error. The runner reads it apart, so it must not share the log's pause."""
+    return re.sub(r"(?m)^([^\S\n]*:):", r"\1\\x3a", text).replace("##[", "##\\x5b")
+
+
 def inert_strings(document: str) -> str:
     """JSON or TOML with the same meaning, and no `##[`. No line of either starts with `::`."""
     return document.replace("##[", "##\\u005b")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 
 from edislint.diagnostics import wording
@@ -15,6 +14,7 @@ from edislint.typestate.terms import keys
 from edislint.typestate.terms.declarations import show_type
 from edislint.typestate.terms.facts import Outcome, Use
 from edislint.typestate.terms.program import Declare
+from edislint.typestate.terms.segments import HOLE, is_filled_as, segments_of, spelled
 from edislint.typestate.terms.types import DeclaredType
 
 _SCHEMA = """\
@@ -60,8 +60,6 @@ def cart_size(user_id):
 )
 
 
-_SEPARATOR = re.compile(f"([{re.escape(keys.SEPARATORS)}])")
-_HOLE = "\U0010ffff"  # a noncharacter, so in no key
 _Shape = tuple[str | None, ...]
 
 
@@ -78,7 +76,7 @@ def check(evidence: Evidence) -> Iterator[Finding]:
 def _outside(declared: list[Declare], outcomes: list[Outcome]) -> Iterator[Finding]:
     by_separators: dict[str, set[tuple[str, ...]]] = {}
     for shape in {keys.shape(declaration.key) for declaration in declared}:
-        separators, segments = _split(shape)
+        separators, segments = segments_of(spelled(shape))
         by_separators.setdefault(separators, set()).add(segments)
     by_shape: dict[_Shape, list[Use]] = {}
     for outcome in outcomes:
@@ -86,7 +84,7 @@ def _outside(declared: list[Declare], outcomes: list[Outcome]) -> Iterator[Findi
             if keys.has_fixed_text(use.key.text):
                 by_shape.setdefault(keys.shape(use.key.text), []).append(use)
     for shape, uses in by_shape.items():
-        separators, segments = _split(shape)
+        separators, segments = segments_of(spelled(shape))
         entries = by_separators.get(separators, set())
         if segments not in entries and not any(
             all(map(_may_equal, segments, entry)) for entry in entries
@@ -94,16 +92,11 @@ def _outside(declared: list[Declare], outcomes: list[Outcome]) -> Iterator[Findi
             yield _finding(uses)
 
 
-def _split(shape: _Shape) -> tuple[str, tuple[str, ...]]:
-    pieces = _SEPARATOR.split("".join(part or _HOLE for part in shape))
-    return "".join(pieces[1::2]), tuple(pieces[::2])
-
-
 def _may_equal(first: str, second: str) -> bool:
     """Whether some values of their holes make two segments the same text."""
-    mine, theirs = sorted((first.split(_HOLE), second.split(_HOLE)), key=len)
+    mine, theirs = sorted((first.split(HOLE), second.split(HOLE)), key=len)
     if len(mine) == 1:
-        return bool(re.fullmatch(".*".join(map(re.escape, theirs)), mine[0], re.DOTALL))
+        return is_filled_as(HOLE.join(theirs), mine[0], least=0)
     starts_agree = mine[0].startswith(theirs[0]) or theirs[0].startswith(mine[0])
     return starts_agree and (mine[-1].endswith(theirs[-1]) or theirs[-1].endswith(mine[-1]))
 

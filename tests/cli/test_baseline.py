@@ -111,3 +111,16 @@ def test_a_damaged_file_is_named_and_left_alone(project, text, cause):
         assert message.startswith(f"error: {FILE}")
         assert cause in message
     assert (project.root / FILE).read_text() == text
+
+
+@pytest.mark.parametrize("flags", [(), ("--strict",)])
+def test_a_conflict_that_has_become_a_possible_one_is_neither_new_nor_fixed(accepted, flags):
+    accepted.has(old(code="EDI204"))
+    result = accepted.run(*flags)
+    assert result.exit_code == 0
+    assert "fixed" not in result.stdout
+    accepted.run("baseline", *flags)
+    assert [entry["code"] for entry in entries(accepted)] == ["EDI204" if flags else "EDI004"]
+    assert accepted.reported("--strict") == []
+    accepted.has()
+    assert "would drop 1 fixed finding" in accepted.run(*flags).stdout

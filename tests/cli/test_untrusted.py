@@ -15,6 +15,7 @@ from edislint.project.patterns import Patterns
 from tests.cli.harness import Project, clean_environment, write_files
 from tests.integration.conftest import BUGGY
 from tests.integration.test_adoption import commit_all, succeed
+from tests.keyspace.test_runner_log import obeyed
 
 SECRET = "token = (hunter2\n"
 FINDING = "app.py:8 EDI001"
@@ -195,7 +196,7 @@ def test_a_cache_that_came_with_the_clone_changes_no_result(tmp_path, monkeypatc
     write_files(project.root, {"app.py": BUGGY, "edislint.toml": ""})
     monkeypatch.chdir(project.root)
     honest = project.run(cache=True).stdout
-    [entry] = Path(".edislint_cache/summaries").iterdir()
+    [entry] = Path(".edislint_cache/results").iterdir()
     stored = cache._read(entry)
     cache._write(entry, stored._replace(analysis=stored.analysis._replace(findings=())))
     assert project.run(cache=True).stdout.startswith("No findings.")
@@ -237,3 +238,32 @@ def test_looping_links_do_not_multiply_a_source_root(project):
         link(name, ".")
     project.write({"edislint.toml": f'src = ["{"*/" * 35}"]'})
     assert project.reported() == [FINDING]
+
+
+@pytest.mark.parametrize("place", ["edislint.toml", "comment"])
+def test_a_declaration_with_many_holes_does_not_backtrack_without_end(project, place):
+    template, key = "k" + "{x}a" * 40 + "b", "k" + "a" * 200
+    schema = f'[keys]\n"{template}" = "List"\n' if place == "edislint.toml" else ""
+    comment = "\n" if schema else f'# edislint: declare "{template}": List\n'
+    uses = f"r.hlen('{key}')\nr.hlen('{key}b')\n"
+    source = f"import redis\nr = redis.Redis()\n{comment}{uses}"
+    project.write({"app.py": source, "edislint.toml": schema})
+    expected = ["app.py:4 EDI203"] * bool(schema) + ["app.py:5 EDI101"]
+    assert project.reported("--strict") == expected
+
+
+@pytest.mark.parametrize("name", ["a##[error]planted", "a\n::error::planted"])
+def test_a_file_s_name_in_a_warning_is_no_command_to_the_runner(project, name):
+    link(f"{name}.py", "../outside/secret.py")
+    log = project.run(env={"GITHUB_ACTIONS": "true"}).stderr
+    assert "planted" in log
+    assert obeyed(log) == []
+    assert obeyed(project.run().stderr) != []
+
+
+def test_nor_is_a_key_whose_change_the_lock_accepts(project):
+    for method in ("sadd", "rpush"):
+        project.write({"app.py": f"import redis\nredis.Redis().{method}('a##[error]planted', 1)\n"})
+        log = project.run("lock", env={"GITHUB_ACTIONS": "true"}).stdout
+    assert "planted" in log
+    assert obeyed(log) == []

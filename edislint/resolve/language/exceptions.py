@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import builtins
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from edislint.base.conventions import BAD_DATA
@@ -32,19 +32,14 @@ from edislint.resolve.state.paths import RAISED, Action, Arm, has_effect, nothin
 from edislint.resolve.summaries.calls import Manner, call_function
 from edislint.syntax import tree
 from edislint.syntax.spelling import last_name, walk
-from edislint.typestate.commands.errors import WRONG_TYPE_ERRORS, Refusal
+from edislint.typestate.commands.errors import TYPE_ERRORS
 from edislint.typestate.terms import program
 from edislint.typestate.terms.conditions import Condition, Guard, among
 
 _IMPORT_ERRORS = frozenset({"ImportError", "ModuleNotFoundError"})
 _BUILT_IN = frozenset({"", *dir(builtins)})
 _BROAD = frozenset({"BaseException", "Exception", "RedisError", "ResponseError", "ValkeyError"})
-_OUR_ERRORS = (
-    "wrongtype",
-    "not an integer",
-    "not a valid float",
-    *(text.lower() for each in (Refusal(), *WRONG_TYPE_ERRORS.values()) for text in each.texts),
-)
+_NUMBER_ERRORS = ("not an integer", "not a valid float")
 _SHORTEST_QUOTE = 10  # of an error's text
 # A handler that looks for one of these is there for another error of the server.
 _OTHER_ERROR = re.compile(r"BUSYGROUP|NOGROUP|NOSCRIPT|READONLY|unknown command|no such key")
@@ -84,7 +79,10 @@ def run_try(machine: Machine, statement: tree.Try) -> None:
         machine.tolerates_bad_data = tolerant
 
     actions = [
-        (partial(handle, handler, expects), program.Handler((), expects, _is_broad(handler)))
+        (
+            partial(handle, handler, expects),
+            program.Handler((), expects, _is_broad(handler), _sought(handler)),
+        )
         for handler, expects in handlers
     ]
     otherwise = partial(machine.execute, statement.otherwise)
@@ -180,20 +178,33 @@ def _only_imports(body: tree.Body) -> bool:
 
 
 def _expects_error(machine: Machine, handler: tree.Handler, names: frozenset[str]) -> bool:
-    is_named = any(_is_response_error(machine, name) for name in names)
-    constants = (node.value for node in walk(handler.body) if isinstance(node, tree.Constant))
-    texts = [constant for constant in constants if isinstance(constant, str)]
-    if any(map(_quotes_our_error, texts)):
+    if _quoted(handler, (*TYPE_ERRORS, *_NUMBER_ERRORS)):
         return True
-    return is_named and not any(map(_OTHER_ERROR.match, texts))
+    is_named = any(_is_response_error(machine, name) for name in names)
+    return is_named and not any(map(_OTHER_ERROR.match, _texts_in(handler)))
 
 
-def _quotes_our_error(text: str) -> bool:
-    text = text.lower()
+def _sought(handler: tree.Handler) -> tuple[str, ...]:
+    """The type errors that it tells by their text from those which it raises again."""
+    passes_on = any(type(node) is tree.Raise and not node.error for node in walk(handler.body))
+    is_choosy = passes_on and not _quoted(handler, _NUMBER_ERRORS)
+    return _quoted(handler, TYPE_ERRORS) if is_choosy else ()
+
+
+def _texts_in(handler: tree.Handler) -> list[str]:
+    constants = (node.value for node in walk(handler.body) if isinstance(node, tree.Constant))
+    return [constant for constant in constants if isinstance(constant, str)]
+
+
+def _quoted(handler: tree.Handler, errors: Iterable[str]) -> tuple[str, ...]:
+    texts = [text.lower() for text in _texts_in(handler)]
+    return tuple(each for each in errors if any(_quotes(text, each.lower()) for text in texts))
+
+
+def _quotes(text: str, error: str) -> bool:
     is_part = (len(text) >= _SHORTEST_QUOTE and "wrong" in text) or "tsdb" in text
-    return any(
-        each in text or (is_part and text in each) for each in _OUR_ERRORS if each != "not found"
-    )
+    gist = "wrongtype" if error.startswith("wrongtype") else error
+    return error != "not found" and (gist in text or (is_part and text in error))
 
 
 def _is_response_error(machine: Machine, name: str) -> bool:

@@ -131,13 +131,19 @@ def call_method(
     def send(fixed: Arguments) -> Value:
         wire, slots = _translated(machine, client.namespace + method, fixed, client)
         if wire is None:
-            if place := machine.place():
-                machine.note("misfit", place.path, place.line, method)
+            note_misfit(machine, method)
             machine.emit(program.Forget(client.store))
             return machine.unknown()
         return issue(machine, client, spelled or method, wire, slots)
 
     return for_each_variant(machine, arguments, send, MAX_VARIANTS)
+
+
+def note_misfit(machine: Machine, method: str) -> Value:
+    """A call that we do not understand is still counted."""
+    if not machine.is_script and (place := machine.place()):
+        machine.note("misfit", place.path, place.line, method)
+    return machine.unknown()
 
 
 def call_raw(machine: Machine, client: Client, method: str, arguments: Arguments) -> Value:
@@ -150,13 +156,17 @@ def call_raw(machine: Machine, client: Client, method: str, arguments: Arguments
             if not name and not machine.is_script:
                 machine.openings += holes_in(fixed.get(0) or NONE)
                 machine.is_reflective = True
+            if not name and fixed.positional[1:]:
+                note_misfit(machine, method)
             if not name or name == "SELECT":
                 machine.emit(program.Forget(client.store))
             return machine.unknown()
         items = (*(Item(Text((word,))) for word in rest), *fixed.positional[1:])
         operands = [o for v, since in items for o in to_operands(machine, v, since is not None)]
         wire = Wire(name, tuple(_words(operands)))
-        return machine.unknown() if is_overlong(*wire) else issue(machine, client, method, wire)
+        if is_overlong(*wire):
+            return note_misfit(machine, method)
+        return issue(machine, client, method, wire)
 
     return for_each_variant(machine, arguments._replace(keywords=()), send, MAX_VARIANTS)
 

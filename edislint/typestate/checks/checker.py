@@ -9,6 +9,7 @@ from edislint.typestate.checks import objections as checks
 from edislint.typestate.checks.conformance import Declarations, declared_value
 from edislint.typestate.checks.objections import Objection
 from edislint.typestate.checks.use_log import Entry, Ledger
+from edislint.typestate.commands.errors import is_handled
 from edislint.typestate.domain import possibilities as lattice
 from edislint.typestate.domain.aliasing import Shape
 from edislint.typestate.domain.dictionary import Dictionary
@@ -28,10 +29,14 @@ class Examiner:
         self.dictionary = dictionary
         self.declarations = declarations
         self.ledger = ledger
-        self.intended = False  # a handler expects errors
+        self.awaiting: list[tuple[str, ...]] = []  # what each handler that expects errors seeks
         self.read: dict[tuple[Command, int], Possibilities] = {}  # for decoders
         self._by_shape: dict[Shape, list[int]] = {}
         self._shapes_known = 0
+
+    def intends(self, command: Command) -> bool:
+        """Whether a handler expects its failure."""
+        return any(is_handled(command.name, sought) for sought in self.awaiting)
 
     def judge(
         self,
@@ -43,7 +48,7 @@ class Examiner:
     ) -> tuple[list[Possibility], bool]:
         """Records the visit; gives the possibilities that fail, and whether the use conforms."""
         call, key = entry.call, step.key
-        is_reached = step.reached is not False
+        is_reached, is_intended = step.reached is not False, self.intends(call.command)
         is_typed = meets_entry_state = False
         for one in options:
             is_typed |= one.key_type is not None
@@ -58,10 +63,10 @@ class Examiner:
         is_claimed = self.declarations.directive_for(key.text, state.claimed) is not None
         if meets_entry_state and is_reached:
             entry.exposed |= not breach
-            if not self.intended and not is_claimed:
+            if not is_intended and not is_claimed:
                 entry.is_requirement = True
                 entry.needs_key |= lattice.presence(options) is None
-        if self.intended:
+        if is_intended:
             return failing, not breach
         if breach:
             entry.verdicts.visit([breach])
@@ -83,7 +88,7 @@ class Examiner:
             return
         if decode not in entry.decodes:
             entry.decodes.append(decode)
-        if self.intended:
+        if self.awaiting:
             return
         call, step = entry.call, entry.step
         verdicts = self.ledger.verdicts_at(decode)

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from edislint.typestate.domain.aliasing import Shape, bits
 from edislint.typestate.terms import values
 from edislint.typestate.terms.facts import Stored
-from edislint.typestate.terms.keys import SEPARATORS, Template, has_fixed_text, shape
+from edislint.typestate.terms.keys import Template, has_fixed_text, shape
 from edislint.typestate.terms.program import Declare
+from edislint.typestate.terms.segments import HOLE, is_filled_as, segments_of, spelled
 from edislint.typestate.terms.types import CODECS, DeclaredType, KeyType, ValueType
 
-_HOLE = "\U0010ffff"  # a noncharacter, so in no key
 _SCALARS = frozenset({"int", "float", "str", "bool"})
 # A class is often turned into one of these before it is serialized.
 _PLAIN = frozenset({"", "dict", "list", "tuple"})
 
 
-@lru_cache(maxsize=4096)
-def _pattern(declared: Shape) -> re.Pattern[str]:
-    hole = f"[^{re.escape(SEPARATORS)}]+"
-    return re.compile("".join(hole if part is None else re.escape(part) for part in declared))
+def _covers(declared: Shape, text: str) -> bool:
+    (separators, segments), (given, parts) = segments_of(spelled(declared)), segments_of(text)
+    pairs = zip(segments, parts, strict=True)
+    return separators == given and all(is_filled_as(*pair, least=1) for pair in pairs)
 
 
 class _Patterns:
@@ -52,12 +51,12 @@ class _Patterns:
         """The bit of the declaration with the most fixed text, and of those the latest."""
         found = self.exactly(key) & among
         if not found and self._by_prefix:
-            text = "".join(part if isinstance(part, str) else _HOLE for part in key)
+            text = "".join(part if isinstance(part, str) else HOLE for part in key)
             shapes = [
                 declared
                 for size in sorted(self._prefix_sizes)
                 for declared in self._by_prefix.get(text[:size], ())
-                if self._by_shape[declared] & among and _pattern(declared).fullmatch(text)
+                if self._by_shape[declared] & among and _covers(declared, text)
             ]
             if shapes:
                 best = max(shapes, key=lambda parts: sum(len(part or "") for part in parts))

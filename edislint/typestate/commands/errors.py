@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from edislint.typestate.commands.table import TABLE
@@ -37,3 +37,14 @@ WRONG_TYPE_ERRORS: Mapping[str, Refusal] = {
 
 def refusal_of(name: str) -> Refusal:
     return WRONG_TYPE_ERRORS.get(name.upper(), Refusal())
+
+
+TYPE_ERRORS = tuple(
+    dict.fromkeys(text for each in (Refusal(), *WRONG_TYPE_ERRORS.values()) for text in each.texts)
+)
+
+
+def is_handled(name: str, sought: Collection[str]) -> bool:
+    """Whether a handler that looks for these texts, or for none in particular, takes its error."""
+    texts, is_raised = refusal_of(name)
+    return is_raised and (not sought or any(text in sought for text in texts))

@@ -49,10 +49,10 @@ class Executor:
         dictionary, examiner = self.dictionary, self.examiner
         judged = []
         earlier_keys: list[Possibility] = []
-        fails = False
+        fails, is_intended = False, examiner.intends(command)
         for step in plan(call.transfers, partial(self._look, state)):
             key = dictionary.index.number(step.store, step.key.text)
-            entry = self.ledger.visit(call, step, key, state.assumptions, examiner.intended)
+            entry = self.ledger.visit(call, step, key, state.assumptions, is_intended)
             if fails:
                 step = step._replace(reached=False)
             options = dictionary.options(state, key)
@@ -87,7 +87,7 @@ class Executor:
     ) -> State:
         """Notes the use in the history, and what a failure means for the path."""
         cells = state.cells
-        if self.examiner.intended and step.accepts is not None:
+        if step.accepts is not None and self.examiner.intends(entry.call.command):
             # What fails goes to the handler; what does not has been tested.
             current = self.dictionary.options(state, entry.key)
             passing = [one._replace(inherited=False) for one in current if one not in failing]

@@ -252,8 +252,8 @@ class _Walk:
         return ends
 
     def _try_and_handle(self, node: Try, state: State) -> list[State]:
-        expects_error = any(handler.expects_error for handler in node.handlers)
-        ends = self._expecting(expects_error, node.body, state)
+        awaiting = [handler.sought for handler in node.handlers if handler.expects_error]
+        ends = self._expecting(awaiting, node.body, state)
         if node.handlers:
             assert self.interruptions is not None
             interrupted = self.dictionary.join(self.interruptions)
@@ -262,14 +262,16 @@ class _Walk:
             ends = self.run(node.otherwise, self.dictionary.join(ends))
         for handler in node.handlers:
             start = self._refused(state, interrupted) if handler.expects_error else interrupted
-            ends += self._expecting(handler.expects_error, handler.body, start)
+            ends += self._expecting([()] * handler.expects_error, handler.body, start)
         return ends
 
-    def _expecting(self, expects_error: bool, program: Program, state: State) -> list[State]:
-        outer = self.examiner.intended
-        self.examiner.intended |= expects_error
+    def _expecting(
+        self, awaiting: list[tuple[str, ...]], program: Program, state: State
+    ) -> list[State]:
+        outer = self.examiner.awaiting
+        self.examiner.awaiting = [*outer, *awaiting]
         ends = self.run(program, state)
-        self.examiner.intended = outer
+        self.examiner.awaiting = outer
         return ends
 
     def _refused(self, before: State, interrupted: State) -> State:

@@ -95,6 +95,7 @@ class Handler(NamedTuple):
     body: Program
     expects_error: bool  # it names ResponseError: failures in the body and in it are intended
     catches_error: bool = False  # by that name, or by a broader one
+    sought: tuple[str, ...] = ()  # if any, it passes on the type errors that have other texts
 
 
 class Try(NamedTuple):
