@@ -15,6 +15,7 @@ from edislint.index.units import path_of
 from edislint.model.request import SchemaEntry
 from edislint.model.results import Signature
 from edislint.queries.codec import Codec, to_json
+from edislint.resolve.domain.values import Class
 from edislint.resolve.roots.finishing import Resolution
 from edislint.resolve.state.project import RECORDS, Project
 from edislint.resolve.summaries.reduction import reduced
@@ -114,7 +115,7 @@ def _interpreted(project: Project, resolution: Resolution, own: set[Command]) ->
     return Checked(outcome, calls, in_test, signature)
 
 
-def _is_test_case(cls) -> bool:
+def _is_test_case(cls: Class) -> bool:
     return any(map(TEST_CASE.fits, cls.outside_bases))
 
 

@@ -68,7 +68,7 @@ class Codebase:
 
     def definition(self, name: str) -> Definition | None:
         unit = self.unit(name)
-        return unit and unit.definition(name)
+        return unit.definition(name) if unit else None
 
     def open(self, path: str) -> dict[str, Unit]:
         self.engine.read(("file", path))
@@ -126,6 +126,25 @@ def changers(codebase: Codebase, owner: str) -> dict[str, list[str]]:
     for name, text in texts or [(name, chunk.text) for name, chunk in _members(codebase, owner)]:
         for each in sorted(changes_in(text, has_attributes=not is_module)):
             found.setdefault(each, []).append(name)
+    return found
+
+
+@plain_query
+def changers_among(codebase: Codebase, *classes: str) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for cls in classes:
+        for change, names in changers(codebase, cls).items():
+            found.setdefault(change, []).extend(names)
+    return found
+
+
+@plain_query
+def binders_among(codebase: Codebase, *classes: str) -> dict[str, list[str]]:
+    """For each name, those of the classes whose bodies bind it."""
+    found: dict[str, list[str]] = {}
+    for cls in classes:
+        for name in scope_of(codebase, cls).binders:
+            found.setdefault(name, []).append(cls)
     return found
 
 

@@ -108,7 +108,7 @@ def python_accepts(data: bytes) -> bool:
     """A symbol table is the least that Python's own parser can be asked for."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            symtable.symtable(data, "", "exec")
+            symtable.symtable(data, "", "exec")  # type: ignore[arg-type, unused-ignore]
     except (SyntaxError, ValueError, MemoryError, RecursionError):
         return False
     return True

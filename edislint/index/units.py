@@ -32,6 +32,16 @@ def unit_of(name: str) -> str:
     return name if slash < 0 else name[:slash]
 
 
+def is_member(unit: str) -> bool:
+    """Whether it stands in a class's body."""
+    return "." in unit.partition("\0")[2]
+
+
+def is_nested(name: str) -> bool:
+    """Whether it is defined inside a unit."""
+    return "/" in name.partition("\0")[2]
+
+
 def script_name(holder: str, text: str) -> str:
     """`holder` is the file or the unit in which the text stands."""
     path, _, local = holder.partition("\0")

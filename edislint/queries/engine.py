@@ -57,7 +57,12 @@ def query(
         name = compute.__name__
         assert name not in _QUERIES, f"two queries are called {name}"
         _QUERIES[name] = _Query(compute, dump, load)
-        return lambda asker, *arguments: asker.engine.ask((name, *arguments))
+
+        def ask(asker: Asker, *arguments: object) -> object:
+            return asker.engine.ask((name, *arguments))
+
+        ask.__name__ = name
+        return ask
 
     return register
 
@@ -209,6 +214,10 @@ class Engine:
     def ask(self, key: Key) -> Any:
         if not self._depth:
             self.asked.add(key[0])
+        entry = self._current.get(key)
+        if entry is not None and not entry.cycle and entry.answer in self._values:  # nine in ten
+            self._frame.needs[entry.answer] = None
+            return self._values[entry.answer]
         entry = self.entry(key)
         return None if entry is None else self.value_of(entry)
 

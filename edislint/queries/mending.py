@@ -76,5 +76,6 @@ def _is_other(engine: Engine, old: Entry, new: Entry) -> bool:
             seen.add(key)
             if key == old.key:
                 return True
-            pending += filter(None, [key and engine.demand(key)])
+            if key is not None and (needed := engine.demand(key)):
+                pending.append(needed)
     return False

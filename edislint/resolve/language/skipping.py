@@ -86,7 +86,8 @@ def _probe_exit(machine: Machine, call: tree.Call) -> None:
     machine.reach, machine.span = outer, call.span
     arguments = anyones_arguments(machine)
     if isinstance(callee, Bound):
-        callee, arguments = callee.function, arguments.after(*callee.arguments.values())
+        arguments = arguments.after(*callee.arguments.values())
+        callee = callee.function
     if isinstance(callee, Symbol) and callee.path:
         machine.aside(callee, arguments._replace(positional=(), more_keywords=False))
     elif isinstance(callee, Function) and mentions(machine.project, callee.name, _ENDS_A_PATH):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from edislint.base.records import replace
-from edislint.index.codebase import changers, scope_of
+from edislint.index.codebase import changers_among, scope_of
 from edislint.queries.engine import plain_query
 from edislint.resolve.data.strings import as_filler
 from edislint.resolve.domain.summary import IDENTITY
@@ -101,9 +101,9 @@ def instance_attribute(machine: Machine, instance: Instance, name: str) -> Value
     is_method = isinstance(member, (Function, Wrapped))
     if member is not None and is_method and not _may_be_replaced(machine, instance, name):
         return bound_member(machine, member, instance)
-    value = stored_attribute(machine, instance, name)[0]
-    if value is None:
+    if (stored := stored_attribute(machine, instance, name)[0]) is None:
         return _missing(machine, instance, name)
+    value = stored
     if member is not None and is_method:
         return machine.lift(
             lambda v: bound_member(machine, v, instance) if v == member else v, value
@@ -120,7 +120,7 @@ def _may_be_replaced(machine: Machine, instance: Instance, name: str) -> bool:
     return (
         (instance.hole.identity, name) in machine.slots
         or name in dict(instance.fields)
-        or any(f".{name}" in changers(project, each) for each in instance.cls.ancestors)
+        or f".{name}" in changers_among(project, *instance.cls.ancestors)
     )
 
 

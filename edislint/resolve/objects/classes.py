@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from edislint.base.conventions import CLIENT
-from edislint.index.codebase import changers, scope_of
+from edislint.index.codebase import binders_among, changers_among, scope_of
 from edislint.index.units import Definition
 from edislint.queries.engine import plain_query, query
 from edislint.resolve.data.strings import as_filler
@@ -81,33 +81,24 @@ def find_member(machine: Machine, cls: Class, name: str, after: str = "") -> Val
         machine.consulted.add(name)
     if after in ancestors:
         ancestors = ancestors[ancestors.index(after) + 1 :]
+    binders = binders_among(machine.project, *cls.ancestors)
+    homes = binders.get(name, ())
+    is_hooked = _HOOK in binders and _is_set_by_a_hook(machine.project, cls, name)
     for ancestor in ancestors:
         written = machine.slots.get((code(ancestor), name))
         if written is not None and UNREAD not in alternatives(written):
             return written
-        if (value := _declared(machine, cls, ancestor, name)) is not None:
+        hooked: Fields = (set_by_hook(machine.project, ancestor) if is_hooked else None) or ()
+        if value := dict(hooked).get(name) if hooked else None:
+            return value
+        if ancestor in homes and (value := own_member(machine, ancestor, name)) is not None:
             return value
     return None
 
 
-def _declared(machine: Machine, cls: Class, ancestor: str, name: str) -> Value | None:
-    project = machine.project
-    if ("hooked", cls.name) not in machine.memo:
-        homes = [each for each in cls.ancestors[1:] if _HOOK in scope_of(project, each).binders]
-        machine.memo["hooked", cls.name] = {
-            changed[1:]
-            for home in homes
-            for changed, members in changers(project, home).items()
-            if any(_HOOK in member for member in members)
-        }
-    hooked = machine.memo["hooked", cls.name]
-    if (
-        hooked
-        and name in hooked
-        and (value := dict(set_by_hook(project, ancestor) or ()).get(name))
-    ):  # type: ignore[operator]
-        return value
-    return own_member(machine, ancestor, name)
+def _is_set_by_a_hook(project: Project, cls: Class, name: str) -> bool:
+    members = changers_among(project, *cls.ancestors[1:]).get(f".{name}", ())
+    return any(_HOOK in member for member in members)
 
 
 @query(CODEC.decode, CODEC.encode)
@@ -132,7 +123,8 @@ def own_member(machine: Machine, cls: str, name: str) -> Value | None:
     for member in reversed(binding):
         if member.name == machine.definition.name and machine.function is None:
             continue  # as in `prefix = prefix`
-        if value := dict(member_values(machine.project, member.name) or ()).get(name):
+        bound: Fields = member_values(machine.project, member.name) or ()
+        if value := dict(bound).get(name):
             return value
     return None
 

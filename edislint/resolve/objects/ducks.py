@@ -27,7 +27,7 @@ def guessed_instance(machine: Machine, symbol: Symbol, attribute: str) -> Instan
         cls for cls in nearby if len(nearby) <= MAX_NAMESAKES and _has(project, cls, attribute)
     ]
     cls = _root(fitting) or _offering(project, attribute)
-    return cls and Instance(cls, symbol.hole)
+    return Instance(cls, symbol.hole) if cls else None
 
 
 def guessed_subclass(machine: Machine, instance: Instance, attribute: str) -> Instance | None:

@@ -74,8 +74,8 @@ def _spread(value: Value) -> Arguments:
 def _allocated(machine: Machine, cls: Class, given: Value) -> dict[str, Value]:
     """The parameters that `__new__` stores unchanged, on an object that we cannot see."""
     function = unwrapped(find_member(machine, cls, "__new__"))
-    definition = function and machine.project.definition(function.name)
-    node = definition and definition.function
+    definition = machine.project.definition(function.name) if function else None
+    node = definition.function if definition else None
     if node is None:
         return {}
     positions = {each.name: at for at, each in enumerate(node.parameters[1:])}

@@ -129,7 +129,7 @@ def _kept_as(project: Project, initializer: str, parameters: str) -> list[str]:
     """The attributes that a constructor makes of these parameters, or passes them on for."""
     definition, wanted = project.definition(initializer), set(parameters.split())
     steps = steps_of(definition.function.body) if definition and definition.function else ()
-    found = set()
+    found: set[str] = set()
     for step in steps:
         if not wanted.isdisjoint(step.reads):
             wanted |= step.writes if len(step.calls) <= 1 else set()
@@ -232,7 +232,7 @@ def _as_inherited(
     """A parameter without an annotation has the one that a base's constructor gives it."""
     home = initializer.name.rpartition(".")[0]
     base = unwrapped(find_member(machine, cls, "__init__", home)) if home in cls.ancestors else None
-    definition = base and machine.project.definition(base.name)
+    definition = machine.project.definition(base.name) if base else None
     if base is None or definition is None or definition.function is None:
         return value
     for parameter in definition.function.parameters:

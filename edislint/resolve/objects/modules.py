@@ -213,6 +213,8 @@ def _starred(machine: Machine, unit: str, name: str) -> Value | None:
         if source is None:
             if library_role(f"{dotted}.{name}"):
                 return named(f"{dotted}.{name}")
-        elif not name.startswith("_") and (value := global_value(machine.project, source, name)):
-            return value
+        elif not name.startswith("_"):
+            value: Value | None = global_value(machine.project, source, name)
+            if value:
+                return value
     return None

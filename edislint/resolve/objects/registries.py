@@ -22,10 +22,10 @@ from edislint.resolve.state.project import CODEC
 def note_registrations(machine: Machine, arm: Arm, function: Function) -> None:
     """`arm` has what a decorator did."""
     for slot, changed in arm.changes.items():
-        owner = machine.owners.get(slot[0]) if isinstance(slot, tuple) else None
-        for each in alternatives(changed):
-            for own in _registrations(each, function) if isinstance(owner, Module) else ():
-                machine.note("registered", owner.path, slot[1], CODEC.encode(own))
+        if isinstance(slot, tuple) and isinstance(owner := machine.owners.get(slot[0]), Module):
+            for each in alternatives(changed):
+                for own in _registrations(each, function):
+                    machine.note("registered", owner.path, slot[1], CODEC.encode(own))
 
 
 def _registrations(registry: Value, function: Function) -> list[Value]:

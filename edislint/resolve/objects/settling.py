@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from edislint.index.codebase import changers, scope_of
+from edislint.index.codebase import changers_among, scope_of
 from edislint.index.units import path_of, short_name
 from edislint.queries.engine import plain_query, query
 from edislint.resolve.data.containers import opened
@@ -102,10 +102,8 @@ def settled_attribute(machine: Machine, instance: Instance, name: str) -> Value 
 
 def _or_else(machine: Machine, value: Choice, fallback: Value | None) -> Value:
     """Of an attribute that is set on some paths only."""
-    options = (
-        each._replace(value=fallback) if each.value == UNREAD else each for each in value.options
-    )  # type: ignore[arg-type]
-    return machine.choose([each for each in options if each.value is not None])
+    options = [(guard, fallback if each == UNREAD else each) for guard, each in value.options]
+    return machine.choose([Option(guard, each) for guard, each in options if each is not None])
 
 
 @query(CODEC.decode, CODEC.encode)
@@ -120,7 +118,7 @@ def usual_attribute(
     builder.is_deep = is_deep
     instance = Instance(cls, typical_hole(cls))
     member = find_member(builder, cls, attribute)
-    is_assigned = any(f".{attribute}" in changers(project, each) for each in cls.ancestors)
+    is_assigned = f".{attribute}" in changers_among(project, *cls.ancestors)
     is_set = is_assigned or attribute[0] == "<"
     found, unsure = (typical_fields(project, name, is_deep) if is_set else None) or ((), ())
     fields = dict(found)
@@ -206,7 +204,7 @@ def _as_it_may_become(
 
 def _later(project: Project, cls: Class, change: str) -> list[str]:
     """The methods that make the change, other than those which construct an instance."""
-    found = [name for each in cls.ancestors for name in changers(project, each).get(change, ())]
+    found = changers_among(project, *cls.ancestors).get(change, [])
     early = (*_CONSTRUCTORS, "__init_subclass__")
     found = [name for name in found if short_name(name) not in early]
     helpers = (

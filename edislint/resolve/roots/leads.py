@@ -180,7 +180,7 @@ def returns_a_lead(project: Project, unit: str) -> bool:
     for node in nodes:
         if type(node) is tree.Assign and is_lead(node.value):
             names.update(map(last_name, node.targets))
-    return any(is_lead(node.value) for node in nodes if type(node) in (tree.Return, tree.Yield))
+    return any(is_lead(node.value) for node in nodes if isinstance(node, (tree.Return, tree.Yield)))
 
 
 @plain_query

@@ -93,7 +93,7 @@ def may_misread(machine: Machine, decode: Decode) -> tuple[Decode, ...]:
 def _is_sibling(field: Hole, tested: Hole) -> bool:
     """Whether it is another field of the same record, which may say that this one is filled."""
     record = field.derivation and field.derivation.parent
-    return tested != field and record in ingredients(tested)
+    return tested != field and isinstance(record, Hole) and record in ingredients(tested)
 
 
 def _is_type_test(step: Derivation | None) -> bool:

@@ -64,24 +64,7 @@ class Goal(NamedTuple):
 def plan_for(steps: list[Step], goal: Goal) -> Plan:
     slicer = _Slicer(steps, goal)
     if goal.only:
-        for step in steps:
-            if type(step.node) is tree.Assign and goal.only in map(
-                last_name, walk(step.node.targets)
-            ):
-                slicer.keep(step, goal.reach)
-        assigned = frozenset(slicer.writers)
-        by_address = {id(step.node): step for step in steps}
-        return Plan(
-            by_address,
-            slicer.reach,
-            slicer.needed,
-            slicer.needed,
-            assigned,
-            frozenset(),
-            frozenset(),
-            True,
-            True,
-        )
+        return _plan_for_one_name(steps, goal, slicer)
     anchors = list(slicer.anchors())
     for step in anchors:
         usual = TESTED if slicer.only_hands_on(step) else SHALLOW
@@ -114,6 +97,25 @@ def plan_for(steps: list[Step], goal: Goal) -> Plan:
         frozenset().union(*(step.clients for step in steps)),
         goal.is_valued,
         is_whole,
+    )
+
+
+def _plan_for_one_name(steps: list[Step], goal: Goal, slicer: _Slicer) -> Plan:
+    for step in steps:
+        targets = walk(step.node.targets) if type(step.node) is tree.Assign else ()
+        named = (each for each in targets if isinstance(each, (tree.Name, tree.Attribute)))
+        if any(each.name == goal.only for each in named):
+            slicer.keep(step, goal.reach)
+    return Plan(
+        {id(step.node): step for step in steps},
+        slicer.reach,
+        slicer.needed,
+        slicer.needed,
+        frozenset(slicer.writers),
+        methods=frozenset(),
+        proven=frozenset(),
+        is_valued=True,
+        is_whole=True,
     )
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from edislint.base import location
-from edislint.index.codebase import Codebase, scope_of
+from edislint.index.codebase import Codebase, binders_among
 from edislint.index.units import unit_of
 from edislint.model.request import Request
 from edislint.queries.codec import Codec, records_of
@@ -38,4 +38,4 @@ class Project(Codebase):
         return self.fact("leads", unit_of(definition))
 
     def declares(self, cls: Class, name: str) -> bool:
-        return any(name in scope_of(self, ancestor).binders for ancestor in cls.ancestors)
+        return name in binders_among(self, *cls.ancestors)

@@ -124,10 +124,10 @@ class Match:
             is_any = isinstance(host, Hole) and assumed.store == (host, host, host)
             is_same = is_any or assumed.store.address == actual.store.address
             if is_same and replace(assumed, store=actual.store) == actual:
-                for mine, theirs in zip(assumed.store, actual.store, strict=True):
-                    if isinstance(mine, Hole) and (is_any or isinstance(theirs, Hole)):
-                        self.bound[mine.identity] = (
-                            actual if is_any or isinstance(theirs, str) else theirs
+                for hole, given in zip(assumed.store, actual.store, strict=True):
+                    if isinstance(hole, Hole) and (is_any or isinstance(given, Hole)):
+                        self.bound[hole.identity] = (
+                            actual if is_any or isinstance(given, str) else given
                         )
                 return True
         if type(assumed) is not type(actual):
@@ -136,8 +136,8 @@ class Match:
         if mine.shape != theirs.shape:
             return False
         for identity, part in mine.bound.items():
-            if (hole := _own_hole(part)) is not None:
-                self.bound[hole.identity] = theirs.bound[identity]
+            if (own := _own_hole(part)) is not None:
+                self.bound[own.identity] = theirs.bound[identity]
         self.earliest = self.earliest or theirs.earliest
         self._usual.add(f"{wanted.path}*")
         return True

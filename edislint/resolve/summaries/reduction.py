@@ -10,7 +10,15 @@ from edislint.typestate.commands.rows import Effect
 from edislint.typestate.terms import program
 from edislint.typestate.terms.conditions import Condition
 from edislint.typestate.terms.keys import Lifetime, Store
-from edislint.typestate.terms.program import Command, Forget, Node, Program, nodes_in, parts_of
+from edislint.typestate.terms.program import (
+    Branch,
+    Command,
+    Forget,
+    Node,
+    Program,
+    nodes_in,
+    parts_of,
+)
 
 Dropped = Mapping[
     int, bool
@@ -87,7 +95,7 @@ class _Reducer:
             kept.append(self._rebuilt(node))
         return (*kept, *self._outline(idle))
 
-    def _is_telling(self, branch: program.Branch) -> bool:
+    def _is_telling(self, branch: Branch) -> bool:
         """Whether it ends some paths by a test that means something here or to a caller."""
         subjects = (fact.subject for side in branch.condition for fact in side)
         if not any(

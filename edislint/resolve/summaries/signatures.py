@@ -34,7 +34,7 @@ def signature_of(project: Project, name: str) -> Signature | None:
     if definition is None or (node := definition.function) is None:
         return None
     is_static = any(last_name(each) == "staticmethod" for each in node.decorators)
-    parameters = [(each.name, each.kind) for each in node.parameters]
+    parameters: list[tuple[str, str]] = [(each.name, each.kind) for each in node.parameters]
     return Signature(parameters, "" if is_static else definition.home, node.is_generator)
 
 

@@ -117,7 +117,7 @@ def _sent_as_given(command: Command) -> tuple[int, ...]:
     if words is None:
         return ()
     wanted = {id(each) for each in (*words.all("value"), *(number[0] for number in words.numbers))}
-    if words.row.accepts == {KeyType.LIST}:
+    if words.row.accepts == frozenset({KeyType.LIST}):
         wanted.update(map(id, words.all("member")))
     return tuple(identity for word, identity in given if id(word) in wanted)
 

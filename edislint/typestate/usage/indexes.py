@@ -35,7 +35,7 @@ def with_indexed_keys(runs: Sequence[Run], contexts: Contexts) -> Sequence[Run]:
         keys = named(use.key)
         is_tested = (
             any(
-                use.key.text[0] in lineage(f.subject)
+                any(each == use.key.text[0] for each in lineage(f.subject))
                 and not (f.subject == use.key.text[0] and f.values <= FALSY)
                 for f in use.guard
             )

@@ -42,7 +42,7 @@ def with_default_prefix(key: Template) -> Template:
 def spelled(key: Template, is_open: Callable[[Hole], bool] = lambda hole: False) -> str:
     return "".join(
         [
-            part.translate(_UNMARKED) if type(part) is str else (HOLE, OPEN_HOLE)[is_open(part)]
+            part.translate(_UNMARKED) if isinstance(part, str) else (HOLE, OPEN_HOLE)[is_open(part)]
             for part in key
         ]
     )
@@ -63,7 +63,7 @@ def family_of(key: Template) -> str | None:
     if (settled := with_default_prefix(key)) is not key:
         return spelled(settled)
     if all(hole.lifetime is Lifetime.LASTING for hole in holes(key)):
-        return VARIABLE + repr([part if type(part) is str else part.origin for part in key])
+        return VARIABLE + repr([part if isinstance(part, str) else part.origin for part in key])
     return None
 
 

@@ -1,0 +1,56 @@
+"""The classes that have to do with Redis, and their subclasses."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Set
+
+from edislint.index.codebase import mentions, scope_of
+from edislint.index.units import is_nested, short_name
+from edislint.resolve.domain.values import Class
+from edislint.resolve.objects.classes import class_of
+from edislint.resolve.state.project import Project
+from edislint.resolve.summaries.inheritance import alters
+
+
+class Hierarchy:
+    def __init__(self, project: Project) -> None:
+        self.classes: dict[str, Class] = {}
+        self.subclasses: dict[str, list[Class]] = defaultdict(list)  # however far down
+        self._project = project
+
+    def add(self, cls: Class) -> None:
+        self.classes[cls.name] = cls
+        for ancestor in cls.ancestors[1:]:
+            self.subclasses[ancestor].append(cls)
+
+    def altering(self, method: str, consulted: Set[str]) -> Iterator[Class]:
+        """The subclasses that inherit the method, and change something that it reads."""
+        project, home = self._project, method.rpartition(".")[0]
+        base = self.classes.get(home) or class_of(project, home)
+        for cls in self.subclasses.get(home, ()) if base and not is_nested(method) else ():
+            is_inherited = not self._overrides(cls, home, short_name(method))
+            if base and is_inherited and alters(project, cls, base, consulted):
+                yield cls
+
+    def is_abstract(self, cls: str) -> bool:
+        """Whether it has subclasses that use Redis, and nothing calls it by its name."""
+        if not self.subclasses.get(cls):
+            return False
+        title = short_name(cls)
+        paths = self._project.sources.mentioning(title)
+        return not any(mentions(self._project, path, f"{title}(") for path in paths)
+
+    def is_placeholder(
+        self, method: str, receiver: str, is_analysed: Callable[[str], bool]
+    ) -> bool:
+        """Whether each object that runs the method is of a subclass, which has its own summary."""
+        return self.is_abstract(receiver) and all(
+            is_analysed(cls.name) or self._overrides(cls, receiver, short_name(method))
+            for cls in self.subclasses[receiver]
+            if receiver in cls.ancestors[1:2]
+        )
+
+    def _overrides(self, cls: Class, base: str, name: str) -> bool:
+        earlier = cls.ancestors[: cls.ancestors.index(base)]
+        return any(name in scope_of(self._project, each).binders for each in earlier)

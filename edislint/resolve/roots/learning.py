@@ -1,0 +1,133 @@
+"""Turning the news of evaluations into leads, and into facts of the whole project."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from edislint.index.codebase import mentions, scope_of
+from edislint.index.units import is_member, is_nested, path_of, short_name, unit_of
+from edislint.queries.entries import Key
+from edislint.resolve.domain.values import Class
+from edislint.resolve.objects.classes import has_stubs
+from edislint.resolve.redispy.vocabulary import COMMAND_LIKE, COMMON, TELLING
+from edislint.resolve.roots.callers import Callers
+from edislint.resolve.roots.hierarchy import Hierarchy
+from edislint.resolve.roots.leads import Lead, Leads
+from edislint.resolve.sending.serializers import DECODERS, MODEL_DECODERS
+from edislint.resolve.state.carriers import extends_client
+from edislint.resolve.state.project import Project
+
+_DECODING = " ".join(sorted({path.rpartition(".")[2] for path in DECODERS} | MODEL_DECODERS))
+_CONSTRUCTORS = ("__init__", "__new__", "__post_init__")
+
+
+class Learner:
+    def __init__(self, project: Project, leads: Leads, hierarchy: Hierarchy) -> None:
+        self.has_new_wrappers = False
+        self._project, self._facts = project, project.facts
+        self._leads, self._hierarchy = leads, hierarchy
+        self._wrappers: dict[str, set[str]] = defaultdict(set)  # with their common methods
+        self._sets: dict[Key, set[str]] = defaultdict(set)
+        self._constructions: dict[str, dict[tuple[str, str], str]] = defaultdict(dict)
+        self._by_kind: dict[str, Callable[..., None]] = {
+            "lead": self._lead,
+            "global": self._global,
+            "attribute": self._attribute,
+            "registered": self._registered,
+            "client": self._client,
+            "wanted": self._wanted,
+            "construction": self._construction,
+        }
+
+    def hear(self, kind: str, *details: Any) -> None:
+        if learn := self._by_kind.get(kind):
+            learn(*details)
+
+    def take_classes(self, new: Iterable[Class]) -> None:
+        project, leads = self._project, self._leads
+        self.has_new_wrappers = False
+        for cls in new:
+            leads.add(Lead(cls.title, path_of(cls.name), is_base=True))
+            if extends_client(cls):
+                self._wrappers[cls.name] |= COMMAND_LIKE
+        for name, cls in self._hierarchy.classes.items():
+            methods = set().union(*(self._wrappers.get(each, ()) for each in cls.ancestors))
+            if methods:
+                self._facts.set(("wrapper", name), (True,))
+                for each in cls.ancestors:
+                    if each == name or has_stubs(project, each):
+                        leads.add(Lead(short_name(each), path_of(each)))
+                for path in {path_of(each) for each in cls.ancestors}:
+                    for method in methods:
+                        leads.add(Lead(f".{method}", path, is_local=True))
+        own = (
+            each for each in self._hierarchy.classes if not project.sources.is_test(path_of(each))
+        )
+        self._facts.set(("classes",), tuple(sorted(own)))
+
+    def _lead(self, function: str, receiver: str, whose: int) -> None:
+        """Look for the callers of a function; unless it is pressing, not among the tests."""
+        callers = Callers(whose)
+        if callers is Callers.HOLDERS and self._hierarchy.is_abstract(receiver):
+            return  # its subclasses speak for themselves
+        if is_nested(function) and not receiver:
+            return
+        title, path = short_name(function), path_of(function)
+        is_common = title in COMMON and title not in TELLING
+        if not receiver and not is_member(unit_of(function)):
+            lead = Lead(title, path)
+        elif title in _CONSTRUCTORS:
+            lead = Lead(short_name(receiver), path_of(receiver or path))
+        elif is_common or (title.startswith("__") and title.endswith("__")):
+            lead = Lead(f".{title}", path_of(receiver or path))
+            if callers <= Callers.HOLDERS:
+                self.has_new_wrappers |= title not in self._wrappers[receiver]
+                self._wrappers[receiver].add(title)
+                return
+        else:
+            lead = Lead(f".{title}", path_of(receiver or path) if callers > Callers.ALL else "")
+        if receiver and callers <= Callers.ALL:
+            self._lead_to_aliases(function, callers)
+        beside = _DECODING if callers is Callers.DECODERS else ""
+        self._leads.add(lead._replace(callers=callers, beside=beside))
+
+    def _lead_to_aliases(self, method: str, callers: Callers) -> None:
+        """Such as `partialmethod` makes."""
+        for member in scope_of(self._project, method.rpartition(".")[0]).members:
+            if member.kind == "other" and mentions(self._project, member.name, short_name(method)):
+                for name in member.binds:
+                    self._leads.add(Lead(f".{name}", callers=callers))
+
+    def _global(self, module: str, name: str) -> None:
+        self._leads.add(Lead(name, module))
+
+    def _attribute(self, name: str, path: str) -> None:
+        self._leads.add(Lead(f".{name}", path if self._project.sources.is_test(path) else ""))
+
+    def _client(self, origin: int) -> None:
+        self._facts.set(("client", origin), (True,))
+
+    def _wanted(self, cls: str, parameter: str, words: str = "") -> None:
+        self._add_to(("wanted", cls), parameter)
+        for each in (cls, *(heir.name for heir in self._hierarchy.subclasses.get(cls, ()))):
+            self._leads.add(
+                Lead(short_name(each), path_of(each), callers=Callers.NOT_TESTS, beside=words)
+            )
+
+    def _registered(self, module: str, name: str, entries: str) -> None:
+        self._add_to(("registered", module, name), entries)
+        self._leads.add(Lead(name, module))
+
+    def _construction(self, cls: str, wanted: str, likeness: str, given: str) -> None:
+        seen = self._constructions[cls]
+        seen[wanted, likeness] = min(given, seen.get((wanted, likeness), given))
+        widest = max((each for each, _ in seen), key=len)
+        current = tuple(text for (each, _), text in sorted(seen.items()) if each == widest)
+        is_telling = len(current) > 1 or likeness != "[]"
+        self._facts.set(("constructions", cls), current if is_telling else ())
+
+    def _add_to(self, key: Key, member: str) -> None:
+        self._sets[key].add(member)
+        self._facts.set(key, tuple(sorted(self._sets[key])))
