@@ -10,7 +10,7 @@ import pytest
 from benchmarks.standard_library import LIBRARY, evaluate, with_redis
 from edislint.analysis import checking, conclusions
 from edislint.base import stack
-from edislint.resolve.roots import functions
+from edislint.resolve.roots import module_bodies
 from edislint.rules import wrong_type
 from edislint.syntax import limits, loader
 from edislint.typestate.flow.command_step import Executor
@@ -244,7 +244,7 @@ def test_odd_commands_can_be_shown(project, arguments):
 
 STAGES = [
     (loader, "outline", lambda text: "poison" in text),
-    (functions, "_run_module", lambda machine, _: machine.module == "bad.py"),
+    (module_bodies, "_run_module", lambda machine, _: machine.module == "bad.py"),
     (checking, "interpret", lambda nodes, *_, **__: "poison" in repr(nodes)),
     (conclusions, "find_conflicts", lambda rows, _: any("poison" in row.key for row in rows)),
     (wrong_type, "check", lambda evidence: "poison" in repr(evidence.outcomes)),
