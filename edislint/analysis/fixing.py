@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from edislint.base.repairs import Repair
 from edislint.base.source_files import digest_of_source
 from edislint.index.codebase import Codebase
-from edislint.model.results import Analysis, Finding, Fix, Notice
+from edislint.model.results import Analysis, Fix, Notice
 from edislint.syntax.decode import decode
 from edislint.syntax.notebook import python_in
 
 
 def with_fixes(codebase: Codebase, analysis: Analysis) -> Analysis:
     findings, faults = [], []
+    # What could not be read may be what makes the code right.
+    unread = {each.span.path for each in analysis.findings if each.code == "EDI901"}
     for finding in analysis.findings:
         try:
-            fix = _fix_of(codebase, finding)
+            fix = _fix_of(codebase, finding.repair, unread)
         except Exception as error:  # a fault of ours costs only the fix
             fix, (path, line) = None, finding.span[:2]
             faults.append(Notice(path, line, f"{type(error).__name__} in a fix: {error}"))
@@ -21,9 +24,12 @@ def with_fixes(codebase: Codebase, analysis: Analysis) -> Analysis:
     return analysis._replace(findings=tuple(findings), faults=(*analysis.faults, *faults))
 
 
-def _fix_of(codebase: Codebase, finding: Finding) -> Fix | None:
-    repair = finding.repair
-    if repair is None or repair.span.path not in codebase.sources.skims:
+def _fix_of(codebase: Codebase, repair: Repair | None, unread: set[str]) -> Fix | None:
+    if (
+        repair is None
+        or repair.span.path in unread
+        or repair.span.path not in codebase.sources.skims
+    ):
         return None
     # Importing libcst takes as long as parsing 3,000 lines.
     from edislint.syntax.repairs import rewrite

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from edislint.base.location import Span
+from edislint.base.source_files import is_notebook
 from edislint.syntax.decode import decode
 from edislint.syntax.errors import SourceError
 from edislint.syntax.limits import check_size
 from edislint.syntax.module import Module, Shelf
-from edislint.syntax.notebook import python_in
+from edislint.syntax.notebook import Notebook, python_in
 from edislint.syntax.outline import Outline, Piece, outline
 
 __all__ = ["Loader", "Module", "Problem"]
@@ -68,10 +69,28 @@ class Loader:
 
     def _open(self, path: str) -> Module:
         try:
-            data = python_in(path, self._read(path))
+            data = python_in(path, saved := self._read(path))
         except PermissionError:
             raise SourceError("permission denied; make the file readable or exclude it") from None
         except OSError as error:
             raise SourceError(f"the file cannot be read: {error.strerror or error}") from None
         check_size(data)
-        return Module(path, outline(decode(data)), self, self.shelf)
+        try:
+            outlined = outline(decode(data))
+        except SourceError:
+            if not is_notebook(path):
+                raise
+            outlined = outline(self._sound_cells(path, Notebook(saved)))
+        return Module(path, outlined, self, self.shelf)
+
+    def _sound_cells(self, path: str, notebook: Notebook) -> str:
+        """Each cell runs by itself, so an open bracket in one does not keep the others from it."""
+        lines = notebook.code.decode().split("\n")
+        for cell in notebook.cells:
+            own = slice(cell.first_line - 2, cell.first_line - 1 + len(cell.lines))
+            try:
+                outline(decode("\n".join([*lines[own], ""]).encode()))
+            except SourceError as error:
+                self.reject(path, SourceError(error.cause, own.start + error.line, error.column))
+                lines[own] = [""] * len(lines[own])
+        return "\n".join(lines)

@@ -139,6 +139,12 @@ def test_what_is_not_reported_is_not_fixed(project):
     assert text("accepted.py") == START + MENDED
 
 
+def test_a_file_with_a_syntax_error_is_not_fixed(project):
+    project.write({"app.py": START + SWAPPED + "print r\n"})
+    left = [(each["code"], each["fix"]) for each in project.diagnostics("--fix")]
+    assert left == [("EDI006", None), ("EDI901", None)]
+
+
 def test_a_fix_that_another_caller_would_undo_is_left_out(project):
     shared = """\
 def is_queue(client, key):

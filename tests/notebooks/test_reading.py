@@ -112,7 +112,7 @@ def test_other_kernels_are_left_alone(project, metadata, is_checked):
         ("[" * 1_000_000, 1, "nested too deep"),
         ("{}", 1, "no list of `cells`"),
         ('{"nbformat": 3, "worksheets": []}', 1, "has format 3"),
-        ('{"cells": [7]}', 1, "cell 1 has no `cell_type`"),
+        ('{"cells": [7]}', 1, "cell 1 has no known `cell_type`"),
         (notebook("", code("", source=[None])), 1, "the `source` of cell 2 is no text"),
     ],
     ids=lambda value: "" if len(str(value)) > 40 else None,
@@ -134,6 +134,12 @@ def test_a_syntax_error_is_placed_in_its_cell(project):
     assert "n.ipynb:cell 2:2: not read" in project.run("keys").stderr
     project.write({"n.ipynb": notebook(CONNECT, "if r:", markdown("the end"))})
     assert [each[:3] for each in found(project)] == [("EDI901", 2, 1)]
+
+
+@pytest.mark.parametrize("scratch", ["print(1,\n", "x = 1)", "'''never closed"])
+def test_a_cell_that_leaves_something_open_costs_only_itself(project, scratch):
+    project.write({"n.ipynb": notebook(CONNECT, scratch, "'''Text.'''", f"{WRITE}\n{READ}")})
+    assert [each[:3] for each in found(project)] == [("EDI901", 2, 1), ("EDI001", 4, 2)]
 
 
 def test_large_outputs_are_no_obstacle(project):

@@ -42,8 +42,8 @@ def python_cells(text: str) -> Iterator[tuple[int, str]]:
     if not isinstance(cells := document.get("cells"), list):
         raise SourceError(f"the notebook has no list of `cells`; {_RESTORE}")
     for number, cell in enumerate(cells, 1):
-        if not isinstance(kind := _at(cell, "cell_type"), str):
-            raise SourceError(f"cell {number} has no `cell_type`; {_RESTORE}")
+        if (kind := _at(cell, "cell_type")) not in ("code", "markdown", "raw"):
+            raise SourceError(f"cell {number} has no known `cell_type`; {_RESTORE}")
         if kind != "code" or not _is_python(_at(cell, "metadata", "vscode", "languageId")):
             continue
         pieces = source if isinstance(source := cell.get("source"), list) else [source]
