@@ -41,6 +41,7 @@ from edislint.typestate.usage.triage import (
     listed_family,
     sketches_of,
 )
+from edislint.typestate.usage.writings import writings_of
 
 
 class Checked(NamedTuple):
@@ -75,7 +76,13 @@ def check(project: Project, resolution: Resolution) -> list[str]:
         for use in glance.uses
         if use.command in own
     ]
-    light = to_json([sketches, list(dict.fromkeys(calls))])
+    light = to_json(
+        [
+            sketches,
+            list(dict.fromkeys(calls)),
+            writings_of(use for use in glance.uses if use.command in own),
+        ]
+    )
     if not _is_worth_interpreting(project, resolution, glance):
         return [light]
     return [light, CHECKED.encode(_interpreted(project, resolution, own))]

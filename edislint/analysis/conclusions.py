@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from edislint.analysis.checking import CHECKED, Checked, schema_of
-from edislint.analysis.findings import check_all
+from edislint.analysis.findings import check_all, check_handlings
+from edislint.analysis.handling import handlings_of
 from edislint.analysis.inputs import comments_of, unreadable_files
 from edislint.analysis.key_map import describe_keys
 from edislint.analysis.survey import UNFOLLOWED, Interpreted, Survey
@@ -32,6 +33,7 @@ def conclude(project: Project, survey: Survey) -> Analysis:
     locate, news = Locator(project), survey.news
     judged = [_judged(project, each, locate) for each in survey.interpreted]
     analysis = _without_faulty_files(project, survey, judged, locate)
+    mishandled = check_handlings(handlings_of(project, news, locate), analysis.findings)
     comments, malformed = comments_of(project)
     unreadable, faults = unreadable_files(project, [path for (path,) in news["broken"]])
     faults += [Notice(path, 0, message) for path, message in news["fault"]]
@@ -40,7 +42,7 @@ def conclude(project: Project, survey: Survey) -> Analysis:
     given_up = {name for (name,) in news["past budget"]}
     limits.update(_past_budget(locate, name) for name in given_up)
     return analysis._replace(
-        findings=(*analysis.findings, *malformed, *unreadable),
+        findings=(*analysis.findings, *mishandled, *malformed, *unreadable),
         comments=comments,
         limits=tuple(sorted(limits)),
         faults=tuple(sorted({*analysis.faults, *faults})),

@@ -7,11 +7,13 @@ from functools import partial
 
 from edislint.diagnostics import wording
 from edislint.diagnostics.evidence import Evidence
+from edislint.diagnostics.handlings import Handlings
 from edislint.diagnostics.merging import Cluster, Clusters
 from edislint.diagnostics.places import Spot, relate
 from edislint.model.results import Finding
 from edislint.rules import (
     bad_argument,
+    bytes_or_text,
     codec_mismatch,
     dead_type_check,
     declared_type,
@@ -21,8 +23,12 @@ from edislint.rules import (
     mixed_scan,
     mixed_values,
     not_a_number,
+    queued_command,
     redeclared_key,
+    unconverted_number,
     undeclared_key,
+    unencodable_value,
+    wrong_await,
     wrong_type,
 )
 from edislint.typestate.terms.facts import Use
@@ -63,6 +69,16 @@ def check_all(evidence: Evidence) -> list[Finding]:
     findings += dead_type_check.check(evidence)
     findings += redeclared_key.check(evidence)
     findings += undeclared_key.check(evidence)
+    return _without_repeats(findings)
+
+
+def check_handlings(handlings: Handlings, earlier: Iterable[Finding]) -> list[Finding]:
+    """Those on values and replies. Where a number is refused, its own finding says more."""
+    explained = {each.call for each in earlier if each.code == bad_argument.RULE.code}
+    sent = (*unencodable_value.check(handlings), *bad_argument.check_lifetimes(handlings))
+    findings = [each for each in sent if each.call not in explained]
+    for rule in (bytes_or_text, unconverted_number, queued_command, wrong_await):
+        findings += rule.check(handlings)
     return _without_repeats(findings)
 
 

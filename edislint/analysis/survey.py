@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from edislint.analysis.handling import handling_news
 from edislint.index.units import path_of
 from edislint.model.results import CallCount
 from edislint.queries.codec import to_json
@@ -57,6 +58,7 @@ def survey_of(project: Project, search: Search) -> Survey:
         for kind, *rest in each.news:
             if kind in news:
                 news[kind].append(rest)
+    news |= handling_news(search)
     sources = project.sources
     files = {path: (sources.content(path), seen) for path, seen in sources.outlooks().items()}
     return Survey(

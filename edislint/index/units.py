@@ -19,7 +19,15 @@ from edislint.syntax.module import LazyChunk
 from edislint.syntax.spelling import last_name, walk
 
 _SCRIPT = "<script>"
-_PLACED = (tree.Call, tree.Subscript, tree.Compare, tree.Pattern, tree.Directive, tree.Function)
+_PLACED = (
+    tree.Binary,
+    tree.Call,
+    tree.Subscript,
+    tree.Compare,
+    tree.Pattern,
+    tree.Directive,
+    tree.Function,
+)
 
 
 def path_of(name: str) -> str:
@@ -123,7 +131,7 @@ class Unit:
         seen: dict[str, int] = {}
         ordinals: dict[Span, int] = {}
         for node in self._nodes:
-            if isinstance(node, _PLACED) and node.span not in ordinals:
+            if isinstance(node, _PLACED) and node.span and node.span not in ordinals:
                 name = last_name(node) if type(node) is tree.Call else type(node).__name__
                 seen[name] = count = seen.get(name, 0) + 1
                 ordinals[node.span] = crc32(name.encode()) << 20 | count

@@ -7,11 +7,14 @@ from collections.abc import Iterator
 from edislint.base.repairs import MakeWhole, Repair, Swap
 from edislint.diagnostics import swaps, wording
 from edislint.diagnostics.evidence import Evidence
+from edislint.diagnostics.handlings import Handlings
 from edislint.diagnostics.places import Spot, relate
 from edislint.diagnostics.rule import Rule
 from edislint.diagnostics.sightings import Sighting, Words, finding_at
+from edislint.model.results import Finding
 from edislint.typestate.terms import keys
 from edislint.typestate.terms.facts import NumericArgument, Outcome
+from edislint.typestate.terms.handling import Need
 from edislint.typestate.terms.program import Argument, Command
 from edislint.typestate.terms.types import CODECS, ValueType
 
@@ -20,13 +23,15 @@ RULE = Rule(
     severity="error",
     summary="A score, amount, index or lifetime is no such number.",
     explanation="""\
-The server, or redis-py before it, rejects an argument that has to be a number and is not. Two
+The server, or redis-py before it, rejects an argument that has to be a number and is not. Three
 causes are common:
 
 - Swapped arguments. The order is `setex(name, time, value)`, `zincrby(name, amount, value)` and
   `zadd(name, {member: score})`.
 - A float where an integer is needed. `total_seconds()`, `time.time()` and `/` give floats, and
   redis-py sends `60.0` as it is written, which the server does not read as an integer.
+- A lifetime of zero or less for `set`, `setex`, `psetex` or `getex`, also as a parameter's default.
+  It does not mean "forever": the server answers "invalid expire time".
 
 It is an error when the code shows what the argument is. It is a warning when that is inferred,
 from an annotation or from signs that two arguments are swapped.
@@ -78,6 +83,17 @@ def check(evidence: Evidence) -> Iterator[Sighting]:
                 yield _sighting(number, outcome, _rejection(number), not value.inferred)
             elif not value.is_number and swaps.is_suspected(number):
                 yield _sighting(number, outcome, _suspicion(number), certain=False)
+
+
+def check_lifetimes(handlings: Handlings) -> Iterator[Finding]:
+    for each in handlings.failing({Need.NO_LIFETIME}, lambda handling, client: True):
+        given = f"`{each.role}` is {each.detail} by default" if each.role else f"gets {each.detail}"
+        words = Words(
+            f"`{each.source.method}` needs a lifetime above zero, but {given}",
+            'fails with "invalid expire time"',
+            "for a key that never expires, use `set` with `ex=None`",
+        )
+        yield handlings.finding(RULE, each, words)
 
 
 def _is_rejected(number: NumericArgument) -> bool:

@@ -251,8 +251,9 @@ class Expressions:
         return tree.Unary(operator, operand)
 
     def _binary(self, node: cst.BinaryOperation) -> Expr:
-        left = self.expression(node.left)
-        return tree.Binary(self.operator(node.operator), left, self.expression(node.right))
+        start = self.cursor.token_after(self.cursor.at)
+        left, operator = self.expression(node.left), self.operator(node.operator)
+        return tree.Binary(operator, left, self.expression(node.right), self.cursor.span(start))
 
     def _logical(self, node: cst.BooleanOperation) -> Expr:
         operator: Literal["and", "or"] = "and" if type(node.operator) is cst.And else "or"

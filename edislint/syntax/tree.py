@@ -93,6 +93,7 @@ class Binary(NamedTuple):
     operator: str  # as written: "+", "%", "//" and so on
     left: Expr
     right: Expr
+    span: Span | None = None  # only in Python
 
 
 class Logical(NamedTuple):

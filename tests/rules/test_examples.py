@@ -2,9 +2,11 @@
 
 import json
 from contextlib import nullcontext
+from functools import partial
 
 import pytest
 import redis
+import redis.asyncio
 
 from edislint.diagnostics.rule import example_files
 from edislint.rules.catalog import RULES
@@ -12,6 +14,16 @@ from tests.cli.harness import Project
 
 WRONGTYPE = redis.ResponseError, "WRONGTYPE"
 NOT_AN_INTEGER = redis.ResponseError, "not an integer"
+LOGGING_OUT = """
+async def main():
+    async with r:
+        await r.set("session:1", "token")
+        await log_out(1)
+        assert not await r.exists("session:1")
+
+import asyncio
+asyncio.run(main())
+"""
 # What calls an example's functions, and how the bad example then fails.
 FAILURES = {
     "EDI001": ("", WRONGTYPE),
@@ -22,6 +34,11 @@ FAILURES = {
     "EDI006": ("", NOT_AN_INTEGER),
     "EDI007": ("save_profile(1, {'a': 1}); load_profile(1)", (UnicodeDecodeError, None)),
     "EDI008": ("r.rpush('q', 1); assert is_queue('q')", (AssertionError, None)),
+    "EDI009": ("register(1)", (redis.DataError, "bool")),
+    "EDI010": ("r.hset('job:1', 'state', 'done'); assert is_done(1)", (AssertionError, None)),
+    "EDI011": ("r.hset('show:1', 'free', 0); assert is_sold_out(1)", (AssertionError, None)),
+    "EDI012": ("visit('home'); assert r.get('views:home')", (AssertionError, None)),
+    "EDI013": (LOGGING_OUT, (AssertionError, None)),
     "EDI101": ("r.rpush('jobs', '{}'); pending()", WRONGTYPE),
     "EDI103": ("r.rpush('cart:1', 'sku'); add_to_cart(1, 'sku')", WRONGTYPE),
     "EDI104": ("cart_size(7)", WRONGTYPE),
@@ -60,10 +77,13 @@ def test_the_linter_reports_the_bad_example_only(
 
 @each_example
 @each_rule
-def test_an_example_fails_only_as_its_rule_says(code, which, client, monkeypatch):
+@pytest.mark.filterwarnings("ignore:coroutine .* was never awaited")
+def test_an_example_fails_only_as_its_rule_says(code, which, client, server_socket, monkeypatch):
     program = files_of(code, which, client)["app.py"]
     calls, failure = FAILURES.get(code, ("", None))
-    monkeypatch.setattr(redis, "Redis", lambda: client)
+    for library in (redis, redis.asyncio):
+        connect = partial(library.Redis, unix_socket_path=str(server_socket))
+        monkeypatch.setattr(library, "Redis", connect)
     fails = failure and which == "bad"
     with pytest.raises(failure[0], match=failure[1]) if fails else nullcontext():
         exec(program + calls, {})

@@ -48,8 +48,8 @@ def problem(source):
 
 def plain(value, spans=True):
     """Nested lists that compare by type too, with every chunk parsed."""
-    if isinstance(value, Span):
-        return tuple(value) if spans else None
+    if isinstance(value, Span) or value is None:
+        return tuple(value) if value and spans else None
     if isinstance(value, tuple | list):
         kind = "tuple" if isinstance(value, list) else type(value).__name__
         return [kind, *(plain(item, spans) for item in value)]

@@ -210,7 +210,9 @@ def _setting(machine: Machine, rest: Entry, key: Value) -> Symbol:
     symbol = rest.value
     hole = derive(symbol.hole, f"[{name}]", _hole_name(name)) if name else machine.hole()
     reading = symbol.reading and symbol.reading._replace(field=name)
-    return Symbol(hole, symbol.type, reading=reading, content=symbol.content)
+    return Symbol(
+        hole, symbol.type, reading=reading, content=symbol.content, returned=symbol.returned
+    )
 
 
 def _hole_name(key: str | None) -> str:

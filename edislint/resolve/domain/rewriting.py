@@ -25,6 +25,7 @@ from edislint.resolve.domain.values import (
     Pipeline,
     Pool,
     Reading,
+    Returned,
     Script,
     Seq,
     Super,
@@ -53,6 +54,9 @@ class Rewriter:
 
     def command(self, command: Command) -> Command:
         return command
+
+    def returned(self, old: Returned) -> Returned | None:
+        return old
 
     def hole(self, hole: Hole) -> Hole:
         if hole.birth == BORN_GLOBAL:
@@ -136,6 +140,7 @@ class Rewriter:
             old.answers and self.command(old.answers),
             old.foreign,
             old.spelling and replace(old.spelling, parts=self.template(old.spelling.parts)),
+            old.returned and self.returned(old.returned),
         )
 
     def text(self, old: Text) -> Value:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from enum import IntEnum
 from typing import NamedTuple
 
 from edislint.resolve.domain.values import NONE, Queued, Value
+from edislint.typestate.terms.handling import Handling, Source
 from edislint.typestate.terms.keys import Hole
 from edislint.typestate.terms.program import Program
 
@@ -79,6 +81,30 @@ class Queue(NamedTuple):
     watching: Value | None
 
 
+class Premise(NamedTuple):
+    """A parameter is among the values, or is not."""
+
+    parameter: str
+    default: Value | None
+    values: frozenset[Hashable]
+    holds: bool
+
+
+class Expectation(NamedTuple):
+    """What a call on a client needs of a value; in a summary, of one that the caller gives."""
+
+    source: Source
+    role: str
+    spread: str = "one"  # as in `redispy/encoding.py`
+    is_optional: bool = False  # it may be None
+    needs_entries: bool = True  # as a mapping
+    certain: bool = True
+    parameter: str = ""
+    default: Value | None = None
+    premises: tuple[Premise, ...] = ()  # under which it is sent
+    depth: int = 0  # of the wrappers that it goes through
+
+
 class Summary(NamedTuple):
     inputs: tuple[Input, ...] = ()
     # The uses of keys that still concern its callers, each once, in order and under its guard:
@@ -98,3 +124,5 @@ class Summary(NamedTuple):
     is_reflective: bool = False  # it sends a command that its caller names
     is_cut: bool = False  # its result rests on a call that lay beyond its reach
     is_noteworthy: bool = False  # it has something for the project's table or facts
+    handlings: tuple[Handling, ...] = ()  # of the replies that it is given
+    expectations: tuple[Expectation, ...] = ()

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from edislint.base.records import record
 from edislint.index.units import short_name
 from edislint.typestate.terms.conditions import Condition, Guard
+from edislint.typestate.terms.handling import Place, Source
 from edislint.typestate.terms.keys import Hole, Store, Template
 from edislint.typestate.terms.program import Command, Program
 from edislint.typestate.terms.types import UNKNOWN_VALUE, ValueType
@@ -40,6 +41,16 @@ class Reading(NamedTuple):
     field: str | None = None
 
 
+class Returned(NamedTuple):
+    """What a value is of a reply."""
+
+    source: Source
+    # "text" is bytes or a str, as the client decodes; "loaded" is what JSON makes of that.
+    form: Literal["whole", "text", "loaded"]
+    is_pending: bool = False  # not awaited, so on an async client it is still a coroutine
+    place: Place | None = None  # of what was loaded
+
+
 @record
 class Symbol:
     """A value that the code does not show, with whatever is known about it."""
@@ -54,6 +65,7 @@ class Symbol:
     answers: Command | None = None  # the command whose reply it is
     foreign: bool = False  # certainly no Redis client
     spelling: Text | None = None  # what it is like as a key
+    returned: Returned | None = None
 
 
 @record
@@ -255,6 +267,7 @@ class Client:
     prefix: Hole | None = None  # what a subclass puts before every key
     dialect: str = ""  # as in `redispy/dialects.py`
     is_async: bool | None = None
+    protocol: int = 0  # 3 if it asks for the replies of RESP3
 
 
 @record
@@ -269,6 +282,7 @@ class Pipeline:
     hole: Hole
     is_watching: bool = False  # when it was handed to the running function
     namespace: str = ""  # that of the client which made it, as in `r.json().pipeline()`
+    queuing: Source | None = field(default=None, compare=False)  # the call that has returned it
 
 
 @record

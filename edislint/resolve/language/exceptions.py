@@ -63,8 +63,10 @@ def run_try(machine: Machine, statement: tree.Try) -> None:
     def body() -> None:
         was_guarded, machine.is_guarded = machine.is_guarded, machine.is_guarded or bool(handlers)
         machine.tolerates_bad_data = tolerant or falls_back
+        outer, machine.caught = machine.caught, machine.caught.union(*caught)
         machine.execute(statement.body)
         machine.tolerates_bad_data, machine.is_guarded = tolerant, was_guarded
+        machine.caught = outer
 
     def handle(handler: tree.Handler, expects: bool) -> None:
         machine.tolerates_bad_data = tolerant or falls_back
@@ -230,7 +232,9 @@ def run_with(machine: Machine, statement: tree.With) -> None:
             _is_response_error(machine, last_name(error)) for error in manager.args
         )
         inside = partial(body, machine.unknown())
+        outer, machine.caught = machine.caught, machine.caught.union(map(last_name, manager.args))
         _guarded(machine, inside, [(nothing, program.Handler((), expects, True))], nothing, nothing)
+        machine.caught = outer
         return
     options = receivers(machine, machine.evaluate(manager))
     if len(options) == 1:

@@ -10,7 +10,7 @@ from edislint.base.records import replace
 from edislint.index.codebase import dotted_name
 from edislint.index.units import path_of, short_name
 from edislint.resolve.data import containers
-from edislint.resolve.data.predicates import as_value, compare, negated, test
+from edislint.resolve.data.predicates import Test, as_value, compare, negated, test
 from edislint.resolve.data.scans import filtered
 from edislint.resolve.data.strings import concatenated, shown, unknown_from
 from edislint.resolve.domain.values import (
@@ -27,10 +27,16 @@ from edislint.resolve.domain.values import (
     Queued,
     Seq,
     Symbol,
+    Text,
     Value,
+    is_none,
     literal,
     text,
 )
+from edislint.resolve.handling import replies
+from edislint.resolve.handling.arguments import compared_with_none, formatted
+from edislint.resolve.handling.awaiting import note_use, settled
+from edislint.resolve.handling.noting import vet
 from edislint.resolve.language.dispatch import receivers
 from edislint.resolve.language.loops import for_each
 from edislint.resolve.language.operators import (
@@ -54,6 +60,8 @@ from edislint.syntax.spelling import dotted, target_names
 from edislint.typestate.terms.program import Gap
 
 _CONCURRENT = frozenset({"create_task", "ensure_future", "gather", "start_soon"})
+_CHANGING = frozenset({"add", "append", "extend", "insert", "setdefault", "update"})
+_DUMPING = frozenset({"dict", "model_dump"})
 
 
 def _constant(machine: Machine, node: tree.Constant) -> Value:
@@ -67,13 +75,17 @@ def _constant(machine: Machine, node: tree.Constant) -> Value:
 
 
 def _interpolation(machine: Machine, node: tree.Interpolation) -> Value:
-    pieces = [
-        _constant(machine, tree.Constant(part))
-        if isinstance(part, str)
-        else shown(machine, machine.evaluate(part.value), part.conversion, part.spec)
-        for part in node.parts
-    ]
-    return concatenated(machine, pieces)
+    pieces, fields = [], []
+    for part in node.parts:
+        if isinstance(part, str):
+            pieces.append(_constant(machine, tree.Constant(part)))
+        else:
+            value = machine.evaluate(part.value)
+            pieces.append(shown(machine, value, part.conversion, part.spec))
+            fields += [value] * (part.conversion in ("", "s"))
+    result = concatenated(machine, pieces)
+    formatted(machine, result, fields)
+    return result
 
 
 def _items(machine: Machine, nodes: tuple[tree.Expr, ...]) -> tuple[Item, ...]:
@@ -104,6 +116,7 @@ def _subscript(machine: Machine, node: tree.Subscript) -> Value:
         return get_slice(machine, owner, bounds)
     index = machine.evaluate(subject)
     machine.span, machine.node = node.span, None
+    replies.indexed(machine, owner, index)
     return get_item(machine, owner, index)
 
 
@@ -122,6 +135,7 @@ def _arguments(machine: Machine, node: tree.Call) -> Arguments:
         if name is not None:
             keywords.append((name, value))
             continue
+        replies.spread_as_keywords(machine, value)
         for key, entry, since in containers.entries_of(machine, value):
             if since is None and (known := literal(key)):
                 keywords.append((known, entry))
@@ -149,14 +163,25 @@ def _call(machine: Machine, node: tree.Call) -> Value:
     if isinstance(callee, tree.Attribute):
         if machine.project.has_overrides and name in COMMAND_LIKE:
             target = configured(machine, target, *_spellings(machine, callee.owner, target))
+        machine.span = node.span
+        replies.method_called(machine, target, name, arguments)
         if type(target) is Choice:
             invoke = partial(_call_method, machine, node, callee, arguments)
             result = machine.each(receivers(machine, target), invoke)
         else:
             result = _call_method(machine, node, callee, arguments, target)
+        result = replies.kept_kind(target, name, result)
+        if name == "format":
+            formatted(machine, result, arguments.values())
+        elif name in _CHANGING and type(target) is Symbol:
+            vet(machine, target)
     else:
         machine.span, machine.node = node.span, node
         result = machine.call(target, arguments)
+    if node.keywords and (
+        name == "asdict" or (name in _DUMPING and type(callee) is tree.Attribute)
+    ):
+        result = containers.opened(machine, result)  # its options leave out or convert some fields
     if node.args:
         _open_empty_arguments(machine, node, arguments, target)
     return result
@@ -221,14 +246,30 @@ def _open_empty_arguments(
                 bind(machine, expression.name, containers.opened(machine, value))
 
 
-def _logical(machine: Machine, node: tree.Logical, start: int = 0) -> Value:
+def condition(machine: Machine, node: tree.Expr) -> Test:
+    """Evaluate an expression for its truth alone."""
+    if type(node) is tree.Logical:
+        return test(machine, _logical(machine, node, is_test=True))
+    value = machine.evaluate(node)
+    replies.tested(machine, node, value)
+    return test(machine, value)
+
+
+def _logical(machine: Machine, node: tree.Logical, start: int = 0, is_test: bool = False) -> Value:
     value = machine.evaluate(node.operands[start])
-    if start == len(node.operands) - 1 or machine.left_by is not None:
+    is_last = start == len(node.operands) - 1
+    if is_test:
+        replies.tested(machine, node.operands[start], value)
+    elif not is_last:
+        note_use(machine, value)
+    if is_last or machine.left_by is not None:
         return value
     outcome = test(machine, value)
     goes_on = outcome if node.operator == "and" else negated(outcome)
     return machine.branch(
-        goes_on, partial(_logical, machine, node, start + 1), partial(machine.narrow, value)
+        goes_on,
+        partial(_logical, machine, node, start + 1, is_test),
+        partial(machine.narrow, value),
     )
 
 
@@ -237,6 +278,9 @@ def _compare(machine: Machine, node: tree.Compare) -> Value:
         return Const(machine.birth is None)  # a module is the main one when it is the entry point
     left, right = machine.evaluate(node.left), machine.evaluate(node.right)
     machine.span, machine.node = node.span, None
+    replies.compared(machine, node.operator, left, right)
+    if is_none(right):
+        compared_with_none(machine, left)
     receiver = item_receiver(machine, right, "__contains__") if "in" in node.operator else None
     if receiver is not None:
         outcome = test(machine, call_item_method(machine, receiver, "__contains__", left))
@@ -245,22 +289,40 @@ def _compare(machine: Machine, node: tree.Compare) -> Value:
 
 
 def _conditional(machine: Machine, node: tree.Conditional) -> Value:
-    outcome = test(machine, machine.evaluate(node.test))
+    outcome = condition(machine, node.test)
     then, otherwise = (partial(machine.evaluate, each) for each in (node.then, node.otherwise))
     return machine.branch(outcome, then, otherwise)
 
 
 def _unary(machine: Machine, node: tree.Unary) -> Value:
-    value = machine.evaluate(node.operand)
     if node.operator == "not":
-        return as_value(negated(test(machine, value)))
+        return as_value(negated(condition(machine, node.operand)))
+    value = machine.evaluate(node.operand)
     if node.operator == "-":
         return binary(machine, "-", Const(0), value)
     return unknown_from(machine, node.operator, value)
 
 
 def _binary(machine: Machine, node: tree.Binary) -> Value:
-    return binary(machine, node.operator, machine.evaluate(node.left), machine.evaluate(node.right))
+    left, right = machine.evaluate(node.left), machine.evaluate(node.right)
+    outer, machine.span = machine.span, node.span or machine.span
+    replies.computed(machine, node.operator, left, right)
+    machine.span = outer
+    result = binary(machine, node.operator, left, right)
+    if node.operator == "%" and type(left) is Text:
+        formatted(
+            machine, result, [each for each, _ in right.items] if type(right) is Seq else [right]
+        )
+    elif node.operator == "+":
+        formatted(machine, result, [each for each in (left, right) if type(each) is Text])
+    return result
+
+
+def _await(machine: Machine, node: tree.Await) -> Value:
+    outer, machine.awaited = machine.awaited, node.value
+    value = machine.evaluate(node.value)
+    machine.awaited = outer
+    return settled(machine, value)
 
 
 def _walrus(machine: Machine, node: tree.Walrus) -> Value:
@@ -317,7 +379,7 @@ def _comprehension(machine: Machine, node: tree.Comprehension) -> Value:
             if not filters:
                 loop(position + 1)
                 return
-            outcome = test(machine, machine.evaluate(filters[0]))
+            outcome = condition(machine, filters[0])
             machine.branch(outcome, partial(keep, filters[1:]), nothing)
 
         def turn(value: Value) -> None:
@@ -350,7 +412,7 @@ def _lambda(machine: Machine, node: tree.Function) -> Value:
 
 EXPRESSIONS: dict[type, Callable[[Machine, Any], Value]] = {
     tree.Attribute: _attribute,
-    tree.Await: lambda machine, node: machine.evaluate(node.value),
+    tree.Await: _await,
     tree.Binary: _binary,
     tree.Call: _call,
     tree.Compare: _compare,

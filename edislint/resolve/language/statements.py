@@ -26,9 +26,12 @@ from edislint.resolve.domain.values import (
     is_none,
     sequence,
 )
+from edislint.resolve.handling import arguments, replies
+from edislint.resolve.handling.awaiting import as_assigned, note_drop, note_return, note_use
+from edislint.resolve.handling.noting import vet
 from edislint.resolve.language.dispatch import receivers
 from edislint.resolve.language.exceptions import run_try, run_with
-from edislint.resolve.language.expressions import is_place
+from edislint.resolve.language.expressions import condition, is_place
 from edislint.resolve.language.loops import for_each, while_loop
 from edislint.resolve.language.operators import binary, call_item_method, get_slice, item_receiver
 from edislint.resolve.models.builtin_functions import iterated
@@ -63,6 +66,8 @@ def assign(machine: Machine, target: tree.Expr, value: Value) -> None:
 def _assign_item(machine: Machine, target: tree.Subscript, value: Value) -> None:
     owner, index = machine.evaluate(target.owner), machine.evaluate(target.subject)
     machine.span, machine.node = target.span, None
+    if type(owner) not in (Map, Seq):
+        vet(machine, owner)  # we keep no track of the change
     if receiver := item_receiver(machine, owner, "__setitem__"):
         call_item_method(machine, receiver, "__setitem__", index, value)
     elif isinstance(owner, Map) and is_place(target.owner):
@@ -121,7 +126,7 @@ def _assignment(machine: Machine, node: tree.Assign) -> None:
         else:
             value = refined(machine, value, node.annotation, module)
     for target in node.targets:
-        assign(machine, target, value)
+        assign(machine, target, as_assigned(node, value))
 
 
 def _promise(machine: Machine, target: tree.Attribute, annotation: tree.Expr) -> None:
@@ -134,6 +139,7 @@ def _promise(machine: Machine, target: tree.Attribute, annotation: tree.Expr) ->
 
 def _augment(machine: Machine, node: tree.Augment) -> None:
     old, operand = machine.evaluate(node.target), machine.evaluate(node.value)
+    replies.computed(machine, node.operator, old, operand)
     assign(machine, node.target, binary(machine, node.operator, old, operand))
 
 
@@ -152,15 +158,15 @@ def _delete(machine: Machine, node: tree.Delete) -> None:
 def _evaluate(machine: Machine, node: tree.Evaluate) -> None:
     value = node.value
     machine.discarded = value.value if isinstance(value, tree.Await) else value
-    machine.evaluate(value)
+    note_drop(machine, node, machine.evaluate(value))
 
 
 def _if(machine: Machine, node: tree.If, start: int = 0) -> None:
     if start == len(node.arms):
         machine.execute(node.otherwise)
         return
-    condition, body = node.arms[start]
-    outcome = test(machine, machine.evaluate(condition))
+    question, body = node.arms[start]
+    outcome = condition(machine, question)
     if machine.left_by is None:
         has_more = node.otherwise or start + 1 < len(node.arms)
         rest = partial(_if, machine, node, start + 1) if has_more else nothing
@@ -169,7 +175,7 @@ def _if(machine: Machine, node: tree.If, start: int = 0) -> None:
 
 def _while(machine: Machine, node: tree.While) -> None:
     def goes_on() -> Test:
-        outcome = test(machine, machine.evaluate(node.test))
+        outcome = condition(machine, node.test)
         # Whatever we made of its test, a loop that is not written to be endless may end.
         is_stated = isinstance(node.test, tree.Constant)
         return outcome if is_stated or not isinstance(outcome, bool) else machine.any_condition()
@@ -184,6 +190,7 @@ def _for(machine: Machine, node: tree.For) -> None:
         machine.execute(node.body)
 
     source = machine.evaluate(node.source)
+    note_use(machine, source)
     if machine.left_by is None:
         for_each(machine, source, node.assigned, turn, partial(machine.execute, node.otherwise))
 
@@ -222,8 +229,11 @@ def _field_of(machine: Machine, field: str | int, subject: Value) -> Value:
 def _matches(machine: Machine, pattern: tree.Pattern, subject: Value) -> Test:
     operands = sequence(*map(machine.evaluate, pattern.operands))
     if pattern.kind == "values":
+        machine.span = pattern.span
+        replies.compared(machine, "in", subject, operands)
         return compare(machine, "in", subject, operands, pattern.span)
     if pattern.kind == "instance":
+        vet(machine, subject)
         return is_instance(machine, subject, operands)
     note_inspection(machine, subject, can_pass_over=True)
     return True if pattern.kind == "anything" else machine.any_condition()
@@ -232,6 +242,8 @@ def _matches(machine: Machine, pattern: tree.Pattern, subject: Value) -> Test:
 def _return(machine: Machine, node: tree.Return) -> None:
     promised = machine.function.returns if machine.function else None
     value = NONE if node.value is None else _evaluate_as(machine, node.value, promised)
+    note_return(machine, value)
+    arguments.returned(machine, value)
     leave_with(machine, value)
 
 
@@ -243,7 +255,7 @@ def leave_with(machine: Machine, value: Value) -> None:
 
 
 def _assert(machine: Machine, node: tree.Assert) -> None:
-    outcome = test(machine, machine.evaluate(node.test))
+    outcome = condition(machine, node.test)
     if outcome is not False and machine.left_by is None:
         machine.branch(outcome, nothing, partial(machine.leave, RAISED))
 

@@ -57,6 +57,7 @@ from edislint.resolve.domain.values import (
     sequence,
     text,
 )
+from edislint.resolve.handling import replies
 from edislint.resolve.objects.attributes import set_attribute
 from edislint.resolve.objects.classes import inherits, is_enum, record_fields
 from edislint.resolve.objects.enums import enum_members
@@ -101,7 +102,8 @@ def as_text(machine: Machine, value: Value, is_bytes: bool = False) -> Value:
         if old.kind in ("collection", "timedelta", "datetime"):
             return replace(value, type=_REPR if old.of == "dict" else WORDS, content=None)
         new = old if old.kind in CODECS else old._replace(kind=kind)
-        return replace(value, type=new, path="", owner=None)
+        new = new._replace(of="") if old.kind == "unknown" else new
+        return replace(value, type=new, path="", owner=None, returned=None)
     if isinstance(value, (Seq, Map)):
         return replace(machine.unknown(), type=_REPR if isinstance(value, Map) else WORDS)
     return shown(machine, value)
@@ -111,6 +113,8 @@ def _str(machine: Machine, arguments: Arguments) -> Value | None:
     first = arguments.get(0)
     if first is None:
         return Text(())
+    if len(arguments.values()) > 1:
+        replies.decoded_by_str(machine, first)
 
     def convert(value: Value) -> Value:
         if len(arguments.values()) == 1 and value_type(value).kind == "bytes":
@@ -150,6 +154,7 @@ def as_number(kind: ValueType, *, notes: bool = True) -> Model:
             return typed(machine.hole(), kind)
         if notes:
             note_decoding(machine, first, kind.kind)
+            replies.loaded(machine, first, kind.kind)
         return machine.lift(lambda each: convert(machine, each), first)
 
     return model
@@ -273,6 +278,13 @@ def _setattr(machine: Machine, arguments: Arguments) -> Value:
     if isinstance(owner, (Instance, Class)) and name and value is not None:
         set_attribute(machine, owner, name, value)
     return NONE
+
+
+def _bool(machine: Machine, arguments: Arguments) -> Value | None:
+    first, call = arguments.get(0), machine.node
+    if first is not None and call is not None and call.args:
+        replies.tested(machine, call.args[0], first)
+    return first and machine.lift(lambda each: as_value(test(machine, each)), first)
 
 
 def _hasattr(machine: Machine, arguments: Arguments) -> Value:
@@ -399,7 +411,7 @@ BUILTIN_MODELS: dict[str, Model] = {
     "abs": _extreme,
     "all": _quantifier(False),
     "any": _quantifier(True),
-    "bool": on_first(lambda machine, value: as_value(test(machine, value))),
+    "bool": _bool,
     "bytes": on_first(lambda machine, value: as_text(machine, value, is_bytes=True)),
     "dict": lambda machine, arguments: Map(dict_entries(machine, arguments)),
     "enumerate": _enumerate,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from edislint.base.records import replace
 from edislint.resolve.data.containers import extended
@@ -25,6 +26,7 @@ from edislint.resolve.domain.values import (
     positional,
     unknown_client,
 )
+from edislint.resolve.handling.calls import on_client, on_script
 from edislint.resolve.models.locks import new_lock
 from edislint.resolve.models.scripts import run_eval, run_script
 from edislint.resolve.redispy import METHODS, NAMESPACES
@@ -48,6 +50,13 @@ SCANS = frozenset({"keys", "scan", "scan_iter"})
 
 
 def client_method(
+    machine: Machine, receiver: Client | Pipeline, name: str, arguments: Arguments
+) -> Value:
+    call = partial(_method, machine, receiver, name, arguments)
+    return on_client(machine, receiver, name, arguments, call)
+
+
+def _method(
     machine: Machine, receiver: Client | Pipeline, name: str, arguments: Arguments
 ) -> Value:
     client = receiver.client if isinstance(receiver, Pipeline) else receiver
@@ -108,6 +117,7 @@ def call_script(machine: Machine, script: Script, arguments: Arguments) -> Value
                 fallback = unknown_client(hole)
             receiver = fallback
         client = receiver.client if isinstance(receiver, Pipeline) else receiver
+        on_script(machine, receiver, keys, values)
         return _through(
             machine, receiver, lambda: run_script(machine, client, "evalsha", script, keys, values)
         )

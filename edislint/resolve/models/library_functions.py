@@ -41,6 +41,7 @@ from edislint.resolve.domain.values import (
     literal,
     text,
 )
+from edislint.resolve.handling import replies
 from edislint.resolve.models.builtin_functions import (
     BUILTIN_MODELS,
     Model,
@@ -239,8 +240,24 @@ def _expected_class(machine: Machine) -> str:
 
 def _decoder(codec: str) -> Model:
     def model(machine: Machine, arguments: Arguments) -> Value:
-        note_decoding(machine, arguments.get(0) or text(""), codec, _expected_class(machine))
-        return machine.unknown()
+        given = arguments.get(0) or text("")
+        note_decoding(machine, given, codec, _expected_class(machine))
+        replies.loaded(machine, given, codec)
+        return replies.as_loaded(machine, given, codec)
+
+    return model
+
+
+def _decompressed(machine: Machine, arguments: Arguments) -> None:
+    replies.loaded(machine, arguments.get(0) or NONE, "compressed")
+
+
+def _object(name: str, make: Model = lambda machine, _: machine.unknown()) -> Model:
+    """Of a class of the standard library, which is neither text nor a number."""
+
+    def model(machine: Machine, arguments: Arguments) -> Value | None:
+        made = make(machine, arguments)
+        return replace(made, type=ValueType(of=name)) if isinstance(made, Symbol) else made
 
     return model
 
@@ -267,7 +284,7 @@ MODELS: dict[str, Model] = {
     **_names("secrets", "token_hex token_urlsafe", _random_text("uuid")),
     **_names("time", "monotonic perf_counter time", _gives(FLOAT)),
     **_names("time", "monotonic_ns time_ns", _gives(INT)),
-    **_names("uuid", "uuid1 uuid4 uuid7", _random_text("uuid")),
+    **_names("uuid", "uuid1 uuid4 uuid7", _object("UUID", _random_text("uuid"))),
     **dict.fromkeys(("asyncio.sleep", "time.sleep", "gevent.sleep", "anyio.sleep"), _pause),
     **dict.fromkeys(("dataclasses.field", "pydantic.Field", "attrs.field", "attr.ib"), _field),
     **dict.fromkeys(("contextlib.closing", "contextlib.aclosing", "sys.intern"), _argument(0)),
@@ -292,7 +309,10 @@ MODELS: dict[str, Model] = {
     "lua.tonumber": _lua_number,
     "asgiref.sync.sync_to_async": _argument(0),
     "random.choice": on_first(_any_item),
-    "uuid.UUID": _random_text("identifier"),
+    "uuid.UUID": _object("UUID", _random_text("identifier")),
+    "decimal.Decimal": _object("Decimal"),
+    **dict.fromkeys(("datetime.date", "datetime.date.today"), _object("date")),
+    **{f"{name}.decompress": _decompressed for name in ("bz2", "gzip", "lzma", "zlib")},
     "itertools.batched": on_first(_batches),
     "itertools.chain": _chain,
     "itertools.islice": on_first(_some_of),

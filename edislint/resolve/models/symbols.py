@@ -40,6 +40,9 @@ from edislint.resolve.domain.values import (
     text,
     unknown_client,
 )
+from edislint.resolve.handling.awaiting import settled
+from edislint.resolve.handling.clients import note_options
+from edislint.resolve.handling.noting import vet
 from edislint.resolve.models.builtin_functions import as_text
 from edislint.resolve.models.clients import client_method
 from edislint.resolve.models.library_functions import MODELS, in_thread
@@ -63,12 +66,17 @@ from edislint.resolve.summaries.calls import unknown_result
 from edislint.typestate.terms import program
 from edislint.typestate.terms.conditions import truthy
 from edislint.typestate.terms.keys import Lifetime, has_fixed_text, shape
+from edislint.typestate.terms.types import UNKNOWN_VALUE
 
 _RUNNERS = {"run_in_executor": 1, "submit": 0, "add_task": 0}  # where the function stands
 _MAPPERS = frozenset({"map", "imap", "imap_unordered"})  # of executors and pools
 _CALLABLES = (Function, Bound, Method)
 _FLOATS = frozenset({"total_seconds", "timestamp"})
 _RAW_CLIENT = frozenset({"get_client", "get_master_client"})
+_EXAMINERS = frozenset(
+    {f"builtins.{name}" for name in ("getattr", "hasattr", "isinstance", "type")}
+    | {"asyncio.iscoroutine", "inspect.isawaitable", "inspect.iscoroutine"}
+)
 _HARMLESS = ("builtins.", "logging.", "typing.", "weakref.")
 
 
@@ -86,7 +94,7 @@ def symbol_attribute(machine: Machine, symbol: Symbol, name: str) -> Value:
     if is_plain and (instance := guessed_instance(machine, symbol, name)):
         return machine.attribute(instance, name)
     if name == "hex" and symbol.hole.kind == "uuid":
-        return symbol
+        return replace(symbol, type=UNKNOWN_VALUE)
     if (
         is_plain
         and name not in COMMON
@@ -109,9 +117,12 @@ def call_symbol(machine: Machine, callee: Symbol, arguments: Arguments) -> Value
     if path:
         model = MODELS.get(path)
         machine.inspect(*(arguments.values() if model else ()))
+        if path in _EXAMINERS:
+            vet(machine, *arguments.values())
         result = model(machine, arguments) if model else from_library(machine, path, arguments)
         if result is not None:
-            return result
+            note_options(machine, result, arguments)
+            return settled(machine, result)
         first = arguments.get(0)
         if callee.hole.name[:1].isupper() and CLIENT.fits(callee.hole.name):
             return replace(unknown_client(machine.hole("server")), dialect=Dialect.WRAPPER)
@@ -167,7 +178,9 @@ def _method(machine: Machine, owner: Symbol, name: str, arguments: Arguments) ->
     if name in ("hexdigest", "digest") and owner.hole.kind == "digest":
         return owner
     if name in _RUNNERS and isinstance(arguments.get(_RUNNERS[name]), _CALLABLES):
-        return machine.detached(lambda: in_thread(_RUNNERS[name])(machine, arguments))
+        result = machine.detached(lambda: in_thread(_RUNNERS[name])(machine, arguments))
+        vet(machine, result)  # it is a future of that
+        return result
     if name in _MAPPERS and isinstance(arguments.get(0), _CALLABLES):
         return MODELS["builtins.map"](machine, Arguments(arguments.positional[:2]))
     if name == "strftime" and (pattern := literal(arguments.get(0))) is not None:

@@ -103,7 +103,9 @@ def _promised(machine: Machine, annotation: tree.Expr, hole: Hole, depth: int) -
     if name in _SAYS_NOTHING or not name or depth > MAX_ALIASES:
         return Symbol(hole)
     if name == "UUID":
-        return Symbol(replace(hole, kind="identifier"))
+        return Symbol(replace(hole, kind="identifier"), ValueType(of=name, inferred=True))
+    if name in ("Decimal", "Path", "date"):
+        return Symbol(hole, ValueType(of=name, inferred=True))
     if name in _SCALARS:
         return typed(hole, _SCALARS[name])
     if name.lower() in _MAPPINGS and (name.lower() != name or name == "dict"):

@@ -32,6 +32,8 @@ from edislint.resolve.domain.values import (
     text,
     unknown_client,
 )
+from edislint.resolve.handling.clients import note_supply
+from edislint.resolve.handling.noting import vet
 from edislint.resolve.objects.classes import accessor_of, find_member, is_enum, unwrapped
 from edislint.resolve.objects.ducks import guessed_subclass
 from edislint.resolve.objects.enums import constructed_attributes, enum_members
@@ -44,6 +46,7 @@ from edislint.resolve.objects.settling import (
     usual_class_attribute,
 )
 from edislint.resolve.redispy import NAMESPACES
+from edislint.resolve.redispy.dialects import Dialect
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE
 from edislint.resolve.state.carriers import carries, extends_client, is_warm
 from edislint.resolve.state.machine import Machine
@@ -209,6 +212,10 @@ def inner_client(machine: Machine, instance: Instance) -> Value:
     client = held if held and not is_data(held) else unknown_client(derive(instance.hole, CLIENT))
     override = unwrapped(find_member(machine, instance.cls, "execute_command"))
     is_outside = override is not None and override.name != machine.definition.name
+    if isinstance(client, Client) and (
+        override or machine.project.declares(instance.cls, "parse_response")
+    ):
+        client = replace(client, dialect=Dialect.WRAPPER)
     if (
         isinstance(client, Client)
         and override
@@ -243,6 +250,7 @@ def rewrites_keys(project: Project, name: str) -> bool:
 
 
 def set_attribute(machine: Machine, owner: Value, name: str, value: Value) -> None:
+    vet(machine, value)  # any method may convert it
     is_carrier = type(value) is not Symbol and carries(machine.project, value)
     is_client = is_carrier and any(isinstance(each, Client) for each in alternatives(value))
     if is_carrier and not (isinstance(owner, Symbol) and owner.foreign):
@@ -257,7 +265,9 @@ def set_attribute(machine: Machine, owner: Value, name: str, value: Value) -> No
         else:
             machine.set_field(owner, owner.hole.identity, name, value)
             if is_client and owner.state != "new":
-                machine.note("client", unknown_attribute(owner, name).hole.origin)
+                origin = unknown_attribute(owner, name).hole.origin
+                machine.note("client", origin)
+                note_supply(machine, origin, value)
     elif isinstance(owner, Class):
         machine.set_field(owner, code(owner.name), name, value)
     elif isinstance(owner, Module):

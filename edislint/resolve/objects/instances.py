@@ -27,6 +27,8 @@ from edislint.resolve.domain.values import (
     is_data,
     is_vague,
 )
+from edislint.resolve.handling.clients import note_supply
+from edislint.resolve.handling.noting import vet
 from edislint.resolve.objects.annotations import annotated, refined
 from edislint.resolve.objects.classes import (
     annotation_of,
@@ -67,6 +69,7 @@ def construct(machine: Machine, cls: Class, arguments: Arguments) -> Value:
         return Instance(cls, machine.hole(), "built", ((AS_TEXT, spelled),))
     if inherits(cls, "TypedDict"):
         return machine.call(named("builtins.dict"), arguments)
+    vet(machine, *arguments.values())  # a model converts its fields
     instance = Instance(cls, machine.hole(cls.title), "built")
     if (allocator := unwrapped(find_member(machine, cls, "__new__"))) is not None:
         made = alternatives(machine.call(allocator, arguments.after(cls)))
@@ -280,6 +283,7 @@ def _observe(machine: Machine, cls: Class, given: dict[str, Value]) -> None:
     for name, choice in sorted(given.items()):
         value = next((each for each in alternatives(choice) if not is_vague(each)), choice)
         value = (as_client(machine, value) or value) if isinstance(value, Symbol) else value
+        note_supply(machine, _argument_hole(cls, name).origin, choice)
         if isinstance(value, Client):
             machine.note("client", _argument_hole(cls, name).origin)
         if not is_data(value) and carries(project, value):

@@ -112,6 +112,8 @@ def summary_of(
         machine.is_whole and (machine.plan is None or machine.plan.is_whole),
         machine.is_reflective,
         machine.rests_on_a_cut(escape.holes),
+        handlings=tuple(machine.handlings),
+        expectations=tuple(machine.expectations.values()),
     )
     if summary.ticks > MAX_TICKS:
         summary = Summary(

@@ -225,7 +225,7 @@ class Search:
     def _heard_of(self, key: Key, entry: Entry) -> Reached:
         if id(entry.notes) not in self._heard:
             news, applied = json.loads(entry.notes[0]) if entry.notes else ([], [])
-            sketches, calls = json.loads(entry.notes[1]) if entry.notes[1:] else ([], [])
+            sketches, calls = json.loads(entry.notes[1])[:2] if entry.notes[1:] else ([], [])
             for sketch in sketches:
                 self.triage.add(sketch)
             self._heard[id(entry.notes)] = Reached(

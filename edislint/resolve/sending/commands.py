@@ -30,7 +30,7 @@ from edislint.resolve.redispy.dialects import TABLES, TYPE_OPTIONS, Dialect
 from edislint.resolve.redispy.operands import Items, Operand, Pairs, Wire
 from edislint.resolve.redispy.translation import translate_loosely
 from edislint.resolve.redispy.vocabulary import TELLING
-from edislint.resolve.sending.replies import reply_of
+from edislint.resolve.sending.replies import as_text_reply, reply_of
 from edislint.resolve.sending.sites import site_of
 from edislint.resolve.sending.slots import slots_of
 from edislint.resolve.sending.stores import project_dialect
@@ -227,7 +227,8 @@ def scan(machine: Machine, client: Client, method: str, arguments: Arguments) ->
         parts = pattern.parts if isinstance(pattern, Text) else (lone or machine.hole("pattern"),)
         if is_none(pattern) and not arguments.more_keywords:
             parts = ("*",)
-        return Symbol(replace(hole, scan=Scan(parts, span, filters, option)) if span else hole)
+        key = replace(hole, scan=Scan(parts, span, filters, option)) if span else hole
+        return as_text_reply(machine, Symbol(key))
 
     pattern = arguments.get(int(shift), "pattern", "match") or NONE
     keys = Seq((any_number(machine, lambda: machine.lift(found, pattern)),))

@@ -11,28 +11,21 @@ from edislint.resolve.domain.values import (
     Item,
     Map,
     Reading,
+    Returned,
     Seq,
     Symbol,
     Value,
     sequence,
 )
+from edislint.resolve.redispy.returns import ROWS, Shape, shape_of
 from edislint.resolve.state.machine import Machine
+from edislint.typestate.terms.handling import Source
 from edislint.typestate.terms.keys import STORED, Template, literal_text
 from edislint.typestate.terms.program import Argument, Command
 from edislint.typestate.terms.types import UNKNOWN_VALUE, ValueType
 
-_ONE = frozenset(
-    {"BLMOVE", "BRPOPLPUSH", "GET", "GETDEL", "GETEX", "GETSET", "HGET", "LINDEX", "LMOVE"}
-    | {"LPOP", "RPOP", "RPOPLPUSH", "SPOP", "SRANDMEMBER"}
-)
-_MANY = frozenset(
-    {"HVALS", "LRANGE", "SDIFF", "SINTER", "SMEMBERS", "ZRANGE", "ZRANGEBYSCORE", "ZREVRANGE"}
-    | {"ZREVRANGEBYSCORE"}
-)
-_FLOATS = frozenset({"HINCRBYFLOAT", "INCRBYFLOAT", "ZINCRBY", "ZSCORE"})
-_INTEGERS = frozenset(
-    {"DECR", "DECRBY", "EXISTS", "HINCRBY", "HLEN", "INCR", "INCRBY", "LLEN", "PTTL", "SCARD"}
-    | {"STRLEN", "TTL", "XLEN", "ZCARD", "ZCOUNT"}
+_TAKING_A_COUNT = frozenset(
+    {"HRANDFIELD", "LPOP", "RPOP", "SPOP", "SRANDMEMBER", "ZPOPMAX", "ZPOPMIN", "ZRANDMEMBER"}
 )
 
 
@@ -41,46 +34,72 @@ def reply_of(
 ) -> Symbol:
     """The reply has a `reading` of its own only if it is a stored value or a TYPE."""
     name, arguments = command.name, command.arguments
-    reading = Reading(command)
-
-    def stored(key_index: int = 0, field: str | None = None) -> Symbol:
-        hole = machine.hole()
-        hole.kind, hole.read_at = STORED, place(key_index, field)
-        return Symbol(hole, reading=Reading(command, key_index, field))
-
-    def place(key_index: int, field: str | None) -> tuple[Template, str | None] | None:
-        return (keys[key_index].text, field) if key_index < len(keys) else None
-
-    def each(words: tuple[Argument, ...], values: list[Symbol]) -> Seq:
-        marks = (machine.clock if word.repeated else None for word in words)
-        return Seq(tuple(map(Item, values, marks)))
-
     if name == "TYPE":
         kinds: dict[bool | None, ValueType] = {True: STR, False: BYTES, None: UNKNOWN_VALUE}
-        return Symbol(command.reply, kinds[client.decodes], reading=reading)
-    if name in _INTEGERS:
-        return replace(typed(command.reply, INT), answers=command)
-    if name in _FLOATS and command.site.script_line is None:
-        return replace(typed(command.reply, FLOAT), answers=command)
-    content: Value | None = None
-    has_count = name.endswith(("POP", "MEMBER")) and len(arguments) > 1
-    has_scores = any(literal_text(word.text) == "WITHSCORES" for word in arguments)
-    if name in _ONE and not has_count:
+        return Symbol(command.reply, kinds[client.decodes], reading=Reading(command))
+    scores = [word for word in arguments if literal_text(word.text) == "WITHSCORES"]
+    counts = arguments[1:] if name in _TAKING_A_COUNT else ()
+    row = command.site.method if command.site.method in ROWS else name
+    shape = shape_of(row, bool(scores or counts), client.protocol)
+    if shape.kind == "int" or (shape.kind == "float" and command.site.script_line is None):
+        return replace(typed(command.reply, INT if shape.kind == "int" else FLOAT), answers=command)
+    # Options that may or may not be there leave its type open.
+    is_open = any(word.repeated for word in (*scores, *counts))
+    reply = _Reply(machine, command, keys, None if is_open else machine.source)
+    if shape.kind == "value":
         field = literal_text(arguments[1].text) if name == "HGET" and arguments[1:] else None
-        command.reply.read_at = place(0, field)
-        return Symbol(command.reply, reading=reading._replace(field=field), answers=command)
-    if name in _ONE or (name in _MANY and not has_scores) or command.site.method == "sscan_iter":
-        content = Seq((any_number(machine, stored),))
-    elif name in _MANY:
-        content = Seq((any_number(machine, lambda: sequence(stored(), machine.unknown("score"))),))
-    elif name == "MGET":
-        content = each(arguments, [stored(index) for index in range(len(arguments))])
-    elif name == "HMGET":
-        fields = arguments[1:]
-        content = each(fields, [stored(0, literal_text(field.text)) for field in fields])
-    elif name == "HGETALL":
-        since = machine.tick()
-        content = Map((Entry(machine.unknown("field"), stored(), since),))
-    elif name in ("BLPOP", "BRPOP") and len(keys) == 1:
-        content = sequence(machine.unknown("key"), stored())
-    return Symbol(command.reply, content=content, answers=command)
+        command.reply.read_at = reply.place(0, field)
+        reading = Reading(command, 0, field)
+        return Symbol(command.reply, reading=reading, answers=command, returned=reply.text)
+    if shape.kind == "text":
+        return Symbol(command.reply, answers=command, returned=reply.text)
+    return Symbol(command.reply, content=reply.content(shape), answers=command)
+
+
+def as_text_reply(machine: Machine, symbol: Symbol) -> Symbol:
+    return replace(symbol, returned=machine.source and Returned(machine.source, "text"))
+
+
+class _Reply:
+    def __init__(
+        self, machine: Machine, command: Command, keys: tuple[Argument, ...], source: Source | None
+    ) -> None:
+        self._machine, self._command, self._keys = machine, command, keys
+        self.text = source and Returned(source, "text")
+
+    def place(self, key_index: int, field: str | None) -> tuple[Template, str | None] | None:
+        return (self._keys[key_index].text, field) if key_index < len(self._keys) else None
+
+    def content(self, shape: Shape) -> Value | None:
+        name, arguments = self._command.name, self._command.arguments
+        if name == "MGET":
+            return self._each(arguments, [self._stored(at) for at in range(len(arguments))])
+        if name == "HMGET":
+            fields = arguments[1:]
+            return self._each(fields, [self._stored(0, literal_text(f.text)) for f in fields])
+        return self._built(shape) if shape.parts else None
+
+    def _each(self, words: tuple[Argument, ...], values: list[Symbol]) -> Seq:
+        marks = (self._machine.clock if word.repeated else None for word in words)
+        return Seq(tuple(map(Item, values, marks)))
+
+    def _stored(self, key_index: int = 0, field: str | None = None) -> Symbol:
+        hole = self._machine.hole()
+        hole.kind, hole.read_at = STORED, self.place(key_index, field)
+        return Symbol(hole, reading=Reading(self._command, key_index, field), returned=self.text)
+
+    def _built(self, shape: Shape, name: str = "value") -> Value:
+        machine, (kind, parts) = self._machine, shape
+        if kind == "[":
+            return Seq((any_number(machine, lambda: self._built(parts[0])),))
+        if kind == "(":
+            return sequence(*map(self._built, parts))
+        if kind == "{":
+            since = machine.tick()
+            entries = Map((Entry(self._built(parts[0], "field"), self._built(parts[1]), since),))
+            is_whole = self._command.name == "HGETALL"
+            return entries if is_whole else replace(machine.unknown(), content=entries)
+        # Of several keys, any may be the one that held it.
+        if kind == "value" and (len(self._keys) == 1 or not self._command.name.startswith("B")):
+            return self._stored()
+        return Symbol(machine.hole(name), returned=None if kind == "_" else self.text)

@@ -80,6 +80,8 @@ def from_library(machine: Machine, path: str, arguments: Arguments) -> Value | N
         # Which fake clients share their data depends on the version.
         client = replace(client, store=client.store._replace(host=machine.hole("server")))
     client = of_library(machine, client, path)
+    if arguments.get(None, "protocol") == Const(3):
+        client = replace(client, protocol=3)
     return Pool(client) if role == "pool" else client
 
 
@@ -91,7 +93,9 @@ def of_library(machine: Machine, client: Client, path: str) -> Client:
         strict = Dialect.LEGACY_STRICT if "StrictRedis" in path else Dialect.LEGACY
         dialect = Dialect.LEGACY_PLAIN if is_plain else strict
     decodes = {Dialect.AIOREDIS: None, Dialect.UPSTASH: True}.get(dialect, client.decodes)
-    return replace(client, dialect=dialect.value, is_async=is_asynchronous(path), decodes=decodes)
+    # A pipeline's commands are no coroutines while it queues them.
+    is_async = None if library_role(path) == "pipeline" else is_asynchronous(path)
+    return replace(client, dialect=dialect.value, is_async=is_async, decodes=decodes)
 
 
 def project_dialect(machine: Machine) -> Dialect:
@@ -217,8 +221,7 @@ def _from_url(machine: Machine, url: Value | None, arguments: Arguments) -> Clie
     stated = arguments.get(None, "db")
     fallback = machine.hole("db") if arguments.more_keywords else _part(machine, stated, "0")
     if isinstance(url, Text) and (store := _parse(url, fallback)):
-        may_decode = holes(url.parts) or "decode_responses" in (literal(url) or "")
-        return Client(store, _decodes(arguments) or (None if may_decode else _decodes(arguments)))
+        return Client(store, _decodes_by(url, arguments))
     hole = url.hole if isinstance(url, Symbol) else machine.hole("url")
     default = url.default if isinstance(url, Symbol) else None
     usual = _parse(default, fallback) if isinstance(default, Text) else None
@@ -228,7 +231,20 @@ def _from_url(machine: Machine, url: Value | None, arguments: Arguments) -> Clie
         for name, value in zip(Store._fields, known, strict=True)
     )
     # A URL that names its own database overrides the argument, but nobody writes both.
-    return Client(Store(host, port, db if stated is None else fallback), _decodes(arguments))
+    return Client(
+        Store(host, port, db if stated is None else fallback),
+        _decodes_by(url if isinstance(url, Text) else default, arguments),
+    )
+
+
+def _decodes_by(url: Value | None, arguments: Arguments) -> bool | None:
+    """In a URL the option is text, which is true whatever it says."""
+    parts = url.parts if isinstance(url, Text) else ()
+    spelled = "".join(part if isinstance(part, str) else _HOLE_MARK for part in parts)
+    query = spelled.partition("?")[2]
+    if "decode_responses" in parse_qs(query):
+        return True
+    return _decodes(arguments) or (None if _HOLE_MARK in query else _decodes(arguments))
 
 
 def _parse(url: Text, db: Part) -> Store | None:

@@ -90,7 +90,7 @@ def carries(project: Project, value: Value, depth: int = 0) -> bool:
 
 def is_reply(value: Value, depth: int = 0) -> bool:
     if type(value) is Symbol:
-        if value.reading or value.answers or value.hole.scan:
+        if value.reading or value.answers or value.hole.scan or value.returned:
             return True
         return value.content is not None and is_reply(value.content, depth)
     return depth < MAX_DEPTH and any(is_reply(each, depth + 1) for each in _parts(value))

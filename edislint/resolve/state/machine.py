@@ -11,7 +11,7 @@ from edislint.base.location import Span
 from edislint.index.places import place_of
 from edislint.index.units import Definition, is_script, path_of
 from edislint.queries.entries import Key
-from edislint.resolve.domain.summary import REACH, Demand, Input, Write
+from edislint.resolve.domain.summary import REACH, Demand, Expectation, Input, Write
 from edislint.resolve.domain.unknowns import code, holes_in
 from edislint.resolve.domain.values import (
     UNREAD,
@@ -27,7 +27,15 @@ from edislint.resolve.state.paths import Paths, Slot
 from edislint.resolve.state.project import Project
 from edislint.syntax import tree
 from edislint.typestate.terms.conditions import Guard
-from edislint.typestate.terms.keys import BORN_AT_ENTRY, BORN_GLOBAL, Hole, Lifetime, holes
+from edislint.typestate.terms.handling import Handling, Source
+from edislint.typestate.terms.keys import (
+    BORN_AT_ENTRY,
+    BORN_GLOBAL,
+    Hole,
+    Lifetime,
+    Template,
+    holes,
+)
 from edislint.typestate.terms.program import DeadTypeCheck
 
 MAX_STEPS = 60_000  # statements, calls and the commands of callees, in one function
@@ -40,6 +48,10 @@ class PastBudgetError(Exception):
 class Labels(NamedTuple):
     of_break: int
     of_continue: int
+
+
+def parameter_origin(function: str, name: str) -> int:
+    return code(f"{function}({name}")
 
 
 class Machine(Paths, ABC):
@@ -82,6 +94,9 @@ class Machine(Paths, ABC):
         self.has_handlers = False
         self.is_guarded = False  # a handler awaits
         self.tolerates_bad_data = False
+        self.caught: frozenset[str] = frozenset()  # what the handlers around here name
+        self.awaited: tree.Expr | None = None  # the operand of the innermost `await`
+        self.source: Source | None = None  # the call on a client that it is making
 
         # What it has found.
         self.steps = 0
@@ -116,6 +131,12 @@ class Machine(Paths, ABC):
         self.defined: dict[str, tuple[Value, Guard]] = {}  # functions and classes, with when
         self.applied: dict[Key, None] = {}  # noteworthy summaries
         self.news: dict[Key, None] = {}  # for the facts of the whole project
+        self.handlings: dict[Handling, None] = {}  # of the replies that it is given
+        self.expectations: dict[object, Expectation] = {}  # of its parameters
+        self.vetted: set[Source] = set()  # calls whose replies may no longer be as they came
+        self.handed: dict[int, object] = {}  # dicts and entries that a callee may have changed
+        self.formatted: dict[Template, list[Value]] = {}  # texts, with what is shown in each
+        self.unchecked: dict[int, tuple[Expectation, Span | None]] = {}  # unknowns that it has sent
         self.memo: dict[object, object] = {}
 
     @abstractmethod
@@ -177,7 +198,7 @@ class Machine(Paths, ABC):
 
     def entry_hole(self, name: str) -> Hole:
         """For what the caller gives under that name."""
-        identity = code(f"{self.definition.name}({name}")
+        identity = parameter_origin(self.definition.name, name)
         return Hole(identity, identity, name, BORN_AT_ENTRY, Lifetime.PARAMETER)
 
     def spend(self, steps: int) -> None:

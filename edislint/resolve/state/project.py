@@ -14,9 +14,9 @@ from edislint.queries.codec import Codec, records_of
 from edislint.resolve.domain import summary, values
 from edislint.resolve.domain.values import Class
 from edislint.resolve.state.facts import FACT, Facts
-from edislint.typestate.terms import conditions, facts, keys, program, types
+from edislint.typestate.terms import conditions, facts, handling, keys, program, types
 
-RECORDS = records_of(location, keys, types, conditions, program, facts, values, summary)
+RECORDS = records_of(location, keys, types, conditions, program, facts, handling, values, summary)
 CODEC = Codec(RECORDS)
 
 

@@ -15,6 +15,9 @@ from edislint.resolve.domain.values import (
     Value,
     is_data,
 )
+from edislint.resolve.handling.arguments import answer_for, built_from
+from edislint.resolve.handling.awaiting import settled
+from edislint.resolve.handling.calls import after_effects, note_supplies, take_over
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.state.paths import RAISED
 from edislint.resolve.summaries.applying import apply_summary
@@ -34,13 +37,21 @@ __all__ = ["Manner", "call_function", "unknown_result"]
 def call_function(
     machine: Machine, function: Function, arguments: Arguments, manner: Manner = USUAL
 ) -> Value:
+    is_for_effects = machine.node is not None and machine.node is machine.discarded
+    result = _call(machine, function, arguments, manner)
+    if is_for_effects:
+        after_effects(machine, arguments.values())
+    return result
+
+
+def _call(machine: Machine, function: Function, arguments: Arguments, manner: Manner) -> Value:
     values, first = arguments.values(), arguments.get(0)
     is_warm, reach = reach_of_call(machine, function, arguments, manner)
     signature = signature_of(machine.project, function.name) if reach >= 0 else None
     if signature is None:
         return _cut(machine, skipped(machine, function, values, may_use_store=False))
     given = {
-        name: each and plain(machine, each)
+        name: each and settled(machine, plain(machine, each))
         for name, each in bind_arguments(machine, signature, arguments).items()
     }
     is_unwanted = manner.is_probe or (
@@ -53,6 +64,8 @@ def call_function(
     call = Call(function, given, signature.parameters[0][0] if context.receiver else "", is_wanted)
     if isinstance(first, Instance) and first.state != "new":
         context = _as_inherited(machine, context, first.cls, signature.home)
+    if is_warm:
+        note_supplies(machine, function, given, call.receiver)
     fit = fitting_summary(machine, call, context)
     is_passed_by = fit is not None and fit.match is None and manner == USUAL
     better = fit and not (is_unwanted or is_passed_by) and fuller(fit.summary, context, reach)
@@ -65,9 +78,13 @@ def call_function(
         fit = fitting_summary(machine, call, better)
     if fit is None:
         return skipped(machine, function, values, may_use_store=is_warm)
+    answer_for(machine, fit.summary.expectations, given)
     if fit.match is None:
         return _pass_by(machine, function, fit, first, values)
-    return apply_summary(machine, call, fit, fit.match, manner, signature.is_generator)
+    take_over(machine, fit.summary.handlings, fit.match.sources)
+    result = apply_summary(machine, call, fit, fit.match, manner, signature.is_generator)
+    built_from(machine, fit.summary.expectations, given, result)
+    return result
 
 
 def _first_context(

@@ -20,6 +20,7 @@ from edislint.resolve.domain.values import (
     Module,
     Pipeline,
     Pool,
+    Returned,
     Script,
     Seq,
     Symbol,
@@ -60,6 +61,16 @@ class Escape(Rewriter):
         if old.reading:
             self.replies.add(old.reading.command.reply.identity)
         return super().symbol(old)
+
+    def returned(self, old: Returned) -> Returned | None:
+        """Only a plain function hands on a coroutine as it is."""
+        function = self._machine.function
+        if old.source in self._machine.vetted:
+            return None
+        is_plain = function and not (
+            function.is_async or function.decorators or function.is_generator
+        )
+        return old if is_plain else old._replace(is_pending=False)
 
     def value(self, value: Value) -> Value:
         self._parts += 1

@@ -25,6 +25,7 @@ from edislint.resolve.domain.values import (
     Option,
     Pipeline,
     Reading,
+    Returned,
     Symbol,
     Text,
     Value,
@@ -35,6 +36,7 @@ from edislint.resolve.state.carriers import carries, is_reply
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.state.paths import FIRST_MOMENT, REPEATED_AT_ENTRY
 from edislint.resolve.state.pipelines import is_watching
+from edislint.typestate.terms.handling import Source
 from edislint.typestate.terms.keys import BORN_AT_ENTRY, Hole, Lifetime, Store
 from edislint.typestate.terms.program import Caller, Command, Site
 
@@ -63,6 +65,7 @@ class Form(Rewriter):
         self.parts: dict[str, Value] = {}  # the inputs inside it
         self.commands: dict[int, Command] = {}  # whose replies it holds
         self.readings: dict[int, Symbol] = {}  # the stored values in it, as the caller knows them
+        self.sources: dict[str, Source] = {}  # of its replies, by the names that they have in it
         self.earliest: int | None = None  # the moment from which its items repeat
         self._machine, self._path, self._is_open = machine, path, is_open
         self._name = path.rpartition(".")[2].partition("/")[0]
@@ -99,6 +102,14 @@ class Form(Rewriter):
         return Command(
             "TYPE" if command.name == "TYPE" else "GET", (), Store(reply, reply, reply), site, reply
         )
+
+    def returned(self, old: Returned) -> Returned | None:
+        names = (name for name, source in self.sources.items() if source == old.source)
+        name = next(names, f"{self._path}#{len(self.sources)}")
+        if old.form != "text" or old.source in self._machine.vetted:
+            return None
+        self.sources[name] = old.source
+        return Returned(Source("", None, given=name), "text")
 
     def _input(self, actual: Value) -> Hole:
         path = self._path if self._depth == 1 else f"{self._path}/{len(self.parts)}"

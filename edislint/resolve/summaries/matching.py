@@ -29,6 +29,7 @@ from edislint.resolve.sending.stores import as_client, note_client
 from edislint.resolve.state.carriers import carries
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.summaries.forms import Form, is_word
+from edislint.typestate.terms.handling import Source
 from edislint.typestate.terms.keys import BORN_GLOBAL, Hole, Store
 from edislint.typestate.terms.program import Command
 
@@ -53,6 +54,7 @@ class Match:
         self.earliest: int | None = None
         self.misfits: dict[str, Value] = {}
         self.readings: dict[int, Symbol] = {}
+        self.sources: dict[str, Source] = {}
         self._machine, self._receiver = machine, receiver
         self._actual: dict[str, Value] = {CLOSURE: function}
         self._usual: set[str] = set()  # inputs whose parts are as the callee took them to be
@@ -75,6 +77,7 @@ class Match:
         self.bound.update(form.bound)
         self.commands.update(form.commands)
         self.readings.update(form.readings)
+        self.sources.update(form.sources)
         if form.earliest is not None:
             self.earliest = min(form.earliest, self.earliest or form.earliest)
 

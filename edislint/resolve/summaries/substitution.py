@@ -21,6 +21,7 @@ from edislint.resolve.domain.values import (
     Map,
     Option,
     Pipeline,
+    Returned,
     Seq,
     Symbol,
     Text,
@@ -30,6 +31,7 @@ from edislint.resolve.domain.values import (
     is_data,
     is_none,
 )
+from edislint.resolve.handling.refusals import refusal_of
 from edislint.resolve.sending.serializers import may_misread
 from edislint.resolve.sending.sites import caller_of, is_supplied, site_within
 from edislint.resolve.sending.wire import to_argument, value_type
@@ -82,6 +84,12 @@ class Substitution(Rewriter):
         self._machine, self._bound, self._earliest = machine, match.bound, match.earliest
         self._given, self._callee, self._owner, self._script = given, callee, owner, script
         self._commands, self._readings = dict(match.commands), match.readings
+        self._sources = match.sources
+        self._misfits = {
+            each.assumed.hole.identity
+            for each in summary.inputs
+            if each.path in match.misfits and type(each.assumed) is Symbol
+        }
         self._fresh: dict[int, int] = {}
         self._caller = caller_of(machine)
         self._node = machine.node
@@ -144,8 +152,24 @@ class Substitution(Rewriter):
         actual = self._bound.get(hole.identity)
         return None if isinstance(actual, Hole) else actual
 
+    def returned(self, old: Returned) -> Returned | None:
+        source = self._sources.get(old.source.given) if old.source.given else old.source
+        return source and old._replace(source=source)
+
+    def _as_left(self, old: Symbol) -> Value | None:
+        """The argument that a symbol stands for, but for what the callee may have made of it."""
+        actual = self._value_of(old.hole)
+        is_converted = old.type.kind != "unknown" and not old.type.inferred
+        if actual is None or not (is_converted or old.hole.identity in self._misfits):
+            return actual
+        if isinstance(actual, Text) and old.type.kind in ("str", "bytes") and is_converted:
+            return replace(actual, is_bytes=old.type.kind == "bytes")
+        if is_converted and refusal_of(actual):
+            return None
+        return replace(actual, returned=None) if isinstance(actual, Symbol) else actual
+
     def symbol(self, old: Symbol) -> Value:
-        new = self._value_of(old.hole) or super().symbol(old)
+        new = self._as_left(old) or super().symbol(old)
         actual = self._readings.get(old.hole.identity)
         if actual is not None and isinstance(new, Symbol) and new.reading:
             return replace(new, reading=actual.reading)

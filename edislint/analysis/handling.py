@@ -1,0 +1,92 @@
+"""The handlings of the whole project, with what it shows of their clients and their keys."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
+
+from edislint.diagnostics.handlings import Handlings
+from edislint.index.codebase import scope_of
+from edislint.index.places import Locator
+from edislint.index.units import path_of
+from edislint.queries.entries import Key
+from edislint.resolve.redispy import DISTINCTIVE
+from edislint.resolve.roots.search import Reached, Search
+from edislint.resolve.state.project import CODEC, Project
+from edislint.typestate.terms.handling import Handling, Library, Source, Traits
+from edislint.typestate.usage.supplies import Supplies
+from edislint.typestate.usage.writings import Writing
+
+_KINDS = ("handling", "supply", "callback")
+
+
+def handling_news(search: Search) -> dict[str, list[list[Any]]]:
+    """As plain data, each once; of the writings, those that a handling asks about."""
+    reached = list(_outside_tests(search))
+    news: dict[str, set[tuple[Any, ...]]] = {kind: set() for kind in (*_KINDS, "writing")}
+    for each in reached:
+        for kind, *rest in each.news:
+            if kind in _KINDS:
+                news[kind].add(tuple(rest))
+    asked = {family for _, family in news["handling"]} - {""}
+    for each in reached if asked else ():
+        rows = json.loads(each.entry.notes[1])[2] if each.entry.notes[1:] else ()
+        news["writing"].update(tuple(row) for row in rows if row[0] in asked)
+    return {kind: sorted(map(list, rows), key=repr) for kind, rows in news.items()}
+
+
+def handlings_of(
+    project: Project, news: Mapping[str, list[list[Any]]], locate: Locator
+) -> Handlings:
+    supplies = Supplies((origin, CODEC.decode(text)) for origin, text in news["supply"])
+
+    @cache
+    def has_own(method: str) -> bool:
+        paths = (p for p in project.sources.mentioning(method) if not project.sources.is_test(p))
+        classes = (
+            m for path in paths for m in scope_of(project, path).members if m.kind == "class"
+        )
+        return any(method in scope_of(project, each.name).binders for each in classes)
+
+    def traits_of(source: Source) -> Traits:
+        traits = supplies.traits_of(source.client)
+        if traits.library is Library.UNKNOWN:
+            # A method that only Redis clients have is redis-py's, unless the project has one too.
+            is_plain = (
+                traits.is_injected and source.method in DISTINCTIVE and not has_own(source.method)
+            )
+            return traits._replace(library=Library.REDIS_PY if is_plain else Library.OTHER)
+        return traits
+
+    def located(handling: Handling) -> Handling:
+        source = handling.source
+        source = source._replace(span=source.span and locate(source.span))
+        return handling._replace(source=source, span=locate(handling.span))
+
+    found = (CODEC.decode(text) for text, _ in news["handling"])
+    return Handlings(
+        [each for each in found if not project.sources.is_test(path_of(each.span.path))],
+        traits_of,
+        {command for (command,) in news["callback"]},
+        [Writing(*row) for row in news["writing"]],
+        located,
+        locate.span,
+    )
+
+
+def _outside_tests(search: Search) -> Iterator[Reached]:
+    """A test has its own clients, and running it shows whether it handles them rightly."""
+    pending: list[Key] = [
+        key
+        for key in search.reached
+        if not search.is_test(key[1]) and not (key[0] == "summary" and key[-1])
+    ]
+    seen = set(pending)
+    for key in pending:
+        if reached := search.reached.get(key):
+            yield reached
+            new = [each for each in reached.applied if each not in seen]
+            seen.update(new)
+            pending += new

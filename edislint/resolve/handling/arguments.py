@@ -1,0 +1,320 @@
+"""What a command is given. For what a function sends as it was given, its callers answer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from edislint.resolve.domain.summary import Expectation, Premise
+from edislint.resolve.domain.unknowns import ingredients, token
+from edislint.resolve.domain.values import (
+    NEVER,
+    NONE,
+    Arguments,
+    Choice,
+    Const,
+    Entry,
+    Instance,
+    Map,
+    Seq,
+    Symbol,
+    Text,
+    Value,
+    alternatives,
+    integer,
+    is_none,
+)
+from edislint.resolve.handling.noting import handling_of, note, tell
+from edislint.resolve.handling.refusals import refusal_of
+from edislint.resolve.handling.replies import raw
+from edislint.resolve.redispy.encoding import encoded_parameters
+from edislint.resolve.state.machine import Machine
+from edislint.typestate.terms.conditions import FALSY, Fact
+from edislint.typestate.terms.handling import Act, Library, Need, Source
+from edislint.typestate.terms.keys import BORN_GENERIC, BORN_GLOBAL, has_fixed_text
+
+MAX_DEPTH = 4  # of the wrappers between a value and its command
+MAX_EXPECTATIONS = 24
+KEY_PART, RESULT_PART = "key part", "result part"  # the roles of what is formatted into text
+_ZADD_OPTIONS = frozenset({"name", "mapping", "nx", "xx", "ch", "incr", "gt", "lt"})
+
+
+def sent(machine: Machine, source: Source, arguments: Arguments) -> None:
+    """The arguments of a call on a client."""
+    if source.client.library is Library.OTHER:
+        return
+    if source.method == "zadd" and _is_old_zadd(arguments):
+        if all(fact.subject.birth != BORN_GLOBAL for fact in machine.assumed):  # as of a version
+            note(machine, Need.ENCODING, Act.SEND_PAIRS, source, certain=False)
+        return
+    for each in encoded_parameters(source.method):
+        value = arguments.get(each.position, each.name)
+        if each.is_variadic:
+            value = Seq(arguments.positional[each.position :])
+        has_field = source.method[:4] != "hset" or not is_none(
+            arguments.get(1, "key", "items") or NONE
+        )
+        if value is not None:
+            is_absent = each.is_optional or (each.name == "value" and not has_field)
+            is_alone = source.method != "hset" or not has_field
+            wanted = Expectation(source, each.role, each.spread, is_absent, is_alone)
+            expect(machine, wanted, value)
+
+
+def sent_to_script(
+    machine: Machine, source: Source, keys: Value | None, values: Value | None
+) -> None:
+    for role, given in (("key", keys), ("argument", values)):
+        if given is not None and source.client.library is not Library.OTHER:
+            expect(machine, Expectation(source, role, "each", True), given)
+
+
+def _is_old_zadd(arguments: Arguments) -> bool:
+    second = arguments.get(1)
+    if second is None:
+        names = {name for name, _ in arguments.keywords}
+        is_splat = len(arguments.positional) > 1
+        return not is_splat and "mapping" not in names and bool(names - _ZADD_OPTIONS)
+    third = arguments.get(2)
+    is_flag = third is None or (type(third) is Const and type(third.value) is bool)
+    is_word = isinstance(second, Text) or integer(second) is not None
+    return is_word or (
+        not is_flag and not isinstance(second, Map) and len(arguments.positional) == 3
+    )
+
+
+def formatted(machine: Machine, result: Value, operands: Iterable[Value]) -> None:
+    """The operands are shown in the text, where bytes would read `b'42'`."""
+    if type(result) is Text and not result.is_bytes and has_fixed_text(result.parts):
+        for each in operands:
+            if each is not result and (type(each) is not Text or each.parts != result.parts):
+                machine.formatted.setdefault(result.parts, []).append(each)
+
+
+def returned(machine: Machine, value: Value) -> None:
+    """A function that builds a key of its parameters tells its callers."""
+    for each in machine.formatted.get(value.parts, ()) if type(value) is Text else ():
+        if name := _parameter(machine, each):
+            _defer(machine, Expectation(Source("", None), RESULT_PART), name, each)
+
+
+def expect(machine: Machine, wanted: Expectation, value: Value) -> None:
+    value = machine.narrow(value)
+    name = _parameter(machine, value)
+    if name:
+        _defer(machine, wanted, name, value)
+        if name in machine.forms:
+            return
+    if type(value) is Text:
+        if wanted.role in ("key", KEY_PART) and not wanted.source.client.decodes:
+            parts = machine.formatted.pop(value.parts, ())
+            for each in parts:
+                expect(machine, wanted._replace(role=KEY_PART, spread="one"), each)
+            machine.formatted.update({value.parts: list(parts)} if parts else {})
+    elif wanted.role == KEY_PART:
+        for reply in raw(machine, value):
+            assert reply.returned is not None
+            source = reply.returned.source
+            note(machine, Need.TEXT, Act.FORMAT, source, wanted.source.method, certain=False)
+    elif wanted.role == "lifetime":
+        _expect_lifetime(machine, wanted, value, name)
+    elif wanted.spread == "one" or (wanted.spread == "some" and not _is_collection(value)):
+        _expect_word(machine, wanted, value)
+    elif type(value) is Seq and wanted.spread in ("each", "some"):
+        for item, since in value.items:
+            expect(machine, _part(wanted, wanted.role, since), item)
+    elif type(value) is Map and wanted.spread in ("pairs", "members"):
+        _expect_entries(machine, wanted, value)
+
+
+def _is_collection(value: Value) -> bool:
+    """Or something that `mget` and its kin may iterate."""
+    refusal = refusal_of(value)
+    return not (isinstance(value, Symbol) and refusal and value.type.kind != "collection")
+
+
+def _part(whole: Expectation, role: str, since: int | None) -> Expectation:
+    certain = whole.certain and since is None
+    return whole._replace(role=role, spread="one", is_optional=False, certain=certain)
+
+
+def _expect_entries(machine: Machine, wanted: Expectation, mapping: Map) -> None:
+    source = wanted.source
+    if not mapping.entries and wanted.needs_entries and not machine.open_loops:
+        is_checked = source.method in ("hset", "hmset", "xadd", "zadd")
+        if is_checked and id(mapping) not in machine.handed:
+            note(machine, Need.ENCODING, Act.SEND_NOTHING, source, certain=wanted.certain)
+    names = (
+        "member" if wanted.spread == "members" else "key" if source.method[0] == "m" else "field"
+    )
+    for key, value, since in _standing(machine, mapping):
+        expect(machine, _part(wanted, names, since), key)
+        if wanted.spread == "pairs":
+            label = f"value of `{known[0]}`" if (known := token(key)) else "value"
+            expect(machine, _part(wanted, label, since), value)
+
+
+def _standing(machine: Machine, mapping: Map) -> list[Entry]:
+    """The entries that nothing can have replaced."""
+    found: list[Entry] = []
+    seen = set()
+    for entry in reversed(mapping.entries):
+        known = token(entry.key)
+        if known is None and found:
+            break
+        if (known is None or known not in seen) and id(entry) not in machine.handed:
+            found.append(entry)
+        if known is None:
+            break
+        seen.add(known)
+    return found[::-1]
+
+
+def _expect_word(machine: Machine, wanted: Expectation, value: Value) -> None:
+    options = [each for each in alternatives(value) if not is_none(each)] or [NONE]
+    refusals = [refusal_of(each) for each in options]
+    source, first = wanted.source, options[0]
+    if all(refusals) and (refusal := refusals[0]):
+        # A key that is None is a placeholder, which the code replaces where we do not see.
+        is_excused = first is NONE and (wanted.is_optional or wanted.role == "key")
+        if not is_excused and not any(_is_examined(machine, each) for each in options):
+            certain = wanted.certain and refusal.certain and type(value) is not Choice
+            note(
+                machine, Need.ENCODING, Act.SEND, source, refusal.name, wanted.role, certain=certain
+            )
+    elif type(value) is Symbol and wanted.role != "key" and not _is_examined(machine, value):
+        made = value.returned
+        if made and made.form == "loaded" and made.place and made.source not in machine.vetted:
+            place, role = made.place, wanted.role
+            note(machine, Need.SCALAR, Act.SEND, source, "", role, certain=False, place=place)
+        elif not (wanted.is_optional or wanted.depth or machine.facts_on(value.hole)):
+            machine.unchecked.setdefault(value.hole.identity, (wanted, machine.place()))
+
+
+def compared_with_none(machine: Machine, value: Value) -> None:
+    """The code itself allows for None in a value that it has already sent."""
+    if type(value) is Symbol and (earlier := machine.unchecked.get(value.hole.identity)):
+        wanted, span = earlier
+        if found := handling_of(machine, Need.ENCODING, Act.SEND, wanted.source, span):
+            tell(machine, found._replace(detail="None", role=wanted.role, certain=False))
+
+
+def _expect_lifetime(machine: Machine, wanted: Expectation, value: Value, name: str) -> None:
+    is_default = bool(name) and type(value) is Symbol
+    seconds = integer(machine.inputs[name].default if is_default else value)
+    if seconds is None or seconds > 0 or type(getattr(value, "value", 0)) is bool:
+        return
+    if type(value) is Symbol and (machine.facts_on(value.hole) or _is_examined(machine, value)):
+        return
+    if is_default and _premises(machine, value):
+        return  # another parameter decides whether it is used
+    certain, role = wanted.certain and not is_default, name * is_default
+    note(machine, Need.NO_LIFETIME, Act.SEND, wanted.source, str(seconds), role, certain=certain)
+
+
+def _is_examined(machine: Machine, value: Value) -> bool:
+    """Whether the path rests on a test of it that we cannot decide, such as `isinstance`."""
+    if not isinstance(value, (Symbol, Instance)):
+        return False
+    hole = value.hole
+    return any(f.subject != hole and hole in ingredients(f.subject) for f in machine.assumed)
+
+
+def _parameter(machine: Machine, value: Value) -> str:
+    """The parameter that it is, unchanged."""
+    if type(value) is Symbol and (name := value.hole.input):
+        given = machine.inputs.get(name)
+        is_whole = given and given.step and not given.parent and type(given.assumed) is Symbol
+        return (
+            name
+            if given and is_whole and getattr(given.assumed, "type", None) == value.type
+            else ""
+        )
+    for name in machine.forms:
+        given = machine.inputs.get(name)
+        if given and given.step and not given.parent and given.assumed is value:
+            return name
+    return ""
+
+
+def _premises(machine: Machine, value: Value) -> tuple[Premise, ...] | None:
+    """What the path assumes of the parameters; None if a caller cannot tell whether it holds."""
+    found = []
+    for subject, values, holds in machine.assumed:
+        given = machine.inputs.get(subject.input)
+        if given and given.step and not given.parent:
+            found.append(Premise(given.step, given.default, values, holds))
+        elif any(each.input and each.birth != BORN_GENERIC for each in ingredients(subject)):
+            return None
+    return None if _is_examined(machine, value) else tuple(found)
+
+
+def _defer(machine: Machine, wanted: Expectation, name: str, value: Value) -> None:
+    if wanted.depth >= MAX_DEPTH or len(machine.expectations) >= MAX_EXPECTATIONS:
+        return
+    premises = () if wanted.role in (KEY_PART, RESULT_PART) else _premises(machine, value)
+    if premises is None or "DataError" in machine.caught or _is_examined(machine, value):
+        return
+    deferred = wanted._replace(
+        parameter=name, default=machine.inputs[name].default, premises=premises
+    )
+    key = name, wanted.role, wanted.spread, premises * (wanted.role != "key")
+    machine.expectations.setdefault(key, deferred._replace(depth=wanted.depth + 1))
+
+
+def answer_for(
+    machine: Machine, expectations: Iterable[Expectation], given: Mapping[str, Value | None]
+) -> None:
+    """Hold a call's arguments against what its callee does with them."""
+    for wanted in expectations:
+        value = given.get(wanted.parameter, wanted.default)
+        facts = [] if wanted.role == RESULT_PART else _open_facts(machine, wanted, given)
+        if value is None or facts is None or wanted.role == RESULT_PART:
+            continue
+        if wanted.role == "lifetime" and wanted.parameter not in given and not wanted.premises:
+            continue  # the callee has answered for its own default
+        known = len(machine.assumed)
+        machine.assume(facts)
+        expect(machine, wanted._replace(certain=wanted.certain and not facts), value)
+        machine.retract(known)
+
+
+def _open_facts(
+    machine: Machine, wanted: Expectation, given: Mapping[str, Value | None]
+) -> list[Fact] | None:
+    """The premises that the arguments leave undecided; None unless they all may hold."""
+    facts = []
+    for name, default, values, holds in wanted.premises:
+        actual = given.get(name, default)
+        if type(actual) is Symbol:
+            facts.append(Fact(actual.hole, values, holds))
+        elif actual is not None and (constant := token(actual)):
+            if (constant[0] in values) != holds:
+                return None
+        elif holds or not values <= FALSY or not _is_full(actual):
+            return None
+    return facts if machine.possible(tuple(facts)) else None
+
+
+def _is_full(value: Value | None) -> bool:
+    if isinstance(value, (Seq, Map)):
+        parts = value.items if isinstance(value, Seq) else value.entries
+        return any(each.since != NEVER for each in parts)
+    return isinstance(value, (Instance, Text))
+
+
+def built_from(
+    machine: Machine,
+    expectations: Iterable[Expectation],
+    given: Mapping[str, Value | None],
+    result: Value,
+) -> None:
+    """The callee has formatted some of its arguments into its result."""
+    parts = (given.get(each.parameter) for each in expectations if each.role == RESULT_PART)
+    formatted(machine, result, filter(None, parts))
+
+
+def handed_over(machine: Machine, values: Iterable[Value]) -> None:
+    """Code that is run for its effects may clean these in place."""
+    for value in values:
+        if type(value) is Map:
+            machine.handed.update({id(each): each for each in (value, *value.entries)})

@@ -1,0 +1,86 @@
+"""What is no reply yet: an async client's result until awaited, a pipeline's until executed."""
+
+from __future__ import annotations
+
+from edislint.base.location import Span
+from edislint.base.records import replace
+from edislint.resolve.domain.values import Choice, Pipeline, Returned, Seq, Symbol, Value
+from edislint.resolve.handling.noting import note
+from edislint.resolve.state.machine import Machine
+from edislint.syntax import tree
+from edislint.syntax.spelling import dotted
+from edislint.typestate.terms.handling import Act, Need, Source
+
+
+def as_pending(result: Value, source: Source) -> Value:
+    """The result of a method that is a coroutine on an async client."""
+    if type(result) is not Symbol:
+        return result
+    form = result.returned.form if result.returned else "whole"
+    return replace(result, returned=Returned(source, form, is_pending=True))
+
+
+def settled(machine: Machine, value: Value) -> Value:
+    """The value once it has been awaited, or given to code that may do so."""
+    if type(value) is Symbol:
+        is_pending = value.returned and value.returned.is_pending
+        if value.returned and is_pending:
+            return replace(value, returned=value.returned._replace(is_pending=False))
+    elif type(value) is Choice and any(_pending(each) for _, each in value.options):
+        return Choice(tuple(o._replace(value=settled(machine, o.value)) for o in value.options))
+    elif type(value) is Seq and any(_pending(each) for each, _ in value.items):
+        items = (each._replace(value=settled(machine, each.value)) for each in value.items)
+        return Seq(tuple(items), value.kind)
+    return value
+
+
+def _pending(value: Value) -> Source | None:
+    returned = value.returned if type(value) is Symbol else None
+    return returned.source if returned and returned.is_pending else None
+
+
+def _may_be_async(source: Source) -> bool:
+    return source.client.is_async is not False or not source.client.is_made
+
+
+def note_await(machine: Machine, source: Source) -> None:
+    """The call that is being made is awaited."""
+    if not (source.client.is_async and source.client.is_made):
+        note(machine, Need.ASYNC, Act.AWAIT, source)
+
+
+def note_drop(machine: Machine, statement: tree.Evaluate, value: Value) -> None:
+    if type(statement.value) is tree.Call and (source := _pending(value)) and _may_be_async(source):
+        note(machine, Need.BLOCKING, Act.DROP, source, span=machine.place(statement.value.span))
+
+
+def note_return(machine: Machine, value: Value) -> None:
+    function = machine.function
+    if function and function.is_async and (source := _pending(value)) and _may_be_async(source):
+        note(machine, Need.BLOCKING, Act.RETURN, source, certain=False, span=_own(machine, source))
+
+
+def as_assigned(statement: tree.Assign, value: Value) -> Value:
+    """In `pipe = pipe.get(key)` and `pipe = r.pipeline().get(key)`, the pipeline is meant."""
+    if type(value) is not Pipeline or value.queuing is None:
+        return value
+    *receiver, _ = dotted(statement.value).split(".")
+    is_meant = "pipeline" in receiver or any(
+        dotted(each).split(".") == receiver[: dotted(each).count(".") + 1]
+        for each in statement.targets
+    )
+    return replace(value, queuing=None) if is_meant else value
+
+
+def note_use(machine: Machine, value: Value) -> None:
+    """It is taken for a reply."""
+    if type(value) is Pipeline and value.queuing:
+        note(machine, Need.IMMEDIATE, Act.USE, value.queuing, span=value.queuing.span)
+    elif (source := _pending(value)) and _may_be_async(source):
+        note(machine, Need.BLOCKING, Act.USE, source, span=_own(machine, source))
+
+
+def _own(machine: Machine, source: Source) -> Span | None:
+    """The call is the place to change, unless a wrapper made it."""
+    here = machine.place()
+    return source.span if source.span and here and source.span.path == here.path else here

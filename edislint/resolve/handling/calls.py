@@ -1,0 +1,120 @@
+"""The handling of a call on a client, and of one that applies a summary."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+
+from edislint.base.records import replace
+from edislint.resolve.domain.values import (
+    FALSE,
+    TRUE,
+    Arguments,
+    Client,
+    Function,
+    Pipeline,
+    Seq,
+    Symbol,
+    Value,
+)
+from edislint.resolve.handling import arguments as sending
+from edislint.resolve.handling.awaiting import as_pending, note_await
+from edislint.resolve.handling.clients import note_callback, note_supply, traits_of
+from edislint.resolve.handling.noting import note, tell, vet
+from edislint.resolve.handling.queues import note_queuing
+from edislint.resolve.redispy import METHODS
+from edislint.resolve.redispy.returns import OTHER_COROUTINES
+from edislint.resolve.state.machine import Machine, parameter_origin
+from edislint.resolve.state.pipelines import REPLIES, WATCHING, state_of
+from edislint.syntax import tree
+from edislint.syntax.spelling import last_name
+from edislint.typestate.terms.handling import Act, Handling, Need, Source
+
+_BUILDERS = frozenset({"bitfield"})
+_ALWAYS_SENT = frozenset({"execute", "watch"})  # by a pipeline
+
+
+def on_client(
+    machine: Machine,
+    receiver: Client | Pipeline,
+    name: str,
+    arguments: Arguments,
+    call: Callable[[], Value],
+) -> Value:
+    """Make the call, whose result then knows where it is from."""
+    client, node = receiver.client if isinstance(receiver, Pipeline) else receiver, machine.node
+    if name == "set_response_callback":
+        note_callback(machine, arguments.get(0, "command"))
+    is_command = name in METHODS or name in OTHER_COROUTINES or name == "scan_iter"
+    # Called through a variable or by a library, it may run in a thread or have its result wrapped.
+    is_spelled = node and type(node.callee) is tree.Attribute and node.callee.name == name
+    if not (is_command and is_spelled) or client.namespace or name in _BUILDERS:
+        return _with_source(machine, None, call)
+    source = Source(name, machine.place(), traits_of(machine, client))
+    watching = state_of(machine, receiver.hole, WATCHING) if type(receiver) is Pipeline else TRUE
+    if name == "execute" and type(receiver) is Pipeline:
+        _vet_shifting(machine, state_of(machine, receiver.hole, REPLIES))
+    is_awaited = node is machine.awaited
+    sending.sent(machine, source, arguments)
+    if watching == FALSE and name not in _ALWAYS_SENT:
+        note_queuing(machine, source)
+    result = _with_source(machine, source, call)
+    if type(result) is Pipeline:
+        return replace(result, queuing=source if watching == FALSE else None)
+    if name.endswith("_iter") or (watching != TRUE and name not in _ALWAYS_SENT):
+        return result
+    if name == "execute" and type(receiver) is Client:
+        return result  # an annotation took a pipeline for a client
+    if is_awaited:
+        note_await(machine, source)
+        return result
+    if name == "watch" and node is machine.discarded and source.client.is_async is not False:
+        note(machine, Need.BLOCKING, Act.DROP, source)
+    is_blocking = source.client.is_made and source.client.is_async is False
+    return result if is_blocking else as_pending(result, source)
+
+
+def on_script(
+    machine: Machine, receiver: Client | Pipeline, keys: Value | None, values: Value | None
+) -> None:
+    client = receiver.client if isinstance(receiver, Pipeline) else receiver
+    source = Source(last_name(machine.node), machine.place(), traits_of(machine, client))
+    sending.sent_to_script(machine, source, keys, values)
+
+
+def _with_source(machine: Machine, source: Source | None, call: Callable[[], Value]) -> Value:
+    outer, machine.source = machine.source, source
+    result = call()
+    machine.source = outer
+    return result
+
+
+def _vet_shifting(machine: Machine, replies: Value | None) -> None:
+    """After commands that are queued any number of times, a position may hold any reply."""
+    items = replies.items if isinstance(replies, Seq) else ()
+    first = next((at for at, item in enumerate(items) if item.since is not None), len(items))
+    if items[first + 1 :]:
+        vet(machine, *(item.value for item in items[first:]))
+
+
+def note_supplies(
+    machine: Machine, function: Function, given: Mapping[str, Value | None], receiver: str
+) -> None:
+    for name, value in given.items():
+        if value is not None and name != receiver:
+            note_supply(machine, parameter_origin(function.name, name), value)
+
+
+def take_over(
+    machine: Machine, handlings: Iterable[Handling], sources: Mapping[str, Source]
+) -> None:
+    """What a callee does with the replies that it is given here."""
+    for each in handlings:
+        if source := sources.get(each.source.given):
+            tell(machine, each._replace(source=source))
+
+
+def after_effects(machine: Machine, values: Iterable[Value]) -> None:
+    """A call whose result is not used may be there to change its arguments."""
+    given = list(values)
+    sending.handed_over(machine, given)
+    vet(machine, *(each for each in given if type(each) is not Symbol or each.content))

@@ -1,0 +1,75 @@
+"""The traits of clients, and where the project hands one client on as another."""
+
+from __future__ import annotations
+
+from edislint.resolve.domain.values import (
+    Arguments,
+    Client,
+    Const,
+    Instance,
+    Pipeline,
+    Pool,
+    Symbol,
+    Value,
+    alternatives,
+    literal,
+)
+from edislint.resolve.handling.noting import note
+from edislint.resolve.redispy.dialects import Dialect
+from edislint.resolve.sending.stores import project_dialect
+from edislint.resolve.state.carriers import carries
+from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.project import CODEC
+from edislint.typestate.terms.handling import Act, Library, Need, Source, Traits
+from edislint.typestate.terms.keys import Hole, Lifetime
+
+_LIBRARIES = {
+    Dialect.REDIS_PY: Library.REDIS_PY,
+    Dialect.LEGACY: Library.LENIENT,
+    Dialect.LEGACY_PLAIN: Library.LENIENT,
+    Dialect.LEGACY_STRICT: Library.LENIENT,
+}
+_NO_PLAIN_CLIENT = Traits(Library.OTHER, is_made=True)
+
+
+def traits_of(machine: Machine, client: Client) -> Traits:
+    library = _LIBRARIES.get(Dialect(client.dialect) or project_dialect(machine), Library.OTHER)
+    if library is Library.REDIS_PY and not client.dialect:
+        library = Library.UNKNOWN
+    host = client.store.host
+    if isinstance(host, Hole) and host == client.store.db and client.decodes is None:
+        return Traits(library, None, client.is_async, False, host.origin, _is_injected(host))
+    return Traits(library, client.decodes, client.is_async, True)
+
+
+def _unknown(hole: Hole) -> Traits:
+    return Traits(origin=hole.origin, is_injected=_is_injected(hole))
+
+
+def _is_injected(hole: Hole) -> bool:
+    return bool(hole.argument_of) or hole.lifetime is Lifetime.PARAMETER
+
+
+def note_supply(machine: Machine, origin: int, value: Value) -> None:
+    """The parameter or attribute of that origin is given the value."""
+    for each in alternatives(value):
+        if type(each) is Client:
+            traits = traits_of(machine, each)
+        elif isinstance(each, (Symbol, Instance, Pipeline)) and carries(machine.project, each):
+            traits = _unknown(each.hole) if type(each) is Symbol else _NO_PLAIN_CLIENT
+        else:
+            continue
+        machine.note("supply", origin, CODEC.encode(traits))
+
+
+def note_callback(machine: Machine, command: Value | None) -> None:
+    """The project parses that command's replies itself; those of any, if it is unknown."""
+    machine.note("callback", (literal(command) or "").lower())
+
+
+def note_options(machine: Machine, made: Value, arguments: Arguments) -> None:
+    """A client takes its decoding from its pool, whatever it is told."""
+    pool, stated = (arguments.get(None, name) for name in ("connection_pool", "decode_responses"))
+    if type(made) is Client and type(pool) is Pool and type(stated) is Const and stated.value:
+        source = Source("Redis", machine.place(), traits_of(machine, made))
+        note(machine, Need.TEXT, Act.CONFIGURE, source, certain=False)

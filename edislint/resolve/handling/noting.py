@@ -1,0 +1,98 @@
+"""Telling the project of a handling, unless the code is ready for either outcome."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from edislint.base.location import Span
+from edislint.resolve.domain.values import Choice, Map, Seq, Symbol, Value
+from edislint.resolve.sending.sites import caller_of
+from edislint.resolve.state.machine import Machine
+from edislint.resolve.state.project import CODEC
+from edislint.typestate.commands import key_arguments
+from edislint.typestate.terms.handling import Act, Handling, Need, Place, Source
+from edislint.typestate.terms.keys import show
+from edislint.typestate.usage.kinship import family_of
+
+MAX_DEPTH = 3
+MAX_WIDTH = 16
+# A handler that names the error is there to try another way.
+_RAISES = {
+    Act.ORDER: {"TypeError"},
+    Act.COMPUTE: {"TypeError"},
+    Act.MIX: {"TypeError"},
+    Act.AWAIT: {"TypeError"},
+    Act.RECODE: {"AttributeError"},
+    Act.LOAD: {"UnicodeDecodeError"},
+    Act.SEND: {"DataError"},
+    Act.SEND_NOTHING: {"DataError"},
+    Act.SEND_PAIRS: {"AttributeError", "DataError", "TypeError"},
+}
+
+
+def handling_of(
+    machine: Machine, need: Need, act: Act, source: Source, span: Span | None = None
+) -> Handling | None:
+    """`span` is a place; by default, that of what is being evaluated."""
+    caller = caller_of(machine)
+    return caller and Handling(need, act, source, span or caller.span, caller.function)
+
+
+def note(
+    machine: Machine,
+    need: Need,
+    act: Act,
+    source: Source,
+    detail: str = "",
+    role: str = "",
+    *,
+    certain: bool = True,
+    place: Place | None = None,
+    span: Span | None = None,
+) -> None:
+    if found := handling_of(machine, need, act, source, span):
+        tell(machine, found._replace(detail=detail, role=role, certain=certain, place=place))
+
+
+def tell(machine: Machine, handling: Handling) -> None:
+    """That of a reply which the function was given waits for the caller to say where it is from."""
+    if machine.left_by is not None or not machine.is_alert or handling.source in machine.vetted:
+        return
+    if not machine.caught.isdisjoint(_RAISES.get(handling.act, ())):
+        return
+    if handling.source.given:
+        machine.handlings[handling] = None
+    else:
+        asks = handling.place if handling.need in (Need.FLAG, Need.SCALAR) else None
+        machine.note("handling", CODEC.encode(handling), asks.family if asks else "")
+
+
+def vet(machine: Machine, *values: Value) -> None:
+    """The code looks at these replies' class, or may change them unseen: say no more of them."""
+    for value in values:
+        machine.vetted.update(_sources_in(value, 0))
+
+
+def _sources_in(value: Value, depth: int) -> Iterator[Source]:
+    parts: list[Value] = []
+    if type(value) is Symbol:
+        yield from (value.returned.source,) if value.returned else ()
+        parts = [value.content] if value.content else []
+    elif type(value) is Choice:
+        parts = [option.value for option in value.options]
+    elif type(value) is Seq:
+        parts = [item.value for item in value.items[:MAX_WIDTH]]
+    elif type(value) is Map:
+        parts = [part for entry in value.entries[:MAX_WIDTH] for part in entry[:2]]
+    for part in parts if depth < MAX_DEPTH else ():
+        yield from _sources_in(part, depth + 1)
+
+
+def place_of(symbol: Symbol) -> Place | None:
+    """Where a reply was read, if its key has a family."""
+    reading = symbol.reading
+    keys = key_arguments(reading.command.name, reading.command.arguments) if reading else ()
+    if reading is None or reading.key_index >= len(keys):
+        return None
+    key = keys[reading.key_index].text
+    return Place(show(key), family, reading.field) if (family := family_of(key)) else None

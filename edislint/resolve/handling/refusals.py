@@ -1,0 +1,57 @@
+"""The values that redis-py's encoder refuses: all but bytes, str, int and float."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from edislint.resolve.domain.values import (
+    Class,
+    Const,
+    FilePath,
+    Instance,
+    Map,
+    Member,
+    Seq,
+    Symbol,
+    Truth,
+    Value,
+)
+
+# A class that extends only these is no text and no number.
+_PLAIN_BASES = frozenset(
+    {"ABC", "BaseModel", "Enum", "Exception", "Flag", "Generic", "Model", "NamedTuple", "object"}
+)
+_KINDS = ("bool", "datetime", "timedelta")
+_COLLECTIONS = {"dict": "dict", "list": "list", "set": "set", "tuple": "tuple"}
+
+
+class Refusal(NamedTuple):
+    name: str  # of its class
+    certain: bool = True
+
+
+def refusal_of(value: Value) -> Refusal | None:
+    match value:
+        case Symbol(type=known):
+            name = known.of if known.kind == "unknown" else known.kind * (known.kind in _KINDS)
+            name = _COLLECTIONS.get(known.of, "") if known.kind == "collection" else name
+            return Refusal(name, not known.inferred) if name else None
+        case Const(None):
+            return Refusal("None")
+        case Const(bool()) | Truth():
+            return Refusal("bool")
+        case Map():
+            return Refusal("dict")
+        case Seq():
+            return Refusal(_COLLECTIONS.get(value.kind, "list"))
+        case FilePath():
+            return Refusal("Path", certain=False)
+        case Member(cls) if _is_plain(cls):
+            return Refusal(cls.title)
+        case Instance(cls) if _is_plain(cls):
+            return Refusal(cls.title, value.state != "view")
+    return None
+
+
+def _is_plain(cls: Class) -> bool:
+    return all(base.rpartition(".")[2] in _PLAIN_BASES for base in cls.outside_bases)

@@ -1,0 +1,258 @@
+"""Uses of a reply that work only on text, only on bytes, or only on a number."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from edislint.base.records import replace
+from edislint.resolve.domain.unknowns import token
+from edislint.resolve.domain.values import (
+    Arguments,
+    Choice,
+    Const,
+    Map,
+    Member,
+    Pipeline,
+    Returned,
+    Seq,
+    Symbol,
+    Text,
+    Value,
+    alternatives,
+    is_none,
+    literal,
+)
+from edislint.resolve.handling.awaiting import note_use
+from edislint.resolve.handling.noting import note, place_of
+from edislint.resolve.state.machine import Machine
+from edislint.syntax import tree
+from edislint.syntax.spelling import walk
+from edislint.typestate.terms.conditions import FALSY
+from edislint.typestate.terms.handling import Act, Need
+
+_NEEDS = {"str": Need.TEXT, "bytes": Need.BYTES, "int": Need.NUMBER, "float": Need.NUMBER}
+_NOUNS = {Need.TEXT: "a `str`", Need.BYTES: "bytes", Need.NUMBER: "a number"}
+_LONGEST_LITERAL = 32
+# Both str and bytes have these, and take only their own kind.
+_TAKING_TEXT = frozenset(
+    {"count", "endswith", "find", "index", "lstrip", "partition", "removeprefix", "removesuffix"}
+    | {"replace", "rfind", "rpartition", "rsplit", "rstrip", "split", "startswith", "strip"}
+)
+_RECODERS = {"decode": Need.BYTES, "encode": Need.TEXT}
+_KEEPING_KIND = frozenset({"lower", "lstrip", "rstrip", "strip", "upper"})
+
+
+class _Operand(NamedTuple):
+    """What a reply is held against."""
+
+    need: Need
+    shown: str
+    constant: str  # the same for a word's spellings as text, as bytes and as a number
+    certain: bool
+
+
+def raw(machine: Machine, value: Value) -> list[Symbol]:
+    """The replies that it may be, as they came; none if it may have been converted."""
+    if type(value) is Symbol:
+        return [value] if value.returned and value.returned.form == "text" else []
+    if type(value) is not Choice:
+        return []
+    found, is_open = [], False
+    for guard, each in machine.options(value):
+        if raw(machine, each):
+            assert isinstance(each, Symbol)
+            facts = [fact for fact in guard if fact.subject == each.hole and fact.values <= FALSY]
+            if not any(fact.holds for fact in facts):
+                found.append((each, bool(facts)))
+        elif token(each) is None:
+            is_open = True
+    # Anything may stand in for a missing value; otherwise the other option is the converted one.
+    return [each for each, is_present in found if is_present or not is_open]
+
+
+def _elements(machine: Machine, container: Value) -> list[Symbol]:
+    """The replies that are all of a collection's items, or all of a dict's keys."""
+    present = [each for each in alternatives(container) if getattr(each, "weight", 2) > 1]
+    present = [each for each in present if not is_none(each)]
+    whole = present[0] if len(present) == 1 else None
+    whole = whole.content if type(whole) is Symbol else whole
+    if not isinstance(whole, (Seq, Map)):
+        return []
+    parts = whole.items if isinstance(whole, Seq) else whole.entries
+    found: list[Symbol] = []
+    for part in parts:
+        if not (replies := raw(machine, part[0])):
+            return []
+        found += replies
+    return found[:1]
+
+
+def _operand(value: Value) -> _Operand | None:
+    if isinstance(value, Member):
+        is_text = any(base.endswith((".str", "StrEnum")) for base in value.cls.outside_bases)
+        inner = _operand(value.value) if is_text else None
+        return inner and inner._replace(shown=f"`{value.cls.title}.{value.name}`")
+    if isinstance(value, Text):
+        need, known = Need.BYTES if value.is_bytes else Need.TEXT, literal(value)
+        is_readable = known is not None and known.isprintable() and len(known) <= _LONGEST_LITERAL
+        shown = f'`{"b" * value.is_bytes}"{known}"`' if is_readable else _NOUNS[need]
+        return _Operand(need, shown, "?" if known is None else f"={known}", True)
+    if isinstance(value, Const) and value.value is not None:
+        return _Operand(Need.NUMBER, f"`{value.value}`", f"={+value.value}", True)
+    if isinstance(value, Symbol) and not value.returned and value.type.kind in _NEEDS:
+        need = _NEEDS[value.type.kind]
+        return _Operand(need, _NOUNS[need], "?", not value.type.inferred)
+    return None
+
+
+def _agreed(values: Sequence[Value]) -> _Operand | None:
+    """Holding a reply against several kinds is deliberate."""
+    found = [
+        _operand(each) for value in values for each in alternatives(value) if not is_none(each)
+    ]
+    first = found[0] if found else None
+    return first if first and all(each and each.need is first.need for each in found) else None
+
+
+def _held(machine: Machine, replies: list[Symbol], act: Act, other: _Operand | None) -> None:
+    for each in replies if other else ():
+        assert other is not None and each.returned is not None
+        source, place = each.returned.source, place_of(each)
+        detail, certain = other.shown, other.certain
+        note(machine, other.need, act, source, detail, other.constant, certain=certain, place=place)
+
+
+def _needs(machine: Machine, value: Value, need: Need, act: Act, detail: str) -> None:
+    _held(machine, raw(machine, value), act, _Operand(need, detail, "", True))
+
+
+def _textual(other: _Operand | None) -> _Operand | None:
+    return other if other and other.need is not Need.NUMBER else None
+
+
+def compared(machine: Machine, how: str, left: Value, right: Value) -> None:
+    if how.startswith("is"):
+        note_use(machine, left)
+        return
+    note_use(machine, left)
+    note_use(machine, right)
+    if how.endswith("in"):
+        _contained(machine, left, right)
+        return
+    for reply, other in ((left, right), (right, left)):
+        if replies := raw(machine, reply):
+            _held(
+                machine,
+                replies,
+                Act.COMPARE if how in ("==", "!=") else Act.ORDER,
+                _agreed([other]),
+            )
+
+
+def _contained(machine: Machine, wanted: Value, container: Value) -> None:
+    if replies := raw(machine, container):
+        _held(machine, replies, Act.MIX, _textual(_agreed([wanted])))
+    elif replies := _elements(machine, container):
+        _held(machine, replies, Act.COMPARE, _agreed([wanted]))
+    elif isinstance(container, (Seq, Map)) and (replies := raw(machine, wanted)):
+        parts = container.items if isinstance(container, Seq) else container.entries
+        _held(machine, replies, Act.COMPARE, _agreed([part[0] for part in parts]))
+
+
+def computed(machine: Machine, how: str, left: Value, right: Value) -> None:
+    for reply, other in ((left, right), (right, left)) if how in "+-*//" else ():
+        note_use(machine, reply)
+        if not (replies := raw(machine, reply)):
+            continue
+        operand = _agreed([other])
+        if operand and operand.need is not Need.NUMBER:
+            _held(machine, replies, Act.MIX, operand if how == "+" else None)
+        elif operand or how in "-//":
+            _needs(machine, reply, Need.NUMBER, Act.COMPUTE, how)
+
+
+def indexed(machine: Machine, owner: Value, index: Value) -> None:
+    note_use(machine, owner)
+    if type(owner) is Seq or (type(owner) is Symbol and type(owner.content) is not Map):
+        return
+    if replies := _elements(machine, owner):
+        _held(machine, replies, Act.LOOK_UP, _textual(_agreed([index])))
+    elif type(owner) is Map and (replies := raw(machine, index)):
+        _held(machine, replies, Act.LOOK_UP, _agreed([entry.key for entry in owner.entries]))
+
+
+def spread_as_keywords(machine: Machine, mapping: Value) -> None:
+    keywords = _Operand(Need.TEXT, "the `str` names that `**` needs", "", True)
+    _held(machine, _elements(machine, mapping), Act.MIX, keywords)
+
+
+def method_called(machine: Machine, owner: Value, name: str, arguments: Arguments) -> None:
+    first = arguments.get(0)
+    if name in _RECODERS:
+        note_use(machine, owner)
+        _needs(machine, owner, _RECODERS[name], Act.RECODE, name)
+    elif name in ("items", "values"):
+        note_use(machine, owner)
+    elif first is None:
+        return
+    elif name in ("get", "pop") and type(owner) is not Pipeline:
+        indexed(machine, owner, first)
+    elif name == "join" and type(owner) is Text:
+        _held(machine, _elements(machine, first), Act.MIX, _operand(owner))
+    elif name in _TAKING_TEXT and (replies := raw(machine, owner)):
+        given = [item.value for item in first.items] if isinstance(first, Seq) else [first]
+        _held(machine, replies, Act.MIX, _textual(_agreed(given)))
+
+
+def kept_kind(owner: Value, name: str, result: Value) -> Value:
+    """Bytes stay bytes when they are stripped, or change their case."""
+    made = owner.returned if name in _KEEPING_KIND and type(owner) is Symbol else None
+    if made and made.form == "text" and type(result) is Symbol:
+        return replace(result, returned=Returned(made.source, "text"))
+    return result
+
+
+def decoded_by_str(machine: Machine, value: Value) -> None:
+    _needs(machine, value, Need.BYTES, Act.RECODE, "str")
+
+
+def loaded(machine: Machine, value: Value, codec: str) -> None:
+    """It is given to a decoder, or to `int` or `float`."""
+    note_use(machine, value)
+    if codec in ("int", "float"):
+        if any(map(place_of, raw(machine, value))):
+            _needs(machine, value, Need.FLAG, Act.CONVERT, codec)
+    elif codec != "json":
+        _needs(machine, value, Need.BYTES, Act.LOAD, codec)
+
+
+def as_loaded(machine: Machine, value: Value, codec: str) -> Symbol:
+    """What a decoder makes of it."""
+    result, replies = machine.unknown(), raw(machine, value)
+    if codec != "json" or len(replies) != 1 or not (returned := replies[0].returned):
+        return result
+    return replace(
+        result, returned=Returned(returned.source, "loaded", False, place_of(replies[0]))
+    )
+
+
+def tested(machine: Machine, node: tree.Expr, value: Value) -> None:
+    """Its truth is asked for. A flag is asked no more; other values go on to be used."""
+    note_use(machine, value)
+    if type(value) is not Symbol or not raw(machine, value) or not (place := place_of(value)):
+        return
+    name = node.name if isinstance(node, (tree.Name, tree.Walrus)) else None
+    if name is None or _mentions(machine, name) <= 2:
+        assert value.returned is not None
+        source = value.returned.source
+        span = source.span if name else None
+        note(machine, Need.FLAG, Act.TEST, source, certain=False, place=place, span=span)
+
+
+def _mentions(machine: Machine, name: str) -> int:
+    """A variable's binding counts as one."""
+    nodes = walk(machine.function.body if machine.function else machine.definition.statements)
+    count = sum(type(each) is tree.Name and each.name == name for each in nodes)
+    is_bound_so = any(type(each) is tree.Walrus and each.name == name for each in nodes)
+    return count + 2 * is_bound_so

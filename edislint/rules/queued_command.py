@@ -1,0 +1,69 @@
+"""EDI012: queued-command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from edislint.diagnostics.handlings import Handlings
+from edislint.diagnostics.rule import Rule
+from edislint.diagnostics.sightings import Words
+from edislint.model.results import Finding
+from edislint.typestate.terms.handling import Act, Handling, Need
+
+RULE = Rule(
+    code="EDI012",
+    severity="error",
+    summary="A queued command is never sent, or its result is taken for its reply.",
+    explanation="""\
+A pipeline only queues its commands, and `execute()` sends them. Leaving a `with` block does not: it
+discards them, without an error. The rule reports commands that no `execute()` can follow, on a
+pipeline that the function makes and hands to nothing.
+
+A queued command returns the pipeline itself, which is always true and equals no value. The replies
+are the result of `execute()`. Only between `watch()` and `multi()` are commands sent at once.
+""",
+    bad="""\
+import redis
+
+r = redis.Redis()
+
+
+def visit(page):
+    with r.pipeline() as pipe:
+        pipe.incr(f"views:{page}")
+        pipe.sadd("pages", page)
+""",
+    good="""\
+import redis
+
+r = redis.Redis()
+
+
+def visit(page):
+    with r.pipeline() as pipe:
+        pipe.incr(f"views:{page}")
+        pipe.sadd("pages", page)
+        pipe.execute()
+""",
+)
+
+
+def check(handlings: Handlings) -> Iterator[Finding]:
+    first = [h for h in handlings.all if h.act is not Act.DROP or h.span == h.source.span]
+    for each in handlings.failing({Need.IMMEDIATE}, lambda handling, _: handling in first or None):
+        yield handlings.finding(RULE, each, _words(each))
+
+
+def _words(handling: Handling) -> Words:
+    method = f"`{handling.source.method}`"
+    if handling.act is Act.DROP:
+        return Words(
+            f"{method} is queued on `{handling.detail}` and never sent, as no `execute()` follows",
+            "silently discarded",
+            f"call `{handling.detail}.execute()` after the last command",
+        )
+    return Words(
+        f"{method} is only queued here, so it returns the pipeline instead of its reply",
+        "this is the pipeline",
+        "take the reply from `execute()`, or read between `watch()` and `multi()`",
+    )

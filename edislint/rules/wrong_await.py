@@ -1,0 +1,74 @@
+"""EDI013: wrong-await."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from edislint.diagnostics.handlings import Handlings
+from edislint.diagnostics.rule import Rule
+from edislint.diagnostics.sightings import Words
+from edislint.model.results import Finding
+from edislint.typestate.terms.handling import Act, Handling, Need, Traits
+
+RULE = Rule(
+    code="EDI013",
+    severity="error",
+    summary="An async client's command is not awaited, or a blocking client's is.",
+    explanation="""\
+A command of `redis.asyncio` is sent only when it is awaited. Without `await` nothing reaches the
+server, and the result is a coroutine, which is always true. The rule reports such a result that is
+dropped, tested or used as a value, or that an `async def` returns. One that a plain function
+returns, or that is gathered or scheduled, is left alone, as is a command queued on a pipeline.
+
+A blocking client sends its command at once, and `await` on the reply raises `TypeError`. That is
+reported only where the code shows how the client is made, since annotations often name the wrong
+`Redis`.
+""",
+    bad="""\
+from redis.asyncio import Redis
+
+r = Redis()
+
+
+async def log_out(session):
+    r.delete(f"session:{session}")
+""",
+    good="""\
+from redis.asyncio import Redis
+
+r = Redis()
+
+
+async def log_out(session):
+    await r.delete(f"session:{session}")
+""",
+)
+
+_EFFECTS = {
+    Act.DROP: "so it is never sent",
+    Act.USE: "so it is never sent, and a coroutine is used in place of its reply",
+    Act.RETURN: "so the caller's `await` gives a coroutine instead of its reply",
+}
+
+
+def check(handlings: Handlings) -> Iterator[Finding]:
+    for each in handlings.failing({Need.BLOCKING, Need.ASYNC}, _fails):
+        yield handlings.finding(RULE, each, _words(each))
+
+
+def _fails(handling: Handling, client: Traits) -> bool | None:
+    if client.is_async is None or not (client.is_async or client.is_made):
+        return None
+    return client.is_async == (handling.need is Need.BLOCKING)
+
+
+def _words(handling: Handling) -> Words:
+    method = f"`{handling.source.method}`"
+    if handling.act is Act.AWAIT:
+        return Words(
+            f"{method} is awaited, but the client is a blocking one, so `await` raises `TypeError`",
+            "this returns the reply itself",
+            "make the client with `redis.asyncio`, or remove `await`",
+        )
+    message = f"{method} of an async client is not awaited, {_EFFECTS[handling.act]}"
+    return Words(message, "a coroutine", "put `await` before the call")
