@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from edislint.resolve.data.containers import any_number
 from edislint.resolve.domain.rewriting import holes_within
-from edislint.resolve.domain.summary import SHALLOW, Queue, Stake, Summary
+from edislint.resolve.domain.summary import SHALLOW, Queue, Stake
 from edislint.resolve.domain.unknowns import code
 from edislint.resolve.domain.values import (
     NONE,
@@ -33,6 +33,7 @@ from edislint.resolve.summaries.manner import Manner
 from edislint.resolve.summaries.matching import Match
 from edislint.resolve.summaries.reduction import Dropped, reduced
 from edislint.resolve.summaries.substitution import Substitution
+from edislint.resolve.summaries.trimming import is_of_use
 from edislint.typestate.terms import program
 from edislint.typestate.terms.keys import BORN_GENERIC, Hole
 from edislint.typestate.terms.program import Gap, Program
@@ -64,7 +65,7 @@ def apply_summary(
         and any(each.is_decisive and each.path in match.misfits for each in summary.inputs)
     ):
         machine.cuts.update(hole.identity for hole in holes_within(result))
-    _write_back(machine, function, summary, substitution)
+    _write_back(machine, function, fit, substitution)
     if manner.is_late:
         return NONE
     gaps: dict[Gap, Program] = {}
@@ -161,15 +162,29 @@ def _run_body(
     return gaps
 
 
-def _write_back(
-    machine: Machine, function: Function, summary: Summary, substitution: Substitution
-) -> None:
-    for written in summary.writes:
+def _is_decided_by_a_splat(fit: Fit) -> bool:
+    """Whether the call leaves open an argument on which the outcome depends."""
+    return fit.match is not None and any(
+        type(each.assumed) is Symbol and each.assumed.hole.identity not in fit.match.bound
+        for each in fit.summary.inputs
+        if each.is_decisive and not each.parent and each.path not in fit.match.misfits
+    )
+
+
+def _write_back(machine: Machine, function: Function, fit: Fit, substitution: Substitution) -> None:
+    is_blind = machine.function is not None and _is_decided_by_a_splat(fit)
+    for written in fit.summary.writes:
         owner = function if written.owner == NONE else substitution.value(written.owner)
         value = substitution.value(written.value)
         identity = identity_of(owner)
         if identity is None:
             continue
+        if (
+            is_blind
+            and isinstance(value, Choice)
+            and not (is_of_use(value) or UNREAD in alternatives(value))
+        ):
+            value = machine.unknown(written.name)  # the splat picks one, and we cannot tell which
         is_variable = identity == machine.scope.identity
         if UNREAD in alternatives(value):
             held = machine.stored(owner, written.name)[0] if is_variable else None

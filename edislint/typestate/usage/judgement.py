@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 
-from edislint.typestate.terms.keys import Lifetime, has_fixed_text, holes
+from edislint.typestate.terms.keys import BORN_GENERIC, Lifetime, has_fixed_text, holes
 from edislint.typestate.terms.types import KeyType
 from edislint.typestate.usage.apart import never_meet
 from edislint.typestate.usage.by_design import Choices
@@ -103,11 +103,19 @@ def _type_conflicts(group: Group) -> Iterator[Conflict]:
                     elif _is_stray(group, usual, odd):
                         odd, usual = usual, odd
                     ground = ground_for(group, demand, other)
-                    if ground is Ground.ONE_NAME and choices.may_be_backends(demand, other):
+                    if _is_each_objects_own(ground, demand) and choices.may_be_backends(
+                        demand, other
+                    ):
                         ground = Ground.NONE
                     blamed[odd.family, _kind(odd)].append((ground, odd, usual))
     for pairs in blamed.values():
         yield _conflict([pair for pair in pairs if pair[0]] or pairs)
+
+
+def _is_each_objects_own(ground: Ground, row: Row) -> bool:
+    """Whether objects of two classes may well have different values in the holes."""
+    is_attribute = any(hole.birth == BORN_GENERIC for hole in holes(row.key))
+    return ground is Ground.ONE_NAME or (ground is Ground.ONE_SOURCE and is_attribute)
 
 
 def _conflict(pairs: list[tuple[Ground, Row, Row]]) -> Conflict:
