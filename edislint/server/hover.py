@@ -14,7 +14,11 @@ _MOST_IN_FULL = 3  # templates
 _MOST_LISTED = 8
 
 
-def describe(keys: KeysAt) -> str:
+def describe(keys: KeysAt, *, is_current: bool) -> str:
+    return _keys(keys) + ("" if is_current else "\n\nThe latest edits are still being analysed.")
+
+
+def _keys(keys: KeysAt) -> str:
     if len(keys.families) > _MOST_IN_FULL:
         headings = [_heading(family) for family in keys.families]
         return _section(f"{len(headings):,} keys pass through here", headings)

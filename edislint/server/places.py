@@ -14,6 +14,7 @@ from edislint.base.source_files import is_notebook
 from edislint.project.paths import absolute
 from edislint.project.stamps import metadata, take_stamps
 from edislint.report.notebooks import Notebooks
+from edislint.server.drafts import Source
 from edislint.server.editor import Editor
 from edislint.server.project import Outcome
 from edislint.server.texts import Text
@@ -46,18 +47,21 @@ class Places:
     def text(self, path: str) -> Text:
         if path not in self._texts:
             file = self.file(path)
-            document = self._editor.documents.get(file)
-            now = document.text if document else _saved(file, metadata(str(file))[0])
+            document, analysed = self._editor.documents.get(file), self._outcome.analysed(path)
+            # The file may have been opened or closed since.
+            if analysed is None:
+                analysed = _saved(file)
+            now = document.text if document else _saved(file)
             codec = self._editor.server.workspace.position_codec
-            self._texts[path] = Text(now, self._outcome.analysed(path), codec)
+            self._texts[path] = Text(now, analysed, codec)
         return self._texts[path]
 
     def has(self, path: str, content: str) -> bool:
         """Whether the editor would find the code of this digest in a file."""
-        if self._outcome.analysed(path) is not None and self.file(path) in self._editor.documents:
-            return self.text(path).is_as_analysed
-        if is_notebook(path) or self.file(path) in self._editor.documents:
+        if is_notebook(path):
             return False
+        if document := self._editor.documents.get(self.file(path)):
+            return Source(document.text).digest == content
         return take_stamps([file := str(self.file(path))], {})[file].content == content
 
     def in_cells(self, value: T) -> T:
@@ -70,8 +74,12 @@ class Places:
         return types.Location(self.uri(span.path), self.text(span.path).range(in_file))
 
 
+def _saved(file: Path) -> str:
+    return _read(file, metadata(str(file))[0])
+
+
 @lru_cache(_KEPT_FILES)
-def _saved(file: Path, stamp: str) -> str:
+def _read(file: Path, stamp: str) -> str:
     """As an editor would show it. What is no text is blank, so its places are all at its start."""
     try:
         if not os.path.isfile(file) or os.path.getsize(file) > MAX_FILE_BYTES:

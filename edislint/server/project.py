@@ -39,6 +39,7 @@ class Project:
     ) -> None:
         self.root = root
         self.outcome: Outcome | None = None  # of the last check
+        self.last_key_map: Outcome | None = None
         self._editor, self._checked = editor, checked
         self._checker = Worker(projects, root, maps_keys=False)
         self._mapper = Worker(projects, root, maps_keys=True)
@@ -129,12 +130,15 @@ class Project:
 
     async def _map(self, earlier: asyncio.Task[Outcome] | None, replaced: asyncio.Event) -> Outcome:
         if earlier:
-            await earlier
+            await asyncio.wait([earlier])
         job = self._job(looks=True)
         reply = await self._reply(self._mapper, job, replaced) or Reply()
         for fault in set(reply.faults) - self._told:
             self._editor.log_fault(fault)
-        return Outcome(self.root, reply, job.buffers)
+        outcome = Outcome(self.root, reply, job.buffers)
+        if reply.is_complete:
+            self.last_key_map = outcome
+        return outcome
 
     async def _reply(self, worker: Worker, job: Job, outdated: asyncio.Event) -> Reply | None:
         """A worker may have died while it was idle, so a new one gets the same job."""

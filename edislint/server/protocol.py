@@ -19,13 +19,14 @@ from edislint.server.actions import quick_fixes
 from edislint.server.diagnostics import SOURCE, marks
 from edislint.server.editor import Document, Editor
 from edislint.server.hover import describe
-from edislint.server.keys import KeysAt, keys_at, references
+from edislint.server.keys import references
+from edislint.server.lookup import Found, look_up
 from edislint.server.places import Places
 from edislint.server.projects import Projects
-from edislint.server.texts import Text
 from edislint.server.workbench import Workbench
 
 _WATCHED = ("*.{py,ipynb,lua,ini,cfg,conf}", ".gitignore", *sorted(PROJECT_FILES))
+_HOVER_SECONDS = 1  # after which an older key map is better than none
 _QUICK_FIX = types.CodeActionKind.QuickFix
 
 
@@ -113,20 +114,19 @@ class _Server(LanguageServer):
 
         @self.feature(types.TEXT_DOCUMENT_HOVER)
         async def hover(params: types.HoverParams) -> types.Hover | None:
-            found = await self._keys_at(params.text_document.uri, params.position)
+            found = await self._look_up(params.text_document.uri, params.position, _HOVER_SECONDS)
             if found is None:
                 return None
             formats: Any = editor.can("text_document.hover.content_format") or ()
             is_markdown = types.MarkupKind.Markdown in formats
             kind = types.MarkupKind.Markdown if is_markdown else types.MarkupKind.PlainText
-            keys, places = found
-            content = types.MarkupContent(kind, describe(places.in_cells(keys)))
-            return types.Hover(content, keys.range)
+            text = describe(found.places.in_cells(found.keys), is_current=found.is_current)
+            return types.Hover(types.MarkupContent(kind, text), found.keys.range)
 
         @self.feature(types.TEXT_DOCUMENT_REFERENCES)
         async def find_references(params: types.ReferenceParams) -> list[types.Location] | None:
-            found = await self._keys_at(params.text_document.uri, params.position)
-            return references(*found) if found else None
+            found = await self._look_up(params.text_document.uri, params.position, None)
+            return references(found.keys, found.places) if found else None
 
         @self.feature(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions([_QUICK_FIX]))
         def code_actions(params: types.CodeActionParams) -> list[types.CodeAction]:
@@ -143,16 +143,12 @@ class _Server(LanguageServer):
             self.is_shut_down = True
             workbench.shut()
 
-    async def _keys_at(self, uri: str, position: types.Position) -> tuple[KeysAt, Places] | None:
+    async def _look_up(
+        self, uri: str, position: types.Position, patience: float | None
+    ) -> Found | None:
         file = self._files.get(uri)
         project = self._workbench.project_of(file) if file else None
-        if file is None or project is None:
-            return None
-        path, asked_in = relative(file, project.root), self._editor.documents[file].text
-        outcome = await project.key_map()
-        text = Text(asked_in, outcome.analysed(path), self.workspace.position_codec)
-        keys = keys_at(outcome.reply.key_map, path, text, position)
-        return keys and (keys, Places(self._editor, outcome))
+        return file and project and await look_up(self._editor, project, file, position, patience)
 
 
 def _is_python(file: Path, language: str) -> bool:

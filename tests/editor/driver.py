@@ -180,6 +180,11 @@ class Editor:
         return name, self.covered(name, location.range)
 
     async def hover(self, name, snippet):
+        """Once the key map is up to date, which references wait for."""
+        await self.references(name, snippet)
+        return await self.hasty_hover(name, snippet)
+
+    async def hasty_hover(self, name, snippet):
         parameters = types.HoverParams(self._document(name), self.position(name, snippet))
         return await asyncio.wait_for(self.client.text_document_hover_async(parameters), PATIENCE)
 

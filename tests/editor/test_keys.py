@@ -110,7 +110,7 @@ async def test_hovers_between_edits_are_all_answered(editor):
     hovers = []
     for blank_lines in range(5):
         editor.send_edit("reader.py", "\n" * blank_lines + READER)
-        hovers.append(asyncio.create_task(editor.hover("reader.py", "lrange")))
+        hovers.append(asyncio.create_task(editor.hasty_hover("reader.py", "lrange")))
         await asyncio.sleep(0.01)
     assert [each.range.start.line for each in await asyncio.gather(*hovers)] == [6, 7, 8, 9, 10]
 

@@ -78,3 +78,10 @@ async def test_no_fix_is_offered_for_another_text_than_the_one_analysed(editor):
     await editor.start({"edislint.toml": "", "a.py": DEAD_CHECK})
     await editor.open("a.py", "def\n" + DEAD_CHECK)
     assert list(await editor.actions("a.py", "r.type")) == ["Ignore EDI008 on this line"]
+
+
+async def test_a_file_has_its_fixes_as_soon_as_it_is_opened(editor):
+    await editor.start({"edislint.toml": "", "a.py": DEAD_CHECK, "b.py": ""})
+    await editor.open("b.py")
+    editor.send_open("a.py")
+    assert len(await editor.actions("a.py", "r.type")) == 2

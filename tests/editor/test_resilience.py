@@ -42,7 +42,7 @@ async def test_a_newer_edit_cancels_the_run(editor):
 async def test_the_key_map_delays_no_diagnostic(editor):
     await editor.start(SHOP, program=TROUBLED)
     await editor.open("writer.py", WRITER + "# slow map\n")
-    hover = asyncio.create_task(editor.hover("writer.py", "hset"))
+    hover = asyncio.create_task(editor.hasty_hover("writer.py", "hset"))
     await editor.until((editor.root.parent / "stuck").exists)
     await editor.edit("writer.py", LIST_WRITER + "# slow map\n")
     assert editor.codes() == {}
@@ -51,6 +51,16 @@ async def test_the_key_map_delays_no_diagnostic(editor):
     later = await editor.hover("writer.py", "hset")
     assert "`cart:{user}`" in later.contents.value
     assert await hover == later
+
+
+async def test_a_hover_does_not_wait_long_for_a_newer_key_map(editor):
+    await editor.start(SHOP, program=TROUBLED)
+    await editor.open("writer.py")
+    before = (await editor.hover("writer.py", "hset")).contents.value
+    await editor.edit("writer.py", "# slow map\n" + WRITER)
+    hover = await editor.hasty_hover("writer.py", "hset")
+    assert hover.contents.value == before + "\n\nThe latest edits are still being analysed."
+    assert editor.covered("writer.py", hover.range).startswith("r.hset(")
 
 
 @pytest.mark.parametrize(
