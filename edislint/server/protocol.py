@@ -148,7 +148,9 @@ class _Server(LanguageServer):
     ) -> Found | None:
         file = self._files.get(uri)
         project = self._workbench.project_of(file) if file else None
-        return file and project and await look_up(self._editor, project, file, position, patience)
+        if file is None or project is None:
+            return None
+        return await look_up(self._editor, project, file, position, patience)
 
 
 def _is_python(file: Path, language: str) -> bool:

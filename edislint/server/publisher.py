@@ -38,7 +38,11 @@ class Publisher:
             by_path.setdefault(mark.span.path, []).append(mark.diagnostic)
         found = {places.file(path): each for path, each in by_path.items()}
         inner = [each for each in roots if root in each.parents]
-        earlier = (file for file, published in self._published.items() if published.root == root)
+        earlier = (
+            file
+            for file, published in self._published.items()
+            if published.root == root or file.is_relative_to(root)
+        )
         owed = {file for file in self._owed if file.is_relative_to(root)}
         # The edited files come last, so that whoever waits for them has all the others.
         for file in sorted({*found, *earlier, *owed}, key=lambda file: (file in owed, file)):

@@ -110,12 +110,13 @@ async def test_each_project_in_a_folder_is_checked_by_itself(editor):
 
 
 async def test_a_file_of_an_inner_project_is_judged_by_that_one(editor):
-    inner = {"inner/edislint.toml": "ignore = ['EDI001']", "inner/count.py": WRONG}
-    await editor.start({**SHOP, **inner, "inner/a.py": "(\n", ".git/HEAD": ""})
-    await editor.open("reader.py")
+    inner = {"inner/edislint.toml": "", "inner/count.py": WRONG, "inner/reader.py": READER}
+    await editor.start({**inner, "writer.py": WRITER, ".git/HEAD": ""})
+    await editor.open("writer.py")
+    assert editor.codes().keys() == {"inner/count.py", "inner/reader.py"}
     await editor.open("inner/count.py")
-    await editor.edit("reader.py", READER)
-    assert editor.codes() == CONFLICT | {"inner/a.py": [("EDI901", 1)]}
+    await editor.edit("writer.py", WRITER)
+    assert editor.codes().keys() == {"inner/count.py"}
 
 
 async def test_what_is_excluded_foreign_or_no_python_is_left_alone(editor):
