@@ -1,7 +1,7 @@
 """Findings on applications never seen before: python -m benchmarks.first_contact [ROUND ...]
 
-A round is the repositories that applications.tsv lists under its number. It was run once, with the
-commit of edislint given there, and application_findings.tsv has every finding, model-labelled:
+A round is the repositories that first_contact_rounds.tsv lists under its number. It was run once,
+with the commit of edislint given there. first_contact_findings.tsv has its findings, model-labelled:
 
     real       the command fails, or does the wrong thing, when its line runs
     latent     it would, but nothing calls the code or it takes a rare setting or input
@@ -64,7 +64,8 @@ def repeat(application: Row, labelled: list[Row], source: str) -> tuple[list[Row
 
 
 def main() -> int:
-    applications, labelled = table("applications.tsv"), table("application_findings.tsv")
+    applications = table("first_contact_rounds.tsv")
+    labelled = table("first_contact_findings.tsv")
     known = list(dict.fromkeys(each["round"] for each in applications))
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
