@@ -1,7 +1,8 @@
 """Findings on applications never seen before: python -m benchmarks.first_contact [ROUND ...]
 
 A round is the repositories that first_contact_rounds.tsv lists under its number. It was run once,
-with the commit of edislint given there. first_contact_findings.tsv has its findings, model-labelled:
+with the commit of edislint given there. Its findings are model-labelled in
+first_contact_findings.tsv:
 
     real       the command fails, or does the wrong thing, when its line runs
     latent     it would, but nothing calls the code or it takes a rare setting or input

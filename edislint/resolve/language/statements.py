@@ -11,7 +11,7 @@ from edislint.resolve.data import containers
 from edislint.resolve.data.predicates import Test, compare, is_instance, test
 from edislint.resolve.data.scans import filtered, note_inspection
 from edislint.resolve.domain.joins import MAX_FACTS
-from edislint.resolve.domain.unknowns import called, code
+from edislint.resolve.domain.unknowns import called, holes_in, code
 from edislint.resolve.domain.values import (
     NONE,
     Const,
@@ -73,6 +73,8 @@ def _assign_item(machine: Machine, target: tree.Subscript, value: Value) -> None
     elif isinstance(owner, Map) and is_place(target.owner):
         assign(machine, target.owner, containers.updated(machine, owner, (Entry(index, value),)))
     elif isinstance(owner, Seq) and is_place(target.owner):
+        # Only a caller knows at which positions the items of a splat stand.
+        machine.blurred += (h for each, since in owner.items if since for h in holes_in(each))
         assign(machine, target.owner, containers.with_item(owner, index, value))
 
 
