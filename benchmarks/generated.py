@@ -44,6 +44,48 @@ def depth(count: int) -> Project:
     return {"app.py": "\n\n".join((_CLIENT, *functions, *ends))}
 
 
+def callers(count: int) -> Project:
+    """Of one helper, which calls another."""
+    helpers = (
+        "def touch(key):\n    if r.exists(key):\n        r.expire(key, 60)\n",
+        "def remember(key, name, value):\n    r.hset(key, name, value)\n    touch(key)\n"
+        "    return r.hgetall(key)\n",
+    )
+    functions = (
+        f"def save{n}(ident, value):\n    return remember(f'kind{n}:{{ident}}', 'value', value)\n"
+        for n in range(count)
+    )
+    return {"app.py": "\n\n".join((_CLIENT, *helpers, *functions))}
+
+
+def subclasses(count: int) -> Project:
+    """Of one base, each with a prefix of its own."""
+    base = (
+        "class Record:\n    prefix = 'record'\n\n"
+        "    def __init__(self, ident):\n        self.key = f'{self.prefix}:{ident}'\n\n"
+        "    def save(self, value):\n        r.hset(self.key, 'value', value)\n\n"
+        "    def load(self):\n        return r.hgetall(self.key)\n"
+    )
+    classes = (f"class Kind{n}(Record):\n    prefix = 'kind{n}'\n" for n in range(count))
+    return {"app.py": "\n\n".join((_CLIENT, base, *classes))}
+
+
+def scripts(count: int) -> Project:
+    """Calls of one Lua script."""
+    steps = "".join(
+        f"if redis.call('hincrby', KEYS[1], 'step{n}', 1) > tonumber(ARGV[1]) then\n"
+        f"  redis.call('rpush', KEYS[2], {n})\nend\n"
+        for n in range(10)
+    )
+    script = f'advance = r.register_script("""\n{steps}""")\n'
+    functions = (
+        f"def run{n}(ident):\n"
+        f"    advance(keys=[f'job{n}:{{ident}}', f'log{n}:{{ident}}'], args=[{n}])\n"
+        for n in range(count)
+    )
+    return {"app.py": "\n\n".join((_CLIENT, script, *functions))}
+
+
 DIRECTIONS: dict[str, Callable[[int], Project]] = {
-    each.__name__: each for each in (modules, keys, branches, depth)
+    each.__name__: each for each in (modules, keys, branches, depth, callers, subclasses, scripts)
 }

@@ -1,70 +1,94 @@
-"""Wall time beside other checkers, in one run: python -m benchmarks.speed [--rounds N] [--mypy]
+"""Wall time relative to pyflakes, in one run, on applications and on released packages.
 
-Needs pyflakes and ruff, and mypy if asked for, in the same environment.
+    python -m benchmarks.speed [--rounds N] [--mirrors FOLDER] [--others] [TREE ...]
+
+Needs pyflakes in the same environment, and ruff and mypy for --others.
 """
 
 import argparse
 import shutil
+import sys
 import tempfile
 import time
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from benchmarks.corpus import STORE, pinned, unpacked
+from benchmarks.applications import applications, exported
+from benchmarks.corpus import STORE, RunFailed, pinned, unpacked
+from benchmarks.edits import middle_spot
 from benchmarks.timing import Cost, measure, tool
 
-# Each tree, with a Redis file and a file far from Redis, each of which gets a new function.
-TREES = {
-    "litellm": ("litellm/caching/redis_cache.py", "litellm/llms/ollama/completion/handler.py"),
-    "rq": ("rq/queue.py", "rq/logutils.py"),
+PACKAGES = ("rq", "litellm")
+OWN_RUNS = ("Cold", "One function edited", "Nothing changed")
+OTHERS = {
+    "ruff": ["check", "--no-cache", "--isolated", "."],
+    "mypy": ["--cache-dir=/dev/null", "--ignore-missing-imports", "--no-site-packages", "."],
 }
-OTHER_EDIT = "\n\ndef added_{0}(number):\n    return number + {0}\n"
-EDIT = "\n\ndef added_{0}(connection):\n    return connection.hgetall('added:{0}')\n"
 SETTLING_SECONDS = 3  # the cache reads files again that are too new for their times to be trusted
 
 
-def costs_on(tree: Path, files: tuple[str, str], rounds: int, with_mypy: bool) -> dict[str, Cost]:
-    check = [tool("edislint"), "check", "--format", "concise"]
-    found: dict[str, list[Cost]] = {}
-
-    def run(name: str, command: list[str], accepted: tuple[int, ...] = (0, 1)) -> None:
-        found.setdefault(name, []).append(measure(command, tree, accepted))
-
+def costs_on(tree: Path, rounds: int, with_others: bool) -> dict[str, list[Cost]]:
+    check, spot = [tool("edislint"), "check", "--format", "concise"], middle_spot(tree)
+    cold, edited, unchanged = OWN_RUNS
+    costs: dict[str, list[Cost]] = defaultdict(list)
     for number in range(rounds):
         time.sleep(SETTLING_SECONDS)
-        run("pyflakes", [tool("pyflakes"), "."])
-        run("ruff check --no-cache", [tool("ruff"), "check", "--no-cache", "--isolated", "."])
+        costs["pyflakes"].append(measure([tool("pyflakes"), "."], tree))
         shutil.rmtree(tree / ".edislint_cache", ignore_errors=True)
-        run("edislint, cold", check)
-        run("edislint, nothing changed", check)
-        for kind, path, edit in zip(("Redis", "other"), files, (EDIT, OTHER_EDIT), strict=True):
-            with (tree / path).open("a") as file:
-                file.write(edit.format(number))
-            run(f"edislint, one {kind} file edited", check)
-    if with_mypy:
-        package = files[0].partition("/")[0]
-        flags = ["--cache-dir=/dev/null", "--ignore-missing-imports", "--no-site-packages"]
-        run("mypy, cold", [tool("mypy"), *flags, package], (0, 1, 2))
-    return {name: min(costs) for name, costs in found.items()}
+        costs[cold].append(measure(check, tree))
+        costs[unchanged].append(measure(check, tree))
+        spot.edit(number)
+        costs[edited].append(measure(check, tree))
+    for name, words in OTHERS.items() if with_others else ():
+        # mypy exits 2 where it stops at a module that it cannot place, which times nothing.
+        try:
+            costs[name].append(measure([tool(name), *words], tree))
+        except SystemExit as refusal:
+            print(refusal, file=sys.stderr)
+    return costs
 
 
-def main() -> None:
+def row(name: str, costs: dict[str, list[Cost]], runs: tuple[str, ...]) -> str:
+    peer = min(costs["pyflakes"]).seconds
+    best = (min(costs[run]).seconds if costs[run] else None for run in runs)
+    cells = (f"{seconds:.2f} s ({seconds / peer:.2g})" if seconds else "" for seconds in best)
+    peak = max(cost.megabytes for run in OWN_RUNS for cost in costs[run])
+    return f"| {name} | {peer:.2f} s | {' | '.join(cells)} | {peak:.0f} MB |"
+
+
+def trees(store: Path, mirrors: Path | None) -> dict[str, Callable[[], Path]]:
+    return {each.name: partial(exported, each, store, mirrors) for each in applications()} | {
+        each.name: partial(unpacked, each, store) for each in pinned() if each.name in PACKAGES
+    }
+
+
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("trees", nargs="*", help="by default all")
     parser.add_argument("--rounds", type=int, default=3, help="the best of them counts")
-    parser.add_argument("--mypy", action="store_true", help="time mypy too, once")
-    parser.add_argument("--store", type=Path, default=STORE, help="where packages are unpacked")
+    parser.add_argument("--others", action="store_true", help="time ruff and mypy too, once")
+    parser.add_argument("--mirrors", type=Path, help="clones of the applications, to use offline")
+    parser.add_argument("--store", type=Path, default=STORE, help="where the trees are kept")
     options = parser.parse_args()
-    print("| Tree | Run | Seconds | Relative to pyflakes | Peak MB |")
-    print("| --- | --- | ---: | ---: | ---: |")
-    for package in (each for each in pinned() if each.name in TREES):
+    known = trees(options.store, options.mirrors)
+    if set(options.trees) - known.keys():
+        parser.error(f"the trees are {', '.join(known)}")
+    runs, status = (*OWN_RUNS, *(OTHERS if options.others else ())), 0
+    print(f"| Tree | pyflakes | {' | '.join(runs)} | Peak memory |")
+    print(f"| --- |{' ---: |' * (len(runs) + 2)}", flush=True)
+    for name in options.trees or known:
         with tempfile.TemporaryDirectory() as scratch:
-            tree = Path(
-                shutil.copytree(unpacked(package, options.store), Path(scratch, package.name))
-            )
-            costs = costs_on(tree, TREES[package.name], options.rounds, options.mypy)
-        for name, (seconds, megabytes) in costs.items():
-            ratio = seconds / costs["pyflakes"].seconds
-            print(f"| {package.name} | {name} | {seconds:.2f} | {ratio:.3g} | {megabytes:.0f} |")
+            try:
+                tree = Path(shutil.copytree(known[name](), Path(scratch, name)))
+                (tree / ".git").mkdir()  # so that the tree is the project
+                print(row(name, costs_on(tree, options.rounds, options.others), runs), flush=True)
+            except RunFailed as failure:
+                print(f"{name}: not measured: {failure}", file=sys.stderr)
+                status = 1
+    return status
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

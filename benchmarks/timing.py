@@ -1,4 +1,4 @@
-"""Wall time and peak memory of a command."""
+"""The time and peak memory of a command."""
 
 import os
 import subprocess
@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 class Cost(NamedTuple):
     seconds: float
-    megabytes: float
+    megabytes: float  # of the largest process
+    cpu_seconds: float
 
 
 def tool(name: str) -> str:
@@ -29,4 +30,5 @@ def measure(command: Sequence[str], folder: Path, accepted: Sequence[int] = (0, 
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode not in accepted:
         raise SystemExit(f"{' '.join(command)} exited {process.returncode} in {folder}")
-    return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Cost(seconds, megabytes, usage.ru_utime + usage.ru_stime)
