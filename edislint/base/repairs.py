@@ -11,7 +11,7 @@ from edislint.base.records import record
 
 @record
 class Respell:
-    """Write the literals that a comparison or a `case` holds a value against as bytes, or text."""
+    """Write the literals that a reply is compared or searched with as bytes, or as text."""
 
     as_bytes: bool
     # The word that a literal was meant to be; None if nobody can tell, and nothing is changed.
@@ -33,7 +33,6 @@ class Swap:
     """Exchange two arguments of a call or, if the slots are one, a mapping's keys and values."""
 
     slots: tuple[str, str]  # of what is no number, and of what belongs there
-    entries: int  # how many of the mapping's are the wrong way round
     may_be_callers: bool  # only a caller's values show the mistake, which may then be its own
 
 
@@ -45,7 +44,19 @@ class AddKeyword:
     text: str
 
 
-Change: TypeAlias = Respell | MakeWhole | Swap | AddKeyword
+@record
+class DropRecoding:
+    """Keep what a method is called on, without the call."""
+
+    method: str  # "decode" or "encode"
+
+
+@record
+class AddAwait:
+    at_top_level: bool  # whether `await` may stand outside a function, as in a notebook
+
+
+Change: TypeAlias = Respell | MakeWhole | Swap | AddKeyword | DropRecoding | AddAwait
 
 
 class Repair(NamedTuple):

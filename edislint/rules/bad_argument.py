@@ -170,11 +170,14 @@ def _repair(number: NumericArgument, outcome: Outcome, certain: bool) -> Repair 
     if _is_swapped(number):
         if number.partner is None or (other := _slot(command, number.partner)) is None:
             return None
-        entries = sum(each.command is command and _is_swapped(each) for each in outcome.numbers)
+        siblings = (each for each in outcome.numbers if each.command is command)
+        if slot == other and not all(map(_is_swapped, siblings)):
+            return None  # some of the mapping's entries may be right
         may_be_callers = len(command.site.stack) > 1 and not swaps.names_are_swapped(number)
         title = f"Swap the {number.role} and what stands in its place"
-        change = Swap((slot, other), entries, may_be_callers)
-        return Repair(title, command.site.span, change, certain and swaps.partner_is_sure(number))
+        change = Swap((slot, other), may_be_callers)
+        is_safe = certain and _looks_swapped(number) and swaps.partner_is_sure(number)
+        return Repair(title, command.site.span, change, is_safe)
     if value.kind != "float" or number.role != "lifetime":
         return None
     known = None if value.literal is None else float(value.literal)
@@ -189,9 +192,16 @@ def _repair(number: NumericArgument, outcome: Outcome, certain: bool) -> Repair 
 
 
 def _is_swapped(number: NumericArgument) -> bool:
-    if _is_rejected(number):
-        return _looks_swapped(number)
-    return not number.argument.value.is_number and swaps.is_suspected(number)
+    value, partner = number.argument.value, number.partner
+    if not _is_rejected(number):
+        return not value.is_number and swaps.is_suspected(number)
+    if _looks_swapped(number):
+        return True
+    # Text beside what may be a number. But "1h" is a lifetime that is badly written.
+    is_text = value.kind in ("str", "bytes", *CODECS)
+    if not is_text or partner is None or partner.value.is_number is False:
+        return False
+    return swaps.partner_fits(number) or (number.role != "lifetime" and _is_no_number(value))
 
 
 def _slot(command: Command, word: Argument) -> str | None:

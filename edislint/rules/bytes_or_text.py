@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from edislint.base.repairs import DropRecoding, Repair, Respell
 from edislint.diagnostics.handlings import Handlings
 from edislint.diagnostics.rule import Rule
 from edislint.diagnostics.sightings import Words
@@ -26,6 +27,8 @@ Any `decode_responses=` in a URL, even `False`, turns decoding on.
 The rule needs to see how the client is made. For a client that is passed in, all those that the
 project passes have to agree, and the finding is a warning. A reply is not checked once the code has
 looked at its class, or if the function tries both spellings.
+
+A fix removes a needless `.decode()`. An unsafe one respells the literal that a reply is held to.
 """,
     bad="""\
 import redis
@@ -52,7 +55,23 @@ _DECODE = "make the client with `decode_responses=True`"
 
 def check(handlings: Handlings) -> Iterator[Finding]:
     for each in handlings.failing({Need.TEXT, Need.BYTES}, _fails):
-        yield handlings.finding(RULE, each, _words(each))
+        finding = handlings.finding(RULE, each, _words(each))
+        yield finding._replace(repair=_repair(each, finding))
+
+
+def _repair(handling: Handling, finding: Finding) -> Repair | None:
+    is_bytes = handling.need is Need.TEXT
+    if handling.act in (Act.COMPARE, Act.LOOK_UP, Act.MIX):
+        title = f"Write the literal as {'bytes' if is_bytes else 'text'}"
+        return Repair(title, finding.span, Respell(is_bytes))
+    if handling.act is not Act.RECODE or handling.detail == "str":
+        return None
+    call, client = handling.source.span, handling.source.client
+    # What comes from another function, or another's client, may be bytes at other times.
+    is_own = call is not None and call.path == handling.span.path and not client.is_injected
+    is_safe = is_own and finding.severity == "error"
+    title = f"Remove `.{handling.detail}()`"
+    return Repair(title, finding.span, DropRecoding(handling.detail), is_safe)
 
 
 def _fails(handling: Handling, client: Traits) -> bool | None:

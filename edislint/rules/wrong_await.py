@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from edislint.base.repairs import AddAwait, Repair
+from edislint.base.source_files import is_notebook
 from edislint.diagnostics.handlings import Handlings
 from edislint.diagnostics.rule import Rule
 from edislint.diagnostics.sightings import Words
@@ -23,6 +25,8 @@ returns, or that is gathered or scheduled, is left alone, as is a command queued
 A blocking client sends its command at once, and `await` on the reply raises `TypeError`. That is
 reported only where the code shows how the client is made, since annotations often name the wrong
 `Redis`.
+
+A fix adds a missing `await`. It is unsafe, because a command that was never sent then is.
 """,
     bad="""\
 from redis.asyncio import Redis
@@ -53,7 +57,16 @@ _EFFECTS = {
 
 def check(handlings: Handlings) -> Iterator[Finding]:
     for each in handlings.failing({Need.BLOCKING, Need.ASYNC}, _fails):
-        yield handlings.finding(RULE, each, _words(each))
+        finding = handlings.finding(RULE, each, _words(each))
+        yield finding._replace(repair=_repair(each, finding))
+
+
+def _repair(handling: Handling, finding: Finding) -> Repair | None:
+    """A needless `await` has none: it may as well be the client that is wrong."""
+    is_at_the_call = handling.act is Act.DROP or finding.span == finding.call
+    if handling.need is not Need.BLOCKING or not is_at_the_call:
+        return None
+    return Repair("Await the call", finding.span, AddAwait(is_notebook(finding.span.path)))
 
 
 def _fails(handling: Handling, client: Traits) -> bool | None:

@@ -85,6 +85,20 @@ SAFE = {
         r.hincrby("stats", «1, "views"→"views", 1»)
         assert r.hget("stats", "views") == b"1"
     """,
+    "a needless decode": """
+        decoding.set("k", "é")
+        assert decoding.get("k")«.decode()→» == "é"
+    """,
+    "a needless decode of each item": """
+        def names():
+            return [n«.decode("utf8", errors="ignore")→».upper() for n in decoding.smembers("s")]
+        decoding.sadd("s", "ann")
+        assert names() == ["ANN"]
+    """,
+    "a needless encode": """
+        r.set("k", "v")
+        assert (r.get("k"))«.encode()→» == b"v"
+    """,
     "zadd swapped": """
         r.zadd("board", {«1: "ann", 2.5: "bob"→"ann": 1, "bob": 2.5»}, nx=True)
         assert r.zscore("board", "bob") == 2.5
@@ -150,6 +164,89 @@ UNSAFE = {
     "a scan of everything": _USERS
     + """
         assert [r.smembers(key) for key in r.scan_iter(«→_type="set"»)] == [{b"admin"}]
+    """,
+    "zincrby as redis-py 2 took it": """
+        def add(step):
+            r.zincrby("totals", «"sum", step * step→step * step, "sum"»)
+        add(len(r.info()))
+    """,
+    "a score that is one of two": """
+        def add(late):
+            r.zadd("z", {«1 if late else 2: "ann"→"ann": 1 if late else 2»})
+        add(True)
+    """,
+    "a reply and text": """
+        r.hset("job", "state", "done")
+        assert r.hget("job", "state") == «→b»"done"
+    """,
+    "a decoded reply and bytes": """
+        def is_over(job):
+            state = decoding.hget(job, "state")
+            return state in («b"done", Rb"failed"→"done", R"failed"», None)
+        r.hset("job", "state", "done")
+        assert is_over("job")
+    """,
+    "a member on the left": """
+        r.sadd("s", "ann")
+        assert «u→b»"ann" in r.smembers("s")
+    """,
+    "a field that is tested and then read": """
+        def name():
+            user = r.hgetall("user")
+            if «→b»"name" in user:
+                return user[«→b»"name"] + user.get(«→b»"title", b"")
+        r.hset("user", "name", "Ann")
+        assert name() == b"Ann"
+    """,
+    "a prefix": """
+        r.set("k", "ab")
+        assert r.get("k").startswith((«"a", "b"→b"a", b"b"»))
+    """,
+    "a decode with a comment in it": """
+        r.set("k", "v")
+        assert "v" == (
+            decoding.get("k")«  # bytes
+            .decode()→»
+        )
+    """,
+    "a decode of a wrapper's reply": """
+        def fetch():
+            return decoding.get("k")
+        def show():
+            return fetch()«.decode()→»
+        r.set("k", "v")
+        assert show() == "v"
+    """,
+    "a command that is dropped": """
+        async def main():
+            async with redis.asyncio.Redis() as client:
+                «→await »client.pipeline().set("k", 1).execute()
+                «→await »client.incr("k")  # twice
+        asyncio.run(main())
+        assert r.get("k") == b"2"
+    """,
+    "a coroutine that is tested": """
+        async def is_free():
+            async with redis.asyncio.Redis() as client:
+                if not «→await »client.exists("k"):
+                    return True
+        assert asyncio.run(is_free())
+    """,
+    "a coroutine that is used": """
+        async def read():
+            async with redis.asyncio.Redis() as client:
+                return «→(await »client.get("k")«→)».decode()
+        r.set("k", "v")
+        assert asyncio.run(read()) == "v"
+    """,
+    "a coroutine that is returned": """
+        later = redis.asyncio.Redis()
+        async def count():
+            return «→await »later.scard("s")
+        async def main():
+            async with later:
+                return await count()
+        assert asyncio.run(main()) == 0
     """,
     "TYPE as bytes": """
         def is_queue(key):
@@ -260,6 +357,52 @@ UNFIXED = {
     "a type that nobody has": """
         def is_odd(key):
             return r.type(key) == b"tree"
+    """,
+    "a lifetime that is badly written": """
+        def put(value):
+            r.setex("k", "1h", value)
+    """,
+    "a literal beside a constant": """
+        FAILED = "failed"
+        r.get("k") in ("done", FAILED)
+    """,
+    "a literal outside ASCII": """
+        r.get("k") == "é"
+    """,
+    "a literal that the default equals": """
+        (r.get("k") or "idle") == "idle"
+    """,
+    "a helper that others give text": """
+        def is_done(state):
+            return state == "done"
+        is_done(r.get("k"))
+    """,
+    "a helper that others give bytes": """
+        def text(value):
+            return value.decode()
+        text(decoding.get("k"))
+    """,
+    "a codec that does more": """
+        decoding.get("k").decode("unicode_escape")
+    """,
+    "a function that cannot await": """
+        later = redis.asyncio.Redis()
+        def drop():
+            later.delete("k")
+    """,
+    "a module that cannot await": """
+        redis.asyncio.Redis().delete("k")
+    """,
+    "a coroutine that is awaited later": """
+        later = redis.asyncio.Redis()
+        async def read():
+            reply = later.get("k")
+            if reply:
+                return await reply
+    """,
+    "a blocking client that is awaited": """
+        async def read():
+            return await r.get("k")
     """,
     "a named constant": """
         LIST = "list"

@@ -46,13 +46,12 @@ def test_a_notebook_shares_its_keys_with_the_project(project):
         "# coding: klingon",
         "time = 3",
         "run (1)",
-        "await r.ping()",
+        "await other()",
     ],
 )
 def test_python_is_checked_around_what_ipython_adds(project, lines):
     project.write({"n.ipynb": notebook(CONNECT, f"{lines}\n{WRITE}; {READ}")})
-    codes = [each for each in found(project) if each[0] != "EDI013"]
-    assert codes == [("EDI001", 2, lines.count("\n") + 2, 17)]
+    assert found(project) == [("EDI001", 2, lines.count("\n") + 2, 17)]
 
 
 @pytest.mark.parametrize(

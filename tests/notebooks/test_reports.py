@@ -95,3 +95,10 @@ def test_the_fixes_of_sarif_fit_the_file_itself(project):
             start, end = (offset(each["deletedRegion"], side) for side in ("start", "end"))
             text = text[:start] + each["insertedContent"]["text"] + text[end:]
     assert text == notebook(CONNECT, AFTER)
+
+
+def test_a_cell_may_await(project):
+    connect = "import redis.asyncio\nr = redis.asyncio.Redis()"
+    project.write({"n.ipynb": notebook(connect, 'r.set("k", 1)')})
+    assert project.run("check", "--fix", "--unsafe-fixes").exit_code == 0
+    assert Path("n.ipynb").read_text() == notebook(connect, 'await r.set("k", 1)')

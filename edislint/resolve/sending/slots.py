@@ -18,11 +18,11 @@ def slots_of(
     if any(type(each) is tree.Starred for each in call.args):
         return ()
     slots: dict[int, str] = {}
-    for slot, operand in (*enumerate(given), *keywords.items()):
+    for slot, operand in (*((str(at), each) for at, each in enumerate(given)), *keywords.items()):
         for word in _words(operand):
             # A word that is copied on its way keeps its text. One text may be given twice.
-            slots[id(word.text)] = "" if id(word.text) in slots else str(slot)
-            slots[id(word)] = str(slot)
+            slots[id(word.text)] = slot if slots.get(id(word.text), slot) == slot else ""
+            slots[id(word)] = slot
     return tuple([slots.get(id(word)) or slots.get(id(word.text), "") for word in wire.arguments])
 
 

@@ -13,6 +13,7 @@ from edislint.base.location import Span
 from edislint.base.repairs import Change, Edit, Repair
 from edislint.syntax.module import LazyChunk, Module
 from edislint.syntax.repairs.arguments import add_keyword, make_whole, swap
+from edislint.syntax.repairs.calls import add_await, drop_recoding
 from edislint.syntax.repairs.literals import respell
 from edislint.syntax.repairs.statement import Rewrite, Statement
 
@@ -23,6 +24,8 @@ _REWRITERS: Mapping[type, Callable[[Statement, Span, Any], Rewrite | None]] = {
     repairs.MakeWhole: make_whole,
     repairs.Swap: swap,
     repairs.AddKeyword: add_keyword,
+    repairs.DropRecoding: drop_recoding,
+    repairs.AddAwait: add_await,
 }
 _ENCLOSURE = "class _:\n"  # lets a member parse with its indentation
 

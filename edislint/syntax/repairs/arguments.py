@@ -8,7 +8,7 @@ import libcst as cst
 
 from edislint.base.location import Span
 from edislint.base.repairs import AddKeyword, Edit, MakeWhole, Swap
-from edislint.syntax.repairs.origins import Origin, bindings, origins
+from edislint.syntax.repairs.origins import Origin, bindings, has_parameter, origins
 from edislint.syntax.repairs.statement import Rewrite, Statement, after, before, walk
 
 Pair = tuple[cst.BaseExpression, cst.BaseExpression]
@@ -36,7 +36,7 @@ def make_whole(statement: Statement, span: Span, change: MakeWhole) -> Rewrite |
     is_exact = all(are_durations) or (change.is_whole and len(sources) == 1)
     whole = statement.whole(value)
     edits = [before(whole, "int")] if value.lpar else [before(whole, "int("), after(whole, ")")]
-    return Rewrite(tuple(edits), is_exact and not _has_parameter(sources), ("int",))
+    return Rewrite(tuple(edits), is_exact and not has_parameter(sources), ("int",))
 
 
 def _is_total_seconds(origin: Origin) -> bool:
@@ -57,17 +57,13 @@ def _suits_int(origin: Origin) -> bool:
     return is_number and (origin.default is None or _suits_int(origin.default))
 
 
-def _has_parameter(sources: list[Origin]) -> bool:
-    return any(isinstance(each, cst.Param) for each in sources)
-
-
 def swap(statement: Statement, span: Span, change: Swap) -> Rewrite | None:
     edits: list[Edit] = []
     is_exact = True
     for pair in _pairs(statement, span, change):
         if any(isinstance(node, cst.NamedExpr) for side in pair for node in walk(side)):
             return None
-        are_given = [_has_parameter(origins(statement, side)) for side in pair]
+        are_given = [has_parameter(origins(statement, side)) for side in pair]
         if all(are_given) and change.may_be_callers:
             return None
         first, second = sorted(map(statement.whole, pair))
@@ -89,7 +85,7 @@ def _pairs(statement: Statement, span: Span, change: Swap) -> list[Pair]:
         return [(number.value, number.key)]
     entries = number.elements if isinstance(number, cst.Dict) else ()
     pairs = [(each.value, each.key) for each in entries if isinstance(each, cst.DictElement)]
-    return pairs if len(pairs) == len(entries) == change.entries else []
+    return pairs if len(pairs) == len(entries) else []
 
 
 def add_keyword(statement: Statement, span: Span, change: AddKeyword) -> Rewrite | None:

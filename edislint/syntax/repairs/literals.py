@@ -2,49 +2,80 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import libcst as cst
 
 from edislint.base.location import Span
 from edislint.base.repairs import Edit, Respell
+from edislint.syntax.repairs.origins import Origin, origins
 from edislint.syntax.repairs.statement import Rewrite, Statement, contains
+
+_MATCHING = ("startswith", "endswith", "get", "pop")
+
+Operands = tuple[cst.BaseExpression, cst.CSTNode]  # a reply, and what it is held against
 
 
 def respell(statement: Statement, span: Span, change: Respell) -> Rewrite | None:
-    edits = []
-    for literal in _compared(statement, span):
-        if (spelled := _spelled(literal, change)) is None:
-            return None
-        if spelled != literal.value:
-            edits.append(Edit(statement.span(literal), spelled))
-    return Rewrite(tuple(edits))
+    for reply, other in _operands(statement, span):
+        literals = _literals(other)
+        if not literals or any(map(_may_be_no_reply, origins(statement, reply))):
+            continue
+        edits = []
+        for literal in literals:
+            if (spelled := _spelled(literal, change)) is None:
+                return None
+            if spelled != literal.value:
+                edits.append(Edit(statement.span(literal), spelled))
+        return Rewrite(tuple(edits))
+    return None
 
 
-def _compared(statement: Statement, span: Span) -> Iterator[cst.SimpleString]:
+def _operands(statement: Statement, span: Span) -> list[Operands]:
+    """Each way to read the node. A comparison may end where its last operand does."""
     link = statement.ending_with(span, cst.ComparisonTarget)
     match link and statement.parent(link):
-        case cst.Comparison(left, [only]):
-            yield from _literals(left)
-            yield from _literals(only.comparator)
-    for case in statement.all(cst.MatchCase):
-        if contains(span, statement.span(case.pattern)):
-            yield from _literals(case.pattern)
+        case cst.Comparison(left, links) if span[1:3] == statement.whole(left)[1:3]:
+            right = links[0].comparator
+            return [] if links[1:] else [(left, right), (right, left)]
+    for match in statement.all(cst.Match):
+        for case in match.cases:
+            if contains(span, statement.span(case.pattern)):
+                return [(match.subject, case.pattern)]
+    match statement.ending_with(span, cst.Call) or statement.ending_with(span, cst.Subscript):
+        case cst.Call(cst.Attribute(owner, method), [first, *_]) if method.value in _MATCHING:
+            return [(owner, first.value)]
+        case cst.Subscript(owner, [cst.SubscriptElement(cst.Index(index))]):
+            return [(owner, index)]
+    return []
 
 
-def _literals(node: cst.CSTNode | None) -> Iterator[cst.SimpleString]:
-    """The node, or its alternatives. A named constant may have other users, and stays."""
+def _may_be_no_reply(origin: Origin) -> bool:
+    """The literal may be right for another caller's value, or for a default."""
+    match origin:
+        case cst.Param():
+            return True
+        case cst.SimpleString():
+            return bool(origin.raw_value)
+        case cst.Call(cst.Attribute(attr=cst.Name("get" | "pop")), [_, default]):
+            return isinstance(default.value, cst.SimpleString) and bool(default.value.raw_value)
+    return False
+
+
+def _literals(node: cst.CSTNode | None) -> list[cst.SimpleString] | None:
+    """The node, or all its alternatives. A named constant may have other users, and stays."""
     match node:
         case cst.SimpleString():
-            yield node
-        case cst.Tuple(elements=items) | cst.List(elements=items) | cst.Set(elements=items):
-            for item in items:
-                yield from _literals(item.value)
-        case cst.MatchOr(patterns=alternatives):
-            for alternative in alternatives:
-                yield from _literals(alternative.pattern)
+            return [node]
+        case cst.Name("None") | cst.MatchSingleton():
+            return []
         case cst.MatchAs(pattern=inner) | cst.MatchValue(value=inner):
-            yield from _literals(inner)
+            return _literals(inner)
+        case cst.Tuple(elements=items) | cst.List(elements=items) | cst.Set(elements=items):
+            parts = [_literals(item.value if type(item) is cst.Element else None) for item in items]
+        case cst.MatchOr(patterns=alternatives):
+            parts = [_literals(each.pattern) for each in alternatives]
+        case _:
+            return None
+    return None if None in parts else [literal for part in parts for literal in part or ()]
 
 
 def _spelled(literal: cst.SimpleString, change: Respell) -> str | None:

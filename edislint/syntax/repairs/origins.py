@@ -34,6 +34,10 @@ def origins(statement: Statement, value: cst.BaseExpression) -> list[Origin]:
     return found
 
 
+def has_parameter(sources: list[Origin]) -> bool:
+    return any(isinstance(each, cst.Param) for each in sources)
+
+
 def bindings(statement: Statement, place: cst.CSTNode, name: str) -> Iterator[Origin]:
     """What the functions around a place assign to a name, or take under it."""
     function = statement.around(place, FUNCTIONS)
