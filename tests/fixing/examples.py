@@ -85,6 +85,11 @@ SAFE = {
         r.hincrby("stats", «1, "views"→"views", 1»)
         assert r.hget("stats", "views") == b"1"
     """,
+    "a score that is one of two": """
+        def add(late):
+            r.zadd("z", {«1 if late else 2: "ann"→"ann": 1 if late else 2»})
+        add(True)
+    """,
     "a needless decode": """
         decoding.set("k", "é")
         assert decoding.get("k")«.decode()→» == "é"
@@ -169,11 +174,6 @@ UNSAFE = {
         def add(step):
             r.zincrby("totals", «"sum", step * step→step * step, "sum"»)
         add(len(r.info()))
-    """,
-    "a score that is one of two": """
-        def add(late):
-            r.zadd("z", {«1 if late else 2: "ann"→"ann": 1 if late else 2»})
-        add(True)
     """,
     "a reply and text": """
         r.hset("job", "state", "done")
