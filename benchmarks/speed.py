@@ -11,13 +11,14 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from benchmarks.applications import applications, exported
-from benchmarks.corpus import STORE, RunFailed, pinned, unpacked
+from benchmarks.applications import Application, applications, source_of
+from benchmarks.corpus import STORE, Package, RunFailed, pinned, unpacked
 from benchmarks.edits import middle_spot
+from benchmarks.repositories import exported
 from benchmarks.timing import Cost, measure, tool
 
 PACKAGES = ("rq", "litellm")
@@ -58,10 +59,16 @@ def row(name: str, costs: dict[str, list[Cost]], runs: tuple[str, ...]) -> str:
     return f"| {name} | {peer:.2f} s | {' | '.join(cells)} | {peak:.0f} MB |"
 
 
-def trees(store: Path, mirrors: Path | None) -> dict[str, Callable[[], Path]]:
-    return {each.name: partial(exported, each, store, mirrors) for each in applications()} | {
-        each.name: partial(unpacked, each, store) for each in pinned() if each.name in PACKAGES
-    }
+@contextmanager
+def tree_of(subject: Application | Package, store: Path, mirrors: Path | None) -> Iterator[Path]:
+    """A copy that may be edited."""
+    if isinstance(subject, Application):
+        with exported(source_of(subject, mirrors), subject.commit) as tree:
+            yield tree
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, ".git").mkdir()  # so that the tree is the project
+        yield Path(shutil.copytree(unpacked(subject, store), scratch, dirs_exist_ok=True))
 
 
 def main() -> int:
@@ -70,23 +77,22 @@ def main() -> int:
     parser.add_argument("--rounds", type=int, default=3, help="the best of them counts")
     parser.add_argument("--others", action="store_true", help="time ruff and mypy too, once")
     parser.add_argument("--mirrors", type=Path, help="clones of the applications, to use offline")
-    parser.add_argument("--store", type=Path, default=STORE, help="where the trees are kept")
+    parser.add_argument("--store", type=Path, default=STORE, help="where packages are unpacked")
     options = parser.parse_args()
-    known = trees(options.store, options.mirrors)
+    packages = (each for each in pinned() if each.name in PACKAGES)
+    known = {each.name: each for each in (*applications(), *packages)}
     if set(options.trees) - known.keys():
         parser.error(f"the trees are {', '.join(known)}")
     runs, status = (*OWN_RUNS, *(OTHERS if options.others else ())), 0
     print(f"| Tree | pyflakes | {' | '.join(runs)} | Peak memory |")
     print(f"| --- |{' ---: |' * (len(runs) + 2)}", flush=True)
     for name in options.trees or known:
-        with tempfile.TemporaryDirectory() as scratch:
-            try:
-                tree = Path(shutil.copytree(known[name](), Path(scratch, name)))
-                (tree / ".git").mkdir()  # so that the tree is the project
+        try:
+            with tree_of(known[name], options.store, options.mirrors) as tree:
                 print(row(name, costs_on(tree, options.rounds, options.others), runs), flush=True)
-            except RunFailed as failure:
-                print(f"{name}: not measured: {failure}", file=sys.stderr)
-                status = 1
+        except RunFailed as failure:
+            print(f"{name}: not measured: {failure}", file=sys.stderr)
+            status = 1
     return status
 
 

@@ -69,7 +69,11 @@ def _screen(report: Report, name: str | None, statistics: bool) -> str:
         return text
     if name is None:
         return github.inert(text) + render("github", report)
-    return github.inert(text) if name in FOR_PEOPLE else text
+    if name in FOR_PEOPLE:
+        return github.inert(text)
+    if name == "junit":
+        return github.inert_markup(text)
+    return text if name == "github" else github.inert_strings(text)
 
 
 def _save(path: Path, text: str) -> None:

@@ -182,7 +182,7 @@ _RESOURCES: Sequence[Decorator] = (
         "--jobs",
         type=click.IntRange(min=1),
         metavar="N",
-        help="Scan and parse in up to this many processes. By default one for each usable core.",
+        help="Analyse in up to this many processes. By default one for each usable core.",
     ),
 )
 

@@ -34,6 +34,11 @@ def inert_strings(document: str) -> str:
     return document.replace("##[", "##\\u005b")
 
 
+def inert_markup(document: str) -> str:
+    """XML with the same meaning, and no command. It must have no CDATA section."""
+    return re.sub(r"(?m)^([^\S\n]*:):", r"\1&#58;", document).replace("##[", "##&#91;")
+
+
 def _command(report: Report, finding: Finding) -> str:
     span, path = finding.span, report.hosted_path(finding.span.path)
     properties = {"file": path, "line": span.line, "endLine": span.end_line}

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -267,3 +268,16 @@ def test_nor_is_a_key_whose_change_the_lock_accepts(project):
         log = project.run("lock", env={"GITHUB_ACTIONS": "true"}).stdout
     assert "planted" in log
     assert obeyed(log) == []
+
+
+@pytest.mark.parametrize("name", ["text", "concise", "json", "sarif", "gitlab", "junit"])
+def test_nor_is_anything_in_a_report(project, name):
+    source = BUGGY.replace("cart:", "##[error]planted")
+    project.write({"app.py": "", "::error::planted.py": source})
+    plain = project.run("--format", name).stdout
+    log = project.run("--format", name, env={"GITHUB_ACTIONS": "true"}).stdout
+    assert obeyed(plain) != []
+    assert obeyed(log) == []
+    if name not in ("text", "concise"):
+        read = ElementTree.canonicalize if name == "junit" else json.loads
+        assert read(log) == read(plain)

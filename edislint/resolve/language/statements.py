@@ -11,7 +11,7 @@ from edislint.resolve.data import containers
 from edislint.resolve.data.predicates import Test, compare, is_instance, test
 from edislint.resolve.data.scans import filtered, note_inspection
 from edislint.resolve.domain.joins import MAX_FACTS
-from edislint.resolve.domain.unknowns import called, holes_in, code
+from edislint.resolve.domain.unknowns import called, code, holes_in
 from edislint.resolve.domain.values import (
     NONE,
     Const,
