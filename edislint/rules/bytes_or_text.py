@@ -54,9 +54,13 @@ _DECODE = "make the client with `decode_responses=True`"
 
 
 def check(handlings: Handlings) -> Iterator[Finding]:
-    for each in handlings.failing({Need.TEXT, Need.BYTES}, _fails):
+    failing = list(handlings.failing({Need.TEXT, Need.BYTES}, _fails))
+    # If a client was meant to decode, that is the thing to repair, and text is right.
+    wants_text = any(each.act is Act.CONFIGURE for each in failing)
+    for each in failing:
         finding = handlings.finding(RULE, each, _words(each))
-        yield finding._replace(repair=_repair(each, finding))
+        is_right = wants_text and each.need is Need.TEXT
+        yield finding._replace(repair=None if is_right else _repair(each, finding))
 
 
 def _repair(handling: Handling, finding: Finding) -> Repair | None:

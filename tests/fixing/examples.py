@@ -366,6 +366,10 @@ UNFIXED = {
         FAILED = "failed"
         r.get("k") in ("done", FAILED)
     """,
+    "a client that was meant to decode": """
+        pooled = redis.Redis(connection_pool=redis.ConnectionPool(), decode_responses=True)
+        pooled.get("k") == "done"
+    """,
     "a literal outside ASCII": """
         r.get("k") == "é"
     """,
