@@ -170,7 +170,6 @@ class Ledger:
                 reads_fields=call.reads_fields,
                 counts=call.counts,
                 decodes=tuple(entry.decodes),
-                members=call.members,
                 is_blind=entry.is_blind and not entry.bit & self._converted,
             )
 

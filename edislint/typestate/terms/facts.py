@@ -73,7 +73,6 @@ class Use(NamedTuple):
     reads_fields: tuple[str, ...] = ()
     counts: Stored | None = None  # the "int" or "float" that its arithmetic needs
     decodes: tuple[Decode, ...] = ()
-    members: tuple[Argument, ...] = ()  # the members and fields that it names
     is_blind: bool = False  # its path has lost all that it knew of the key
 
 

@@ -74,10 +74,6 @@ class Call:
         return tuple(name for name in names if name is not None)
 
     @property
-    def members(self) -> tuple[Argument, ...]:
-        return (*self.words.all("member"), *self.words.all("field"))
-
-    @property
     def fetches(self) -> bool:
         """Whether its purpose is to return what the key holds, and not to wait for it."""
         if self.effect is Effect.SET:

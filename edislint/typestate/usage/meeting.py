@@ -113,8 +113,10 @@ def _are_generic(group: Group, first: Row, second: Row) -> bool:
         return True
     is_bare = not has_fixed_text(first.use.key.text)
     offers_many = len(group.types) >= GENERIC_TYPE_COUNT
-    if first.owner == second.owner and is_bare and first.run != second.run:
-        return offers_many or (first.mirrors and second.mirrors)
+    are_siblings = first.owner == second.owner and first.run != second.run
+    # Any two of these signs will do, whatever the parameter is called.
+    if are_siblings and is_bare + offers_many + (first.mirrors and second.mirrors) > 1:
+        return True
     return first.is_open and second.is_open and offers_many
 
 
