@@ -269,7 +269,7 @@ def extended(machine: Machine, start: Seq, more: tuple[Item, ...]) -> Seq:
     return Seq(start.items + tuple(Item(filtered(machine, v), n) for v, n in more), start.kind)
 
 
-def with_item(owner: Seq, index: Value, value: Value) -> Seq:
+def with_item(machine: Machine, owner: Seq, index: Value, value: Value) -> Seq:
     position, items = integer(index), owner.items
     if (
         position is not None
@@ -277,7 +277,9 @@ def with_item(owner: Seq, index: Value, value: Value) -> Seq:
         and all(i.since is None for i in items[: position + 1])
     ):
         return Seq((*items[:position], Item(value), *items[position + 1 :]), owner.kind)
-    return Seq(optional((*items, Item(value))), owner.kind)
+    # A constant that replaces some item says nothing of any one position.
+    placed = machine.unknown() if token(value) else value
+    return Seq(optional((*items, Item(placed))), owner.kind)
 
 
 def updated(machine: Machine, start: Map, more: tuple[Entry, ...]) -> Map:

@@ -169,6 +169,8 @@ def _join_collections(options: list[Option]) -> Value | None:
         return Queued(queues[0][1][:shared] + select(tails))
     seqs = [value.items for _, value in options if isinstance(value, Seq) and value.kind != "tuple"]
     if len(seqs) == len(options):
+        if (columns := _join_columns(options, seqs)) is not None:
+            return columns
         shared = shared_length(seqs)
         if shared or not all(seqs):
             extra = {id(item.value): item for items in seqs for item in items[shared:]}
@@ -184,6 +186,19 @@ def _join_collections(options: list[Option]) -> Value | None:
             )
             return Map((*maps[0][:shared], *maybe)[: max(shared + 1, MAX_ITEMS)])
     return None
+
+
+def _join_columns(options: list[Option], rows: list[tuple[Item, ...]]) -> Seq | None:
+    """Lists of one known length, in which one item was replaced, keep their positions."""
+    if len(set(map(len, rows))) > 1 or any(item.since is not None for row in rows for item in row):
+        return None
+    columns = list(zip(*rows, strict=True))
+    differing = [at for at, cells in enumerate(columns) if any(c is not cells[0] for c in cells)]
+    if len(differing) != 1:
+        return None
+    (at,), first = differing, rows[0]
+    one = join(Option(each.guard, c.value) for each, c in zip(options, columns[at], strict=True))
+    return one and Seq((*first[:at], Item(one), *first[at + 1 :]))
 
 
 def shared_length(sequences: Sequence[Sequence[T]]) -> int:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from edislint.base.records import replace
+from edislint.index.python_version import may_run_on_python_2
 from edislint.resolve.data import containers
 from edislint.resolve.data.files import joined
 from edislint.resolve.data.scans import after_prefix
@@ -97,6 +98,9 @@ def binary(machine: Machine, how: str, left: Value, right: Value) -> Value:
         return sequence(*(i.value for i in left.items) if isinstance(left, Seq) else (left,), right)
     if how == "/" and isinstance(left, FilePath) and (path := joined(left, right)):
         return FilePath(path)
+    is_whole = how == "/" and all(each.kind != "float" for each in kinds)
+    if is_whole and not machine.is_script and may_run_on_python_2(machine.project, machine.module):
+        return unknown_from(machine, how, left, right)
     if isinstance(left, Const) and isinstance(right, Const) and how in _ARITHMETIC:
         try:
             result = _ARITHMETIC[how](left.value, right.value)

@@ -75,7 +75,7 @@ def _assign_item(machine: Machine, target: tree.Subscript, value: Value) -> None
     elif isinstance(owner, Seq) and is_place(target.owner):
         # Only a caller knows at which positions the items of a splat stand.
         machine.blurred += (h for each, since in owner.items if since for h in holes_in(each))
-        assign(machine, target.owner, containers.with_item(owner, index, value))
+        assign(machine, target.owner, containers.with_item(machine, owner, index, value))
 
 
 def _unpack(machine: Machine, targets: tuple[tree.Expr, ...], value: Value) -> None:

@@ -234,6 +234,8 @@ class Substitution(Rewriter):
         if isinstance(actual, Hole):
             # A helper is ready for None; that is no sign that its caller is given it.
             among = False if fact.values == {None} and actual in self._machine.required else None
+        elif isinstance(actual, Symbol) and actual.default is not None and fact.values == {None}:
+            among = False
         elif actual is not None and (constant := token(actual)):
             among = constant[0] in fact.values
         elif actual is not None and fact.values <= FALSY:
@@ -341,6 +343,7 @@ class Substitution(Rewriter):
             case program.Loop(body, started):
                 return (program.Loop(self.program(body), self._start + started),)
             case program.Try(body, handlers, otherwise, final):
+                self._machine.has_handlers = True
                 recoveries = tuple(each._replace(body=self.program(each.body)) for each in handlers)
                 attempt, rest, last = map(self.program, (body, otherwise, final))
                 return (program.Try(attempt, recoveries, rest, last),)

@@ -17,28 +17,38 @@ from edislint.typestate.terms.program import (
     nodes_in,
 )
 
+# What follows each enclosing block, by its label.
+Exits = tuple[tuple[int, Program], ...]
 
-def with_fallbacks_expected(nodes: Program, following: Program = ()) -> Program:
-    return tuple(_rewritten(node, nodes, at, following) for at, node in enumerate(nodes))
+
+def with_fallbacks_expected(nodes: Program, following: Program = (), exits: Exits = ()) -> Program:
+    return tuple(_rewritten(node, nodes, at, following, exits) for at, node in enumerate(nodes))
 
 
-def _rewritten(node: Node, nodes: Program, at: int, following: Program) -> Node:
+def _rewritten(node: Node, nodes: Program, at: int, following: Program, exits: Exits) -> Node:
     if not isinstance(node, (Branch, Block, Loop, Try)):
         return node
     after = nodes[at + 1 :] + following
     if isinstance(node, Branch):
-        then, otherwise = (with_fallbacks_expected(arm, after) for arm in node[1:])
+        then, otherwise = (with_fallbacks_expected(arm, after, exits) for arm in node[1:])
         return Branch(node.condition, then, otherwise)
     if not isinstance(node, Try):
-        return node._replace(body=with_fallbacks_expected(node.body, after))
+        inner = (*exits, (node.label, after)) if isinstance(node, Block) else exits
+        return node._replace(body=with_fallbacks_expected(node.body, after, inner))
     node = _with_last_attempt(node)
     # What follows the statement is a second attempt only if a first that succeeds may leave.
     may_leave = any(type(each) is Exit for each in nodes_in(node.body + node.otherwise))
     handlers = []
     for handler in node.handlers:
-        goes_on = may_leave and not (handler.body and isinstance(handler.body[-1], (Raise, Exit)))
+        match handler.body[-1:]:
+            case (Exit(label),):  # a helper that answers "nothing" lets its caller try again
+                rest = dict(exits).get(label, ())
+            case (Raise(),):
+                rest = ()
+            case _:
+                rest = after * may_leave
         expects = handler.expects_error or (
-            handler.catches_error and _retries(node.body, handler.body + after * goes_on)
+            handler.catches_error and _retries(node.body, handler.body + rest)
         )
         handlers.append(
             handler._replace(body=with_fallbacks_expected(handler.body), expects_error=expects)
