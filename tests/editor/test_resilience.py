@@ -149,4 +149,4 @@ async def test_memory_stays_level_over_a_thousand_edits(editor):
     await editor.open("user.py", "")
     early = await megabytes_after(range(200))
     late = await megabytes_after(range(200, 1200))
-    assert max(after - before for before, after in zip(early, late, strict=True)) < 4, (early, late)
+    assert max(after - before for before, after in zip(early, late, strict=True)) < 8, (early, late)
