@@ -11,11 +11,13 @@ from tests.cli.harness import clean_environment
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 STOCKED_SHOP = "from shop.app import Shop; shop = Shop(); shop.catalog.add('mug', 'Mug', 900)"
-# For each bug: what a visitor does to meet it, and the server's answer.
+# For each bug: what a visitor does to meet it, and the error.
 SHOP_BUGS = {
     "EDI004": ("shop.carts.add(7, 'mug'); shop.checkout.total(7)", "WRONGTYPE"),
     "EDI005": ("shop.catalog.review('mug', 'Fine.'); list(shop.catalog.products())", "WRONGTYPE"),
     "EDI006": ("shop.log_in(7)", "not an integer"),
+    "EDI009": ("shop.catalog.withdraw('mug')", "DataError"),
+    "EDI010": ("shop.db.hset('shop:session:t', 'user', 7); shop.user_of('t')", "AttributeError"),
 }
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from edislint.analysis.checking import CHECKED, Checked, schema_of
 from edislint.analysis.findings import check_all, check_handlings
-from edislint.analysis.handling import handlings_of
+from edislint.analysis.handling import handlings_of, with_decoding
 from edislint.analysis.inputs import comments_of, unreadable_files
 from edislint.analysis.key_map import describe_keys
 from edislint.analysis.survey import UNFOLLOWED, Interpreted, Survey
@@ -43,6 +43,7 @@ def conclude(project: Project, survey: Survey) -> Analysis:
     limits.update(_past_budget(locate, name) for name in given_up)
     return analysis._replace(
         findings=(*analysis.findings, *mishandled, *malformed, *unreadable),
+        families=with_decoding(analysis.families, news, locate),
         comments=comments,
         limits=tuple(sorted(limits)),
         faults=tuple(sorted({*analysis.faults, *faults})),

@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
+from edislint.base.location import Span
 from edislint.diagnostics.handlings import Handlings
 from edislint.index.codebase import scope_of
+from edislint.index.imports import folder_of
 from edislint.index.places import Locator
+from edislint.index.requirements import required_clients
 from edislint.index.units import path_of
+from edislint.model.results import KeyFamily, KeySite
 from edislint.queries.entries import Key
 from edislint.resolve.redispy import DISTINCTIVE
+from edislint.resolve.redispy.libraries import OTHER_CLIENTS
 from edislint.resolve.roots.search import Reached, Search
 from edislint.resolve.state.project import CODEC, Project
-from edislint.typestate.terms.handling import Handling, Library, Source, Traits
+from edislint.typestate.terms.handling import Handling, Library, Need, Source, Traits
 from edislint.typestate.usage.supplies import Supplies
 from edislint.typestate.usage.writings import Writing
 
-_KINDS = ("handling", "supply", "callback")
+_KINDS = ("handling", "supply", "callback", "reader", "version 3")
 
 
 def handling_news(search: Search) -> dict[str, list[list[Any]]]:
@@ -40,40 +46,77 @@ def handling_news(search: Search) -> dict[str, list[list[Any]]]:
 def handlings_of(
     project: Project, news: Mapping[str, list[list[Any]]], locate: Locator
 ) -> Handlings:
-    supplies = Supplies((origin, CODEC.decode(text)) for origin, text in news["supply"])
+    supplies = _supplies(news)
+    found = (CODEC.decode(text) for text, _ in news["handling"])
+    handlings = [each for each in found if not project.sources.is_test(path_of(each.span.path))]
 
     @cache
-    def has_own(method: str) -> bool:
+    def has_rival(method: str) -> bool:
+        if any(map(project.sources.mentioning, OTHER_CLIENTS)):
+            return True
         paths = (p for p in project.sources.mentioning(method) if not project.sources.is_test(p))
         classes = (
             m for path in paths for m in scope_of(project, path).members if m.kind == "class"
         )
         return any(method in scope_of(project, each.name).binders for each in classes)
 
+    @cache
+    def urls_may_decode() -> bool:
+        """Not if the project never names the option, or decodes such a client's replies itself."""
+        decoded = (each for each in handlings if each.need is Need.BYTES)
+        if any(supplies.traits_of(each.source.client).is_presumed for each in decoded):
+            return False
+        return bool(project.sources.mentioning("decode_responses"))
+
     def traits_of(source: Source) -> Traits:
         traits = supplies.traits_of(source.client)
+        if traits.is_presumed and urls_may_decode():
+            return traits._replace(decodes=None)
         if traits.library is Library.UNKNOWN:
-            # A method that only Redis clients have is redis-py's, unless the project has one too.
+            # A method that only Redis clients have is redis-py's, unless another is in view.
             is_plain = (
-                traits.is_injected and source.method in DISTINCTIVE and not has_own(source.method)
+                traits.is_injected and source.method in DISTINCTIVE and not has_rival(source.method)
             )
             return traits._replace(library=Library.REDIS_PY if is_plain else Library.OTHER)
         return traits
+
+    def shows_version_3(place: Span) -> bool:
+        required = required_clients(project, folder_of(path_of(place.path)))
+        return bool(news["version 3"]) or (required.get("redis") or 0) >= 3
 
     def located(handling: Handling) -> Handling:
         source = handling.source
         source = source._replace(span=source.span and locate(source.span))
         return handling._replace(source=source, span=locate(handling.span))
 
-    found = (CODEC.decode(text) for text, _ in news["handling"])
     return Handlings(
-        [each for each in found if not project.sources.is_test(path_of(each.span.path))],
+        handlings,
         traits_of,
         {command for (command,) in news["callback"]},
         [Writing(*row) for row in news["writing"]],
         located,
         locate.span,
+        shows_version_3,
     )
+
+
+def with_decoding(
+    families: tuple[KeyFamily, ...], news: Mapping[str, list[list[Any]]], locate: Locator
+) -> tuple[KeyFamily, ...]:
+    """Each site says whether its reply is decoded, if all the clients that reach it agree."""
+    supplies, seen = _supplies(news), defaultdict[Span, set[bool | None]](set)
+    for unit, ordinal, client in news["reader"]:
+        seen[locate.span(unit, ordinal)].add(supplies.traits_of(CODEC.decode(client)).decodes)
+
+    def told(site: KeySite) -> KeySite:
+        known = seen.get(site.span, set()) - {None}
+        return site._replace(decodes=known.pop()) if len(known) == 1 else site
+
+    return tuple(each._replace(sites=tuple(map(told, each.sites))) for each in families)
+
+
+def _supplies(news: Mapping[str, list[list[Any]]]) -> Supplies:
+    return Supplies((origin, CODEC.decode(text)) for origin, text in news["supply"])
 
 
 def _outside_tests(search: Search) -> Iterator[Reached]:

@@ -30,10 +30,11 @@ class Handlings:
         writings: Sequence[Writing],
         located: Callable[[Handling], Handling],
         span_of: Callable[[str, int], Span],
+        shows_version_3: Callable[[Span], bool],
     ) -> None:
         """`parsed` has the commands whose replies the project parses itself; "" stands for all."""
         self.all = handlings
-        self.traits_of, self.span_of = traits_of, span_of
+        self.traits_of, self.span_of, self.shows_version_3 = traits_of, span_of, shows_version_3
         self._parsed, self._writings, self._located = parsed, writings, located
 
     def failing(
@@ -79,6 +80,7 @@ class Handlings:
         is_shown = source.client.is_made or (
             source.client.library is Library.REDIS_PY and handling.need not in _TRAITS
         )
+        is_shown &= not (source.client.is_presumed and handling.need is Need.TEXT)
         handling = self._located(handling)
         call = handling.source.span
         finding = Finding(

@@ -74,6 +74,7 @@ class KeySite(NamedTuple):
     accepts: tuple[str, ...] | None  # None if it cannot fail on a type, or is ready for that
     in_test: bool
     suppliers: tuple[Supplier, ...] = ()  # none if the function makes the key itself
+    decodes: bool | None = None  # whether it gets what it reads as text, where the code shows that
 
 
 class KeyFamily(NamedTuple):

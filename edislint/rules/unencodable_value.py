@@ -23,10 +23,12 @@ pipeline the error comes from `execute()`, and none of the commands is sent. `Da
 
 The value is followed into mappings, through `asdict` and `model_dump`, and through wrappers, where
 the finding is at the call that supplies it. An empty mapping is refused too, and so is
-`zadd(name, score, member)`, the style of redis-py 2.
+`zadd(name, score, member)`, the style of redis-py 2, in a project that otherwise shows a later
+version. A project on redis-py 2 is not checked, since that sends anything as its `str()`.
 
 It is a warning when the type comes from an annotation, when the value is refused on some paths
-only, or when only its use shows the receiver to be a client. A client that overrides
+only, or when only its use shows the receiver to be a client. A parameter's annotation alone counts
+only for `bool` and the project's classes, as others are often out of date. A client that overrides
 `execute_command` may serialize its arguments, and is not checked.
 """,
     bad="""\
@@ -76,6 +78,9 @@ def check(handlings: Handlings) -> Iterator[Finding]:
                 return None
         return client.library is Library.REDIS_PY or None
 
+    old_calls = (each for each in handlings.all if each.act is Act.SEND_PAIRS)
+    if any(not handlings.shows_version_3(each.span) for each in old_calls):
+        return  # it is written for redis-py 2, which sends anything
     found = list(handlings.failing({Need.ENCODING, Need.SCALAR}, fails))
     # A wrapper that is wrong for any caller is the one place to change.
     own = {(each.span, each.role) for each in found if each.span == each.source.span}

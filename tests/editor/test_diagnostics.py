@@ -30,7 +30,7 @@ async def test_the_diagnostics_are_the_findings_of_check(editor):
         for name in sorted(editor.codes())
         for each in editor.diagnostics(name)
     ]
-    assert len(shown) == 3
+    assert len(shown) == 5
     assert shown == run.stdout.splitlines()
 
 

@@ -47,6 +47,7 @@ def _site(site: KeySite) -> dict[str, object]:
         "role": site.role,
         "creates": site.creates,
         "accepts": site.accepts,
+        "decodes": site.decodes,
         "in_test": site.in_test,
         "suppliers": [
             {**_place(span), "function": function, "in_test": in_test}

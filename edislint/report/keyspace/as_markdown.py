@@ -6,7 +6,14 @@ import re
 from collections.abc import Iterable, Iterator
 
 from edislint.model.results import KeyFamily
-from edislint.report.keyspace.calls import ROLES, Call, calls_in_role, types_in_play
+from edislint.report.keyspace.calls import (
+    BOTH_WAYS,
+    ROLES,
+    Call,
+    calls_in_role,
+    is_read_both_ways,
+    types_in_play,
+)
 from edislint.report.keyspace.prefixes import Prefix, largest_prefixes, prefix_tree
 from edislint.report.keyspace.view import Keyspace
 from edislint.report.plain import printable
@@ -45,7 +52,7 @@ def _row(family: KeyFamily) -> list[str]:
     ]
     return [
         _code(family.template),
-        _types(family),
+        _types(family) + f"<br>{BOTH_WAYS}" * is_read_both_ways(family),
         "<br>".join(map(_code, [*family.values, *fields])),
         "" if family.store == "unknown" else _code(family.store),
         *("<br>".join(map(_call, calls_in_role(family, role))) for role in ROLES),

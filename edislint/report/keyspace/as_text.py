@@ -8,7 +8,15 @@ from typing import Literal
 from click import style, unstyle
 
 from edislint.model.results import KeyFamily
-from edislint.report.keyspace.calls import ROLES, Call, all_calls, calls_in_role, types_in_play
+from edislint.report.keyspace.calls import (
+    BOTH_WAYS,
+    ROLES,
+    Call,
+    all_calls,
+    calls_in_role,
+    is_read_both_ways,
+    types_in_play,
+)
 from edislint.report.keyspace.prefixes import Node, Prefix, largest_prefixes, prefix_tree
 from edislint.report.keyspace.view import Keyspace
 from edislint.report.plain import counted, printable
@@ -116,6 +124,8 @@ class _Tree:
         kind = style(" or ".join(family.types) or "any type", fg="green")
         if family.conflicted:
             kind = style(f"CONFLICT: {', '.join(types_in_play(family))}", fg="red", bold=True)
+        if is_read_both_ways(family):
+            kind += style(f"  {BOTH_WAYS}", fg="yellow")
         if family.template in self._with_store and family.store != "unknown":
             kind += style(f"  in {printable(family.store)}", dim=True)
         return kind
@@ -173,6 +183,8 @@ def _call(call: Call, width: int, is_full: bool) -> str:
         line += style(f"  {printable(call.function)}", dim=True)
     if call.taken_as:
         line += style(f"  as {call.taken_as}", fg="yellow")
+    if call.read_as:
+        line += style(f"  {call.read_as}", fg="yellow")
     if call.via:
         names = (f"{name} ({at})" if is_full else name for name, at in call.wrappers().items())
         line += style(f"  via {printable(', '.join(names))}", dim=True)

@@ -122,6 +122,7 @@ def _facts(family: KeyFamily, calls: dict[str, list[Call]]) -> dict[str, list[Ma
 def _call(call: Call) -> Markup:
     cells = (
         badge(call.taken_as) if call.taken_as else "",
+        element("span.badge", call.read_as) if call.read_as else "",
         element("code", call.place),
         element("span.aside", call.function) if call.function else "",
         *(element("span.aside", f"via {name}", title=at) for name, at in call.wrappers().items()),

@@ -268,6 +268,7 @@ class Client:
     dialect: str = ""  # as in `redispy/dialects.py`
     is_async: bool | None = None
     protocol: int = 0  # 3 if it asks for the replies of RESP3
+    has_unseen_url: bool = False  # which may turn decoding on
 
 
 @record

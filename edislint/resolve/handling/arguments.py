@@ -46,6 +46,8 @@ def sent(machine: Machine, source: Source, arguments: Arguments) -> None:
         if all(fact.subject.birth != BORN_GLOBAL for fact in machine.assumed):  # as of a version
             note(machine, Need.ENCODING, Act.SEND_PAIRS, source, certain=False)
         return
+    if _takes_version_3(source.method, arguments):
+        machine.note("version 3")
     for each in encoded_parameters(source.method):
         value = arguments.get(each.position, each.name)
         if each.is_variadic:
@@ -66,6 +68,11 @@ def sent_to_script(
     for role, given in (("key", keys), ("argument", values)):
         if given is not None and source.client.library is not Library.OTHER:
             expect(machine, Expectation(source, role, "each", True), given)
+
+
+def _takes_version_3(method: str, arguments: Arguments) -> bool:
+    is_mapped = arguments.get(None, "mapping") is not None or isinstance(arguments.get(1), Map)
+    return is_mapped and method in ("hset", "zadd")
 
 
 def _is_old_zadd(arguments: Arguments) -> bool:

@@ -39,6 +39,11 @@ def _pending(value: Value) -> Source | None:
     return returned.source if returned and returned.is_pending else None
 
 
+def is_coroutine(value: Value | None) -> bool:
+    source = value and _pending(value)
+    return bool(source and source.client.is_async)
+
+
 def _may_be_async(source: Source) -> bool:
     return source.client.is_async is not False or not source.client.is_made
 

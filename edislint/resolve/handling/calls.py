@@ -17,9 +17,9 @@ from edislint.resolve.domain.values import (
     Value,
 )
 from edislint.resolve.handling import arguments as sending
-from edislint.resolve.handling.awaiting import as_pending, note_await
-from edislint.resolve.handling.clients import note_callback, note_supply, traits_of
-from edislint.resolve.handling.noting import note, tell, vet
+from edislint.resolve.handling.awaiting import as_pending, is_coroutine, note_await
+from edislint.resolve.handling.clients import note_callback, note_reader, note_supply, traits_of
+from edislint.resolve.handling.noting import note, tell, texts_in, vet
 from edislint.resolve.handling.queues import note_queuing
 from edislint.resolve.redispy import METHODS
 from edislint.resolve.redispy.returns import OTHER_COROUTINES
@@ -48,14 +48,19 @@ def on_client(
     # Called through a variable or by a library, it may run in a thread or have its result wrapped.
     is_spelled = node and type(node.callee) is tree.Attribute and node.callee.name == name
     if not (is_command and is_spelled) or client.namespace or name in _BUILDERS:
-        return _with_source(machine, None, call)
+        result = _with_source(machine, None, call)
+        if name == "pipeline" and type(result) is Pipeline:
+            machine.memo["pipeline", result.hole.identity] = True  # made by no helper
+        return result
     source = Source(name, machine.place(), traits_of(machine, client))
     watching = state_of(machine, receiver.hole, WATCHING) if type(receiver) is Pipeline else TRUE
     if name == "execute" and type(receiver) is Pipeline:
         _vet_shifting(machine, state_of(machine, receiver.hole, REPLIES))
     is_awaited = node is machine.awaited
     sending.sent(machine, source, arguments)
-    if watching == FALSE and name not in _ALWAYS_SENT:
+    note_reader(machine, source)
+    is_own = type(receiver) is Pipeline and ("pipeline", receiver.hole.identity) in machine.memo
+    if is_own and watching == FALSE and name not in _ALWAYS_SENT:
         note_queuing(machine, source)
     result = _with_source(machine, source, call)
     if type(result) is Pipeline:
@@ -118,3 +123,19 @@ def after_effects(machine: Machine, values: Iterable[Value]) -> None:
     given = list(values)
     sending.handed_over(machine, given)
     vet(machine, *(each for each in given if type(each) is not Symbol or each.content))
+
+
+def concerns_callers(machine: Machine, result: Value | None) -> bool:
+    """Whether it sends their mappings, or hands them a coroutine or bytes.
+
+    Callers that give a plain value or decode a reply are followed anyway. To follow all that get
+    decoded text would cost a large application a third more.
+    """
+    is_raw = result is not None and any(each.client.decodes is False for each in texts_in(result))
+    is_mapped = any(each.spread == "pairs" for each in machine.expectations.values())
+    return is_raw or is_mapped or is_coroutine(result)
+
+
+def holds_a_reply(result: Value | None) -> bool:
+    """Whether a caller can use it wrongly."""
+    return result is not None and (is_coroutine(result) or any(texts_in(result)))

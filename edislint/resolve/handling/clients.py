@@ -16,6 +16,7 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.handling.noting import note
 from edislint.resolve.redispy.dialects import Dialect
+from edislint.resolve.redispy.returns import returns_text
 from edislint.resolve.sending.stores import project_dialect
 from edislint.resolve.state.carriers import carries
 from edislint.resolve.state.machine import Machine
@@ -39,7 +40,7 @@ def traits_of(machine: Machine, client: Client) -> Traits:
     host = client.store.host
     if isinstance(host, Hole) and host == client.store.db and client.decodes is None:
         return Traits(library, None, client.is_async, False, host.origin, _is_injected(host))
-    return Traits(library, client.decodes, client.is_async, True)
+    return Traits(library, client.decodes, client.is_async, True, is_presumed=client.has_unseen_url)
 
 
 def _unknown(hole: Hole) -> Traits:
@@ -60,6 +61,12 @@ def note_supply(machine: Machine, origin: int, value: Value) -> None:
         else:
             continue
         machine.note("supply", origin, CODEC.encode(traits))
+
+
+def note_reader(machine: Machine, source: Source) -> None:
+    """For the map of the keys, which shows how each call gets what it reads."""
+    if machine.project.request.maps_keys and source.span and returns_text(source.method):
+        machine.note("reader", *source.span[:2], CODEC.encode(source.client))
 
 
 def note_callback(machine: Machine, command: Value | None) -> None:

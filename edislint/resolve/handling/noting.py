@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from edislint.base.location import Span
-from edislint.resolve.domain.values import Choice, Map, Seq, Symbol, Value
+from edislint.resolve.domain.values import Choice, Map, Returned, Seq, Symbol, Value
 from edislint.resolve.sending.sites import caller_of
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.state.project import CODEC
@@ -14,7 +14,7 @@ from edislint.typestate.terms.handling import Act, Handling, Need, Place, Source
 from edislint.typestate.terms.keys import show
 from edislint.typestate.usage.kinship import family_of
 
-MAX_DEPTH = 3
+MAX_DEPTH = 6
 MAX_WIDTH = 16
 # A handler that names the error is there to try another way.
 _RAISES = {
@@ -70,13 +70,18 @@ def tell(machine: Machine, handling: Handling) -> None:
 def vet(machine: Machine, *values: Value) -> None:
     """The code looks at these replies' class, or may change them unseen: say no more of them."""
     for value in values:
-        machine.vetted.update(_sources_in(value, 0))
+        machine.vetted.update(each.source for each in _returned_in(value, 0))
 
 
-def _sources_in(value: Value, depth: int) -> Iterator[Source]:
+def texts_in(value: Value) -> Iterator[Source]:
+    """The calls whose text it holds as it came."""
+    return (each.source for each in _returned_in(value, 0) if each.form == "text")
+
+
+def _returned_in(value: Value, depth: int) -> Iterator[Returned]:
     parts: list[Value] = []
     if type(value) is Symbol:
-        yield from (value.returned.source,) if value.returned else ()
+        yield from (value.returned,) if value.returned else ()
         parts = [value.content] if value.content else []
     elif type(value) is Choice:
         parts = [option.value for option in value.options]
@@ -85,7 +90,7 @@ def _sources_in(value: Value, depth: int) -> Iterator[Source]:
     elif type(value) is Map:
         parts = [part for entry in value.entries[:MAX_WIDTH] for part in entry[:2]]
     for part in parts if depth < MAX_DEPTH else ():
-        yield from _sources_in(part, depth + 1)
+        yield from _returned_in(part, depth + 1)
 
 
 def place_of(symbol: Symbol) -> Place | None:

@@ -16,6 +16,7 @@ from edislint.resolve.domain.values import (
     Truth,
     Value,
 )
+from edislint.typestate.terms.keys import Lifetime
 
 # A class that extends only these is no text and no number.
 _PLAIN_BASES = frozenset(
@@ -35,7 +36,11 @@ def refusal_of(value: Value) -> Refusal | None:
         case Symbol(type=known):
             name = known.of if known.kind == "unknown" else known.kind * (known.kind in _KINDS)
             name = _COLLECTIONS.get(known.of, "") if known.kind == "collection" else name
-            return Refusal(name, not known.inferred) if name else None
+            # A function that could never work with what its annotation says is given text.
+            is_stale = (
+                known.inferred and value.hole.lifetime is Lifetime.PARAMETER and name != "bool"
+            )
+            return Refusal(name, not known.inferred) if name and not is_stale else None
         case Const(None):
             return Refusal("None")
         case Const(bool()) | Truth():

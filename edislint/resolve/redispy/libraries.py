@@ -21,6 +21,16 @@ CLIENT_PACKAGES = frozenset(
         "valkey",
     }
 )
+# Their clients have redis-py's methods, but take other values or give other replies.
+OTHER_CLIENTS = (
+    "asyncio_redis",
+    "coredis",
+    "frappe",
+    "glide",
+    "glide_sync",
+    "txredisapi",
+    "upstash_redis",
+)
 # A project's own file of one of these names is a wrapper beside the library, not the library.
 MODELLED_PACKAGES = CLIENT_PACKAGES | {"django", "fastapi", "flask", "pydantic", "pytest"}
 

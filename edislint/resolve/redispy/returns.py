@@ -53,6 +53,11 @@ class Shape(NamedTuple):
     parts: tuple[Shape, ...] = ()
 
 
+def returns_text(method: str) -> bool:
+    row = ROWS.get(method) or ROWS.get(method.upper(), "")
+    return "text" in row or "value" in row
+
+
 @cache
 def shape_of(name: str, is_extended: bool, protocol: int) -> Shape:
     """`name` is a command's, or that of a method with a row of its own."""

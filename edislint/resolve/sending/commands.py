@@ -21,6 +21,7 @@ from edislint.resolve.domain.values import (
     Symbol,
     Text,
     Value,
+    integer,
     is_none,
     literal,
     sequence,
@@ -65,7 +66,9 @@ def for_each_variant(
     present = [option for option in options if not is_none(option.value)] or options
     is_optional = position >= len(arguments.positional)
     options = options if is_optional else present
-    if position > 0 and len(options) > 1 and not any(_tells(option.value) for option in options):
+    is_flag = [integer(option.value) for option in options] in ([0, 1], [1, 0])
+    is_telling = is_flag or any(_tells(option.value) for option in options)
+    if position > 0 and len(options) > 1 and not is_telling:
         options = [Option((), machine.unknown())]
 
     def given(value: Value) -> Value:

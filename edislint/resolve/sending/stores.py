@@ -53,7 +53,7 @@ def from_library(machine: Machine, path: str, arguments: Arguments) -> Value | N
     if role == "alias":
         alias = arguments.get(0, "alias") or Text(("default",))
         hole = named(f"alias:{literal(alias)}").hole if literal(alias) else machine.hole()
-        return unknown_client(hole)
+        return of_library(machine, unknown_client(hole), path)
     if role == "sentinel":
         return Pool(of_library(machine, _unaddressed(machine, arguments), path), is_sentinel=True)
     if role is None:
@@ -231,10 +231,9 @@ def _from_url(machine: Machine, url: Value | None, arguments: Arguments) -> Clie
         for name, value in zip(Store._fields, known, strict=True)
     )
     # A URL that names its own database overrides the argument, but nobody writes both.
-    return Client(
-        Store(host, port, db if stated is None else fallback),
-        _decodes_by(url if isinstance(url, Text) else default, arguments),
-    )
+    store = Store(host, port, db if stated is None else fallback)
+    decodes = _decodes_by(url if isinstance(url, Text) else default, arguments)
+    return Client(store, decodes, has_unseen_url=decodes is False)
 
 
 def _decodes_by(url: Value | None, arguments: Arguments) -> bool | None:

@@ -27,6 +27,7 @@ class Traits(NamedTuple):
     is_made: bool = False  # the code shows its construction, and not only an annotation
     origin: int = 0  # if it does not, the parameter or attribute that holds the client
     is_injected: bool = False  # a caller gives it, and no code that we cannot see has made it
+    is_presumed: bool = False  # it does not decode, unless a URL that we cannot see says so
 
 
 class Source(NamedTuple):

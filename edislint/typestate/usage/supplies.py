@@ -37,4 +37,5 @@ class Supplies:
             bool(made),
             client.origin,
             all(each.is_injected for each in found),
+            any(each.is_presumed for each in made),
         )

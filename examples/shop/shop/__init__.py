@@ -1,1 +1,1 @@
-"""A small shop with three bugs, each of which fails on a real server."""
+"""A small shop with five bugs, each of which fails on a real server."""

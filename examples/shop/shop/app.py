@@ -17,3 +17,6 @@ class Shop:
 
     def log_in(self, user_id):
         return sessions.log_in(self.db, user_id)
+
+    def user_of(self, token):
+        return sessions.user_of(self.db, token)

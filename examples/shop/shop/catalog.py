@@ -17,3 +17,6 @@ class Catalog:
     def products(self):
         for key in self.db.scan_iter(keys.product("*")):
             yield self.db.hgetall(key)
+
+    def withdraw(self, sku):
+        self.db.hset(keys.product(sku), "on_sale", False)

@@ -11,3 +11,7 @@ def log_in(db, user_id):
     db.hset(keys.session(token), "user", user_id)
     db.expire(keys.session(token), LIFETIME.total_seconds())
     return token
+
+
+def user_of(db, token):
+    return db.hget(keys.session(token), "user").decode()
