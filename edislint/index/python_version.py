@@ -8,10 +8,14 @@ from edislint.index.requirements import required_clients
 from edislint.queries.engine import plain_query
 
 _GONE_IN_PYTHON_3 = ".has_key .iteritems .iterkeys .itervalues raw_input( unicode( xrange("
+_A_CLIENTS_XRANGE = {".xrange", "xrange("}
 
 
 @plain_query
 def may_run_on_python_2(codebase: Codebase, module: str) -> bool:
     """Python 3 may parse it all the same; a pin of redis-py 2 dates it too."""
     is_pinned = required_clients(codebase, folder_of(module)).get("redis") == 2
-    return is_pinned or bool(mentions(codebase, module, _GONE_IN_PYTHON_3))
+    found = mentions(codebase, module, f"{_GONE_IN_PYTHON_3} .xrange").values()
+    return is_pinned or any(
+        ".xrange" not in tokens or set(tokens) - _A_CLIENTS_XRANGE for tokens in found
+    )

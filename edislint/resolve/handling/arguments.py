@@ -23,7 +23,7 @@ from edislint.resolve.domain.values import (
     integer,
     is_none,
 )
-from edislint.resolve.handling.noting import handling_of, note, tell
+from edislint.resolve.handling.noting import handling_of, is_vetted, note, tell
 from edislint.resolve.handling.refusals import refusal_of
 from edislint.resolve.handling.replies import raw
 from edislint.resolve.redispy.encoding import encoded_parameters
@@ -183,6 +183,7 @@ def _expect_word(machine: Machine, wanted: Expectation, value: Value) -> None:
     if all(refusals) and (refusal := refusals[0]):
         # A key that is None is a placeholder, which the code replaces where we do not see.
         is_excused = first is NONE and (wanted.is_optional or wanted.role == "key")
+        is_excused |= type(first) is Seq and is_vetted(machine, first)
         if not is_excused and not any(_is_examined(machine, each) for each in options):
             certain = wanted.certain and refusal.certain and type(value) is not Choice
             note(

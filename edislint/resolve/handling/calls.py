@@ -9,6 +9,7 @@ from edislint.resolve.domain.values import (
     FALSE,
     TRUE,
     Arguments,
+    Choice,
     Client,
     Function,
     Pipeline,
@@ -94,11 +95,12 @@ def _with_source(machine: Machine, source: Source | None, call: Callable[[], Val
 
 
 def _vet_shifting(machine: Machine, replies: Value | None) -> None:
-    """After commands that are queued any number of times, a position may hold any reply."""
+    """Once commands are queued on some paths or in a loop, a position may hold any reply."""
     items = replies.items if isinstance(replies, Seq) else ()
     first = next((at for at, item in enumerate(items) if item.since is not None), len(items))
     if items[first + 1 :]:
         vet(machine, *(item.value for item in items[first:]))
+    vet(machine, *(item.value for item in items if type(item.value) is Choice))
 
 
 def note_supplies(

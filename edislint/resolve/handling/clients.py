@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from edislint.index.python_version import may_run_on_python_2
 from edislint.resolve.domain.values import (
     Arguments,
     Client,
@@ -40,7 +41,9 @@ def traits_of(machine: Machine, client: Client) -> Traits:
     host = client.store.host
     if isinstance(host, Hole) and host == client.store.db and client.decodes is None:
         return Traits(library, None, client.is_async, False, host.origin, _is_injected(host))
-    return Traits(library, client.decodes, client.is_async, True, is_presumed=client.has_unseen_url)
+    # In Python 2 bytes are text.
+    decodes = None if may_run_on_python_2(machine.project, machine.module) else client.decodes
+    return Traits(library, decodes, client.is_async, True, is_presumed=client.has_unseen_url)
 
 
 def _unknown(hole: Hole) -> Traits:

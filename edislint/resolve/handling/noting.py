@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from edislint.base.location import Span
-from edislint.resolve.domain.values import Choice, Map, Returned, Seq, Symbol, Value
+from edislint.resolve.domain.values import Choice, Map, Returned, Seq, Symbol, Value, alternatives
 from edislint.resolve.sending.sites import caller_of
+from edislint.resolve.state.carriers import carries
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.state.project import CODEC
 from edislint.typestate.commands import key_arguments
@@ -16,6 +17,7 @@ from edislint.typestate.usage.kinship import family_of
 
 MAX_DEPTH = 6
 MAX_WIDTH = 16
+_EXAMINES_A_CLIENT = "examines a client"  # and so may serve blocking and async ones
 # A handler that names the error is there to try another way.
 _RAISES = {
     Act.ORDER: {"TypeError"},
@@ -60,6 +62,8 @@ def tell(machine: Machine, handling: Handling) -> None:
         return
     if not machine.caught.isdisjoint(_RAISES.get(handling.act, ())):
         return
+    if handling.need in (Need.ASYNC, Need.BLOCKING) and _EXAMINES_A_CLIENT in machine.memo:
+        return
     if handling.source.given:
         machine.handlings[handling] = None
     else:
@@ -71,6 +75,18 @@ def vet(machine: Machine, *values: Value) -> None:
     """The code looks at these replies' class, or may change them unseen: say no more of them."""
     for value in values:
         machine.vetted.update(each.source for each in _returned_in(value, 0))
+
+
+def examined(machine: Machine, values: Iterable[Value]) -> None:
+    """The code asks for their class, or whether they have some member."""
+    for value in values:
+        vet(machine, value)
+        if any(carries(machine.project, each) for each in alternatives(value)):
+            machine.memo[_EXAMINES_A_CLIENT] = True
+
+
+def is_vetted(machine: Machine, value: Value) -> bool:
+    return any(each.source in machine.vetted for each in _returned_in(value, 0))
 
 
 def texts_in(value: Value) -> Iterator[Source]:

@@ -27,7 +27,7 @@ from edislint.resolve.handling.awaiting import note_use
 from edislint.resolve.handling.noting import note, place_of
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
-from edislint.syntax.spelling import walk
+from edislint.syntax.spelling import dotted, walk
 from edislint.typestate.terms.conditions import FALSY
 from edislint.typestate.terms.handling import Act, Need
 
@@ -223,8 +223,18 @@ def loaded(machine: Machine, value: Value, codec: str) -> None:
     if codec in ("int", "float"):
         if any(map(place_of, raw(machine, value))):
             _needs(machine, value, Need.FLAG, Act.CONVERT, codec)
-    elif codec != "json":
+    elif codec != "json" and not _is_given_codec(machine):
         _needs(machine, value, Need.BYTES, Act.LOAD, codec)
+
+
+def _is_given_codec(machine: Machine) -> bool:
+    """Then we know only its default, which code for the other codecs does not run with."""
+    root = dotted(machine.node).partition(".")[0]
+    return (
+        any(each.name == root for each in machine.function.parameters)
+        if machine.function
+        else False
+    )
 
 
 def as_loaded(machine: Machine, value: Value, codec: str) -> Symbol:

@@ -28,6 +28,7 @@ from edislint.resolve.sending.stores import (
     is_named_like_client,
     may_be_client,
     note_client,
+    project_dialect,
 )
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
@@ -45,7 +46,9 @@ def client_by_use(
         is_chained = machine.node and isinstance(machine.node.callee, tree.Attribute)
         is_value = owner.reading is not None or owner.content is not None
         if is_chained and (not is_value or name in TELLING):
-            return Client(owner.answers.store)
+            # It may be a method of the reply after all, so nothing is said of its values.
+            is_current = project_dialect(machine) is Dialect.REDIS_PY
+            return Client(owner.answers.store, dialect=Dialect.WRAPPER if is_current else "")
     if name in TELLING and owner.path.startswith(_DJANGO_CACHE):
         return _behind_django_cache()
     if not may_be_client(owner) or owner.path.partition(".")[0] in sys.stdlib_module_names:

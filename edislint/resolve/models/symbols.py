@@ -42,7 +42,7 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.handling.awaiting import settled
 from edislint.resolve.handling.clients import note_options
-from edislint.resolve.handling.noting import vet
+from edislint.resolve.handling.noting import examined, vet
 from edislint.resolve.models.builtin_functions import as_text
 from edislint.resolve.models.clients import client_method
 from edislint.resolve.models.library_functions import MODELS, in_thread
@@ -76,6 +76,7 @@ _RAW_CLIENT = frozenset({"get_client", "get_master_client"})
 _EXAMINERS = frozenset(
     {f"builtins.{name}" for name in ("getattr", "hasattr", "isinstance", "type")}
     | {"asyncio.iscoroutine", "inspect.isawaitable", "inspect.iscoroutine"}
+    | {"asyncio.iscoroutinefunction", "inspect.iscoroutinefunction"}
 )
 _HARMLESS = ("builtins.", "logging.", "typing.", "weakref.")
 
@@ -118,7 +119,7 @@ def call_symbol(machine: Machine, callee: Symbol, arguments: Arguments) -> Value
         model = MODELS.get(path)
         machine.inspect(*(arguments.values() if model else ()))
         if path in _EXAMINERS:
-            vet(machine, *arguments.values())
+            examined(machine, arguments.values()[:1])
         result = model(machine, arguments) if model else from_library(machine, path, arguments)
         if result is not None:
             note_options(machine, result, arguments)
