@@ -6,11 +6,9 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from edislint.base.location import Span
-from edislint.base.records import record
 
 
-@record
-class Respell:
+class Respell(NamedTuple):
     """Write the literals that a reply is compared or searched with as bytes, or as text."""
 
     as_bytes: bool
@@ -18,8 +16,7 @@ class Respell:
     meaning: Callable[[str], str | None] = str
 
 
-@record
-class MakeWhole:
+class MakeWhole(NamedTuple):
     """Make an integer of a call's float."""
 
     slot: str  # the argument's position or keyword
@@ -28,31 +25,27 @@ class MakeWhole:
     is_below_one: bool
 
 
-@record
-class Swap:
+class Swap(NamedTuple):
     """Exchange two arguments of a call or, if the slots are one, a mapping's keys and values."""
 
     slots: tuple[str, str]  # of what is no number, and of what belongs there
     may_be_callers: bool  # only a caller's values show the mistake, which may then be its own
 
 
-@record
-class AddKeyword:
+class AddKeyword(NamedTuple):
     """Pass a text to a call that does not fill the parameter yet."""
 
     name: str
     text: str
 
 
-@record
-class DropRecoding:
+class DropRecoding(NamedTuple):
     """Keep what a method is called on, without the call."""
 
     method: str  # "decode" or "encode"
 
 
-@record
-class AddAwait:
+class AddAwait(NamedTuple):
     at_top_level: bool  # whether `await` may stand outside a function, as in a notebook
 
 

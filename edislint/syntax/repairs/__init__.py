@@ -56,7 +56,7 @@ def _moved(span: Span, lines: int, path: str = "") -> Span:
     return Span(path, span.line + lines, span.column, span.end_line + lines, span.end_column)
 
 
-@lru_cache(maxsize=512)  # an editor asks again after each edit elsewhere
+@lru_cache(maxsize=512, typed=True)  # an editor asks again after each edit elsewhere
 def _rewrite(source: str, span: Span, change: Change) -> Rewrite | None:
     try:
         statement = Statement(source)
