@@ -19,6 +19,8 @@ _CONTAINER = re.compile(
     rf"|\[(?:[^=\n]*|\n[^=]{{0,400}}?)\]{_ASSIGNS}))"
 )
 _GLOBAL = re.compile(rf"\bglobal\b((?:{_GAP}\w++{_GAP},)*+{_GAP}\w++)")
+_STAR_IMPORT = re.compile(rf"\bfrom[\w.\s\\]{{0,400}}?(\w*?){_GAP}import{_GAP}\*")
+_IMPORT = re.compile(r"\b(?:from|import)\b(?:[\w., \t]++|\\\r?\n|\([^()]*+\))*+")
 _WORD = re.compile(r"\w+")
 
 
@@ -31,16 +33,39 @@ def changes_in(text: str, *, has_attributes: bool) -> set[str]:
     return changes
 
 
+def names_a_top_module(text: str, name: str) -> bool:
+    """Whether the name stands anywhere without a dot before it."""
+    word = re.escape(name)
+    return not name.isascii() or re.search(rf"{word}(?<![\w.]{word})\b", text) is not None
+
+
+def imported_words_in(text: str) -> set[str]:
+    """All the words of its import statements."""
+    return set(_WORD.findall(" ".join(_IMPORT.findall(text))))
+
+
+def star_imports_in(text: str) -> list[str]:
+    """The last name of each one's module; empty for the package itself."""
+    return _STAR_IMPORT.findall(text)
+
+
 def tokens_in(tokens: Iterable[str], text: str) -> list[str]:
-    """A token is a `word`, an `.attribute`, a `keyword=` or a `callee(`."""
-    return [each for each in tokens if each.strip(".=(") in text and _pattern(each).search(text)]
+    """A token is a `word`, an `.attribute`, a `keyword=`, a `callee(` or `.owner.one|other`."""
+    return [each for each in tokens if _word(each) in text and _pattern(each).search(text)]
+
+
+@lru_cache(maxsize=4096)
+def _word(token: str) -> str:
+    return token.strip(".=(").partition(".")[0]
 
 
 @lru_cache(maxsize=4096)
 def _pattern(token: str) -> re.Pattern[str]:
-    word = re.escape(token.strip(".=("))
+    word = re.escape(_word(token))
     if token[0] == ".":
-        return re.compile(rf"\.{_GAP}{word}\b")
+        methods = token[1:].partition(".")[2]
+        called = methods and rf"{_GAP}\.{_GAP}(?:{methods}){_GAP}\("
+        return re.compile(rf"\.{_GAP}{word}\b{called}")
     if token[-1] == "(":  # the header of the class itself is no call
         return re.compile(rf"(?m)^(?!\s*+class\b).*?\b{word}{_GAP}\(")
     # The word comes first, so that the search for it is quick.

@@ -121,6 +121,11 @@ class Unit:
             return Definition(name, self.chunk.statements, self.home)
         return self._nested[0].get(name)
 
+    @property
+    def nested(self) -> Iterable[Definition]:
+        """Itself, and all that is defined inside it."""
+        return self._nested[0].values()
+
     def name_of(self, node: tree.Function | tree.Class) -> str:
         """Empty for a node of another unit."""
         return self._nested[1].get(id(node), "")

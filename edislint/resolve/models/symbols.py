@@ -58,6 +58,7 @@ from edislint.resolve.sending.stores import (
     clients_among,
     from_library,
     may_be_client,
+    note_hoped_for,
     note_wanted,
 )
 from edislint.resolve.state.carriers import carries
@@ -106,7 +107,7 @@ def symbol_attribute(machine: Machine, symbol: Symbol, name: str) -> Value:
         note_wanted(machine, symbol.hole)
     elif is_plain and name in COMMAND_LIKE - {"append", "copy", "keys", "sort"}:
         machine.hopes.append(symbol.hole)
-        note_wanted(machine, symbol.hole)
+        note_hoped_for(machine, symbol.hole)
     return Symbol(derive(symbol.hole, f".{name}", name), owner=symbol, foreign=symbol.foreign)
 
 

@@ -95,6 +95,9 @@ def _task_of(machine: Machine, decorator: tree.Call) -> Value:
 
 def _applied(machine: Machine, decorator: tree.Expr, value: Value, is_async: bool) -> Value:
     def apply() -> Value | None:
+        maker = machine.evaluate(decorator.callee) if isinstance(decorator, tree.Call) else None
+        if isinstance(maker, Symbol) and not maker.path:
+            return None  # whatever it is given, we cannot follow it
         callee = machine.evaluate(decorator)
         if isinstance(callee, (Function, Bound, Class, Instance)):
             return machine.aside(callee, positional(value))

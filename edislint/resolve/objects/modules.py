@@ -36,6 +36,8 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.objects.registries import with_registered
 from edislint.resolve.redispy.libraries import MODELLED_PACKAGES, library_role
+from edislint.resolve.slicing.plan import TESTED, Goal, plan_for
+from edislint.resolve.slicing.steps import promised_words, steps_of
 from edislint.resolve.state.machine import Machine, machine_for
 from edislint.resolve.state.project import CODEC, Project
 from edislint.resolve.summaries.calls import Manner, call_function
@@ -121,7 +123,10 @@ def global_value(project: Project, module: str, name: str) -> Value | None:
     if not assigners:
         # A global that is None is there to be set from outside.
         return lasting(module, name) if is_none(value) else value
-    for assigner in [each for each in assigners if project.leads(each)][:MAX_ASSIGNERS]:
+    leading = [
+        each for each in assigners if project.leads(each) and _gives_a_lead(project, each, name)
+    ]
+    for assigner in leading[:MAX_ASSIGNERS]:
         call_function(
             machine,
             Function(assigner),
@@ -139,6 +144,25 @@ def global_value(project: Project, module: str, name: str) -> Value | None:
     if isinstance(value, (Seq, Map)):
         return opened(machine, value, name)
     return with_default(lasting(module, name), value)
+
+
+def _gives_a_lead(project: Project, assigner: str, name: str) -> bool:
+    tokens = {token.lstrip(".") for token in project.leads(assigner)}
+    return not tokens.isdisjoint(words_behind(project, assigner, name))
+
+
+@plain_query
+def words_behind(project: Project, assigner: str, name: str) -> list[str]:
+    """Those of the function's statements that what it assigns to the name is made of."""
+    definition = project.definition(assigner)
+    steps = steps_of(definition.function.body) if definition and definition.function else []
+    plan = plan_for(steps, Goal(set(), set(), set(), None, True, {}, only=name))
+    kept = (step for at, step in plan.steps.items() if plan.reach.get(at, TESTED) > TESTED)
+    words = {name, *(token for step in kept for token in step.tokens)}
+    parameters = definition.function.parameters if definition and definition.function else ()
+    for parameter in (each for each in parameters if each.name in words):
+        words |= promised_words(parameter)
+    return sorted(words)
 
 
 def as_defined(machine: Machine, module: str, name: str, before: int | None) -> Value | None:

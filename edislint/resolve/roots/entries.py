@@ -6,7 +6,7 @@ from edislint.base.conventions import TASK
 from edislint.index.codebase import scope_of
 from edislint.index.units import short_name
 from edislint.queries.engine import Noted, plain_query
-from edislint.resolve.domain.summary import Context
+from edislint.resolve.domain.summary import SHALLOW, Context
 from edislint.resolve.domain.values import (
     Class,
     Function,
@@ -100,7 +100,7 @@ def _entered(machine: Machine, callee: Value | None, cls: Class | None, guard: G
     given: tuple[Value, ...] = ()
     if cls is not None and kind != "staticmethod":
         given = (cls,) if kind == "classmethod" else (Instance(cls, typical_hole(cls)),)
-    machine.receiver = cls
+    machine.receiver, machine.reach = cls, SHALLOW
     machine.assume(guard)
     result = machine.enter(callee, *given) if callee is not None else None
     nodes = entry_program(machine)

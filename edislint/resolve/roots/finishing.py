@@ -38,7 +38,6 @@ from edislint.typestate.terms import program
 from edislint.typestate.terms.program import Command, Program
 
 MAX_TICKS = 10_000_000
-STEPS_PER_COST = 25
 
 
 class Resolution(NamedTuple):
@@ -104,11 +103,7 @@ def summary_of(
         _passed_over(machine),
         frozenset(mark_of(machine, each) for each in commands if is_general and machine.inputs),
         1 << machine.clock.bit_length(),
-        1
-        << (
-            (machine.steps + len(machine.plan.steps if machine.plan else ())) // STEPS_PER_COST
-            + machine.cost
-        ).bit_length(),
+        machine.whole_cost(),
         machine.is_whole and (machine.plan is None or machine.plan.is_whole),
         machine.is_reflective,
         machine.rests_on_a_cut(escape.holes),

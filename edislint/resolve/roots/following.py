@@ -43,12 +43,14 @@ def note_interest(
     ):
         machine.note("lead", name, receiver.name if receiver else "", callers.value)
     if receiver is not None and receiver.name == machine.definition.home:
-        machine.note("heirs", name, " ".join(_changed_by_heirs(machine, commands)))
+        machine.note(
+            "heirs", name, " ".join(_changed_by_heirs(machine, commands)), machine.whole_cost()
+        )
 
 
 def _changed_by_heirs(machine: Machine, commands: list[Command]) -> list[str]:
     """The members that a subclass has to redefine to change its commands."""
-    if any(news[0] == "wanted" for news in machine.news):
+    if any(news[0] in ("wanted", "hoped for") for news in machine.news):
         return sorted({BUILT, *machine.consulted})
     if not commands:
         urgent = machine.project.fact("urgent", machine.definition.name)

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Set
+from itertools import islice
 
 from edislint.index.codebase import mentions, scope_of
-from edislint.index.units import is_nested, short_name
+from edislint.index.units import is_nested, path_of, short_name
 from edislint.resolve.domain.values import Class
 from edislint.resolve.objects.classes import class_of
 from edislint.resolve.state.project import Project
 from edislint.resolve.summaries.inheritance import alters
+
+# How often one method is analysed again for a subclass: the more it costs, the less.
+MAX_COST, MIN_HEIRS = 128, 3
 
 
 class Hierarchy:
@@ -24,14 +28,19 @@ class Hierarchy:
         for ancestor in cls.ancestors[1:]:
             self.subclasses[ancestor].append(cls)
 
-    def altering(self, method: str, consulted: Set[str]) -> Iterator[Class]:
+    def altering(self, method: str, consulted: Set[str], cost: int) -> Iterator[Class]:
         """The subclasses that inherit the method, and change something that it reads."""
         project, home = self._project, method.rpartition(".")[0]
         base = self.classes.get(home) or class_of(project, home)
-        for cls in self.subclasses.get(home, ()) if base and not is_nested(method) else ():
-            is_inherited = not self._overrides(cls, home, short_name(method))
-            if base and is_inherited and alters(project, cls, base, consulted):
-                yield cls
+        if base is None or is_nested(method):
+            return iter(())
+        heirs = sorted(
+            self.subclasses.get(home, ()),
+            key=lambda c: (project.sources.is_test(path_of(c.name)), c.name),
+        )
+        inheriting = (cls for cls in heirs if not self._overrides(cls, home, short_name(method)))
+        altering = (cls for cls in inheriting if alters(project, cls, base, consulted))
+        return islice(altering, max(MIN_HEIRS, MAX_COST // cost))
 
     def is_abstract(self, cls: str) -> bool:
         """Whether it has subclasses that use Redis, and nothing calls it by its name."""

@@ -5,6 +5,7 @@ A unit that mentions none can hold no command, and calls nothing that has one fo
 
 from __future__ import annotations
 
+import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from typing import NamedTuple
 from edislint.base.conventions import CLIENT
 from edislint.index.codebase import mentions
 from edislint.index.imports import is_package, stem_of
+from edislint.index.patterns import imported_words_in, names_a_top_module, star_imports_in
 from edislint.queries.engine import plain_query
 from edislint.resolve.redispy.libraries import CLIENT_PACKAGES, SUBCLASSES, library_role
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE, NEARLY_TELLING, TELLING
@@ -24,6 +26,7 @@ from edislint.syntax.spelling import last_name, walk
 DIRECTIVE = "<directive>"
 SENDING = frozenset(f".{name}" for name in TELLING)
 _COMMANDS = " ".join(sorted(f".{name}" for name in COMMAND_LIKE - {"append", "copy", "sort"}))
+_COMMON_COMMANDS = "|".join(sorted(COMMAND_LIKE - TELLING - {"append", "copy", "sort"}))
 _SEEDS = frozenset(
     {f".{name}" for name in TELLING | NEARLY_TELLING | {"eval", "pipeline"}}
     | {"ex=", "px=", "nx=", "xx=", "keepttl="}
@@ -40,6 +43,7 @@ class Lead(NamedTuple):
     is_base: bool = False  # it counts only among the bases of a class
     callers: Callers = Callers.CLIENTS
     beside: str = ""  # tokens, of which the unit has to have one too
+    is_common: bool = False  # any object may have it, so the module has to be plainly imported
 
 
 class Leads:
@@ -72,6 +76,13 @@ class Leads:
             self._known.add(lead)
             self._new.append(lead)
 
+    def add_attribute(self, name: str, module: str) -> None:
+        """Out of its module's sight, one that holds a client counts where it is asked something."""
+        self.add(Lead(f".{name}", module))
+        if not self._project.sources.is_test(module):
+            is_telling = CLIENT.fits(name)
+            self.add(Lead(f".{name}", beside="" if is_telling else f".{name}.{_COMMON_COMMANDS}"))
+
     def files_for_new(self) -> dict[tuple[str, Lead], str]:
         """The new tokens to look for in each file, by the manner in which they count."""
         leads, self._new, sources = self._new, [], self._project.sources
@@ -101,18 +112,33 @@ class Leads:
             return [module] if module in paths else []
         importers = set(sources.mentioning(stem_of(module)))
         for path in importers.intersection(self._starring):
-            self.add(lead._replace(module=path))
+            if stem_of(module) in starred_by(self._project, path):
+                self.add(lead._replace(module=path))
         # A package's own names are in reach of relative imports, and its fixtures of its tests.
         is_around = is_package(module) or stem_of(module) == "conftest"
         folder = module.rpartition("/")[0]
         parent = f"{folder}/__init__.py".lstrip("/")
-        if not is_around and parent in importers:
+        if not is_around and parent in importers and self._may_import(parent, lead):
             self.add(lead._replace(module=parent))
         return [
             p
             for p in paths
-            if p == module or p in importers or (is_around and p.startswith(folder))
+            if p == module
+            or (p in importers and self._may_import(p, lead))
+            or (is_around and p.startswith(folder))
         ]
+
+    def _may_import(self, path: str, lead: Lead) -> bool:
+        """Given that it has the module's last name, which may be as common as `utils`."""
+        module = lead.module
+        if lead.is_common and stem_of(module) not in words_of_imports(self._project, path):
+            return False
+        package = os.path.dirname(module.removesuffix("/__init__.py"))
+        return (
+            path.startswith(package)
+            or path in self._project.sources.mentioning(os.path.basename(package))
+            or imports_directly(self._project, path, stem_of(module))
+        )
 
     def take(self, path: str, manner: Lead, tokens: str) -> Iterator[str]:
         """Note the units of a file that mention the tokens, and yield those that gained one."""
@@ -144,6 +170,33 @@ class Leads:
             if whose <= callers and not (is_lone and whose is Callers.PAIRS)
         )
         return tuple(sorted(found))
+
+
+@plain_query
+def imports_directly(project: Project, path: str, name: str) -> bool:
+    """Whether it may import a module of that name without its package's, as `sys.path` allows."""
+    return names_a_top_module(_raw_text(project, path), name)
+
+
+@plain_query
+def starred_by(project: Project, path: str) -> list[str]:
+    """The last names of the modules that it imports `*` from."""
+    folder = os.path.basename(os.path.dirname(path))
+    return [name or folder for name in star_imports_in(_raw_text(project, path))]
+
+
+@plain_query
+def words_of_imports(project: Project, path: str) -> list[str]:
+    return sorted(imported_words_in(_raw_text(project, path)))
+
+
+def _raw_text(project: Project, path: str) -> str:
+    """Without the cost of finding its statements."""
+    project.engine.read(("file", path))
+    try:
+        return project.sources.read(path).decode(errors="replace")
+    except OSError:
+        return ""
 
 
 @plain_query

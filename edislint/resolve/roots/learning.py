@@ -38,6 +38,7 @@ class Learner:
             "registered": self._registered,
             "client": self._client,
             "wanted": self._wanted,
+            "hoped for": self._hoped_for,
             "construction": self._construction,
         }
 
@@ -81,7 +82,7 @@ class Learner:
         elif title in _CONSTRUCTORS:
             lead = Lead(short_name(receiver), path_of(receiver or path))
         elif is_common or (title.startswith("__") and title.endswith("__")):
-            lead = Lead(f".{title}", path_of(receiver or path))
+            lead = Lead(f".{title}", path_of(receiver or path), is_common=True)
             if callers <= Callers.HOLDERS:
                 self.has_new_wrappers |= title not in self._wrappers[receiver]
                 self._wrappers[receiver].add(title)
@@ -104,17 +105,21 @@ class Learner:
         self._leads.add(Lead(name, module))
 
     def _attribute(self, name: str, path: str) -> None:
-        self._leads.add(Lead(f".{name}", path if self._project.sources.is_test(path) else ""))
+        self._leads.add_attribute(name, path)
 
     def _client(self, origin: int) -> None:
         self._facts.set(("client", origin), (True,))
 
+    def _hoped_for(self, cls: str, parameter: str) -> None:
+        """Whoever gives it a client has a lead already."""
+        self._add_to(("wanted", cls), parameter)
+
     def _wanted(self, cls: str, parameter: str, words: str = "") -> None:
         self._add_to(("wanted", cls), parameter)
         for each in (cls, *(heir.name for heir in self._hierarchy.subclasses.get(cls, ()))):
-            self._leads.add(
-                Lead(short_name(each), path_of(each), callers=Callers.NOT_TESTS, beside=words)
-            )
+            title = short_name(each)
+            lead = Lead(title, path_of(each), callers=Callers.NOT_TESTS)
+            self._leads.add(lead._replace(beside=words or f"{title}("))
 
     def _registered(self, module: str, name: str, entries: str) -> None:
         self._add_to(("registered", module, name), entries)

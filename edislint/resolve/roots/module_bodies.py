@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from edislint.index.codebase import mentions, scope_of
 from edislint.index.places import places_in
-from edislint.index.units import Definition, path_of
+from edislint.index.units import Definition, is_member, path_of
 from edislint.queries.engine import Noted, plain_query
 from edislint.resolve.domain.summary import REACH
 from edislint.resolve.domain.values import (
@@ -12,9 +12,11 @@ from edislint.resolve.domain.values import (
     Seq,
     Symbol,
     Text,
+    Value,
 )
 from edislint.resolve.objects.annotations import annotated
-from edislint.resolve.objects.modules import bound_by
+from edislint.resolve.objects.classes import member_values
+from edislint.resolve.objects.modules import bound_by, global_machine
 from edislint.resolve.roots.finishing import entry_program, resolution_of
 from edislint.resolve.roots.functions import guarded
 from edislint.resolve.roots.notes import note_definitions, note_unvisited, notes_of
@@ -26,27 +28,42 @@ from edislint.resolve.state.machine import Machine, PastBudgetError, machine_for
 from edislint.resolve.state.project import Project
 from edislint.resolve.summaries.reduction import commands_in
 from edislint.syntax import tree
+from edislint.syntax.spelling import last_name
 
 
 @plain_query
 def carried(project: Project, unit: str) -> list[str]:
-    """The names that a statement of a module binds to what leads to Redis."""
-    machine = machine_for(project, path_of(unit))
+    """The names that a statement of a module or a class binds to what leads to Redis."""
     try:
-        bound = bound_by(machine, unit)
-        aliases = (name for name, value in bound.items() if isinstance(value, (Symbol, Text, Seq)))
-        promised = {
-            n: annotated(machine, tree.Name(n), machine.hole(), machine.module) for n in aliases
-        }
+        found = _in_a_class(project, unit) if is_member(unit) else _in_a_module(project, unit)
     except PastBudgetError:
         return []
-    return [
+    leading = (
         name
-        for name, value in bound.items()
-        if carries(project, value)
-        or isinstance(promised.get(name), Client)
-        or (isinstance(value, Text) and value.source)
+        for name, value in found
+        if carries(project, value) or (isinstance(value, Text) and value.source)
+    )
+    return list(dict.fromkeys(leading))
+
+
+def _in_a_module(project: Project, unit: str) -> list[tuple[str, Value]]:
+    machine = machine_for(project, path_of(unit))
+    bound = list(bound_by(machine, unit).items())
+    aliases = (name for name, value in bound if isinstance(value, (Symbol, Text, Seq)))
+    promised = (
+        (n, annotated(machine, tree.Name(n), machine.hole(), machine.module)) for n in aliases
+    )
+    return [*bound, *((name, value) for name, value in promised if isinstance(value, Client))]
+
+
+def _in_a_class(project: Project, unit: str) -> list[tuple[str, Value]]:
+    machine = global_machine(project, unit)
+    promised = [
+        (last_name(node.targets[0]), annotated(machine, annotation, machine.hole(), machine.module))
+        for node in machine.definition.statements
+        if type(node) is tree.Assign and (annotation := node.annotation)
     ]
+    return [*promised, *(member_values(project, unit) or ())]
 
 
 @plain_query

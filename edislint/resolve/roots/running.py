@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from edislint.resolve.domain.summary import CLOSURE, REACH, SHALLOW, Context
 from edislint.resolve.domain.values import NONE, Instance, Option, Value
 from edislint.resolve.objects.classes import class_of
-from edislint.resolve.slicing.plan import Goal, plan_for
-from edislint.resolve.slicing.steps import Step, steps_of
+from edislint.resolve.slicing.plan import TESTED, Goal, Plan, plan_for
+from edislint.resolve.slicing.steps import Step, promised_words, steps_of
 from edislint.resolve.state.carriers import carries, is_reply
 from edislint.resolve.state.machine import Machine, machine_for
 from edislint.resolve.state.project import CODEC, Project
@@ -17,6 +17,7 @@ from edislint.syntax import tree
 from edislint.syntax.spelling import last_name
 
 MAX_PASSES = 3
+MAX_SLICE, MAX_SLICE_WITH_CALLS = 80, 20  # statements
 MAX_STEPS_FOR_A_PASS = 1_000  # one that has taken more is the last
 
 
@@ -30,12 +31,22 @@ def run_function(project: Project, context: Context) -> Machine:
         machine.is_deep = context.reach > SHALLOW or REACH in awakened.values()
         if not machine.is_script:
             steps = _steps(machine, machine.function)
-            machine.plan = plan_for(steps, _goal(machine, machine.function, context, awakened))
+            goal = _goal(machine, machine.function, context, awakened)
+            machine.plan = _affordable(machine, context, plan_for(steps, goal))
         _run(machine, machine.function)
         if context.only or machine.steps > MAX_STEPS_FOR_A_PASS or not lacks_variables(machine):
             break
         awakened |= machine.awakened
     return machine
+
+
+def _affordable(machine: Machine, context: Context, plan: Plan) -> Plan:
+    """Code that leads to no command is followed for its value, and only if that is soon found."""
+    size = 0 if context.is_warm else len(plan.reach)
+    if size > (MAX_SLICE if machine.is_building else MAX_SLICE_WITH_CALLS):
+        machine.most_reach = machine.reach = min(machine.most_reach, TESTED)
+    is_hopeless = size > MAX_SLICE and not machine.is_building
+    return plan._replace(reach={}, needed={}) if is_hopeless else plan
 
 
 def lacks_variables(machine: Machine) -> bool:
@@ -77,8 +88,7 @@ def _goal(
         if is_reply(form):
             machine.watched.add(name)
     for parameter in function.parameters if leads else ():
-        promise = tree.Assert(tree.Display("tuple", tuple(filter(None, parameter[2:]))))
-        is_promised = parameter[2:] != (None, None) and leads & steps_of((promise,))[0].tokens
+        is_promised = not leads.isdisjoint(promised_words(parameter))
         if is_promised and carries(project, machine.parameter(parameter.name) or NONE):
             carriers.add(parameter.name)
     machine.watched |= carriers

@@ -116,11 +116,7 @@ class Search:
                 return
             if self._facts.are_changing:
                 project.engine.revise(self._facts.next_round())
-            statements = [
-                n
-                for n, m in self._members.items()
-                if m.kind == "other" and m.binds and not is_member(n)
-            ]
+            statements = [name for name, member in self._members.items() if self._may_carry(member)]
             classes = sorted((self._candidates | self._heirs()) - self._hierarchy.classes.keys())
             self._answer(
                 [
@@ -130,11 +126,18 @@ class Search:
             )
             for name in statements:
                 for bound in () if path_of(name) in self.fatal else carried(project, name):
-                    self._leads.add(Lead(bound, path_of(name)))
+                    if is_member(name):
+                        self._leads.add_attribute(bound, path_of(name))
+                    else:
+                        self._leads.add(Lead(bound, path_of(name)))
             self._seen_heirs.update(classes)
             self._learn_classes(classes)
             if not (self._leads.has_new or self._is_changing):
                 return
+
+    def _may_carry(self, member: Member) -> bool:
+        is_urgent = not is_member(member.name) or self._leads.among(member.name, Callers.HOLDERS)
+        return bool(member.kind == "other" and member.binds and is_urgent)
 
     def _heirs(self) -> set[str]:
         return {name for name in self._leads.heirs if self._member(name).kind == "class"}
@@ -165,9 +168,6 @@ class Search:
             self._factories.add(unit)
         home = unit.rpartition(".")[0] if is_member(unit) else ""
         self._candidates.update(filter(None, (home, unit if member.kind == "class" else "")))
-        if home and member.kind == "other" and self._leads.among(unit, Callers.HOLDERS):
-            for name in member.binds:
-                self._leads.add(Lead(f".{name}"))
 
     def _learn_classes(self, names: Iterable[str]) -> None:
         known, new = self._hierarchy.classes.keys(), []
@@ -240,8 +240,8 @@ class Search:
             elif kind in _NESTED_ROOTS:
                 yield _NESTED_ROOTS[kind], *details
             elif kind == "heirs" and not is_early:
-                method, consulted = details
-                for cls in self._hierarchy.altering(method, set(consulted.split())):
+                method, consulted, cost = details
+                for cls in self._hierarchy.altering(method, set(consulted.split()), cost):
                     yield _root_key(self._member(method), cls.name)
 
     def _learn(self, news: list[list[Any]], is_early: bool) -> None:

@@ -154,6 +154,13 @@ def note_wanted(machine: Machine, hole: Hole, words: str = "") -> None:
             machine.note("wanted", each.argument_of, each.name, words)
 
 
+def note_hoped_for(machine: Machine, hole: Hole) -> None:
+    """It may be a client, or lead to one, if a construction makes it so."""
+    for each in ingredients(hole):
+        if each.argument_of:
+            machine.note("hoped for", each.argument_of, each.name)
+
+
 def may_be_client(symbol: Symbol) -> bool:
     return not (
         symbol.foreign

@@ -61,6 +61,12 @@ def steps_of(body: tree.Body) -> list[Step]:
     return steps
 
 
+def promised_words(parameter: tree.Parameter) -> set[str]:
+    """The tokens of its annotation and its default."""
+    given = tuple(filter(None, (parameter.annotation, parameter.default)))
+    return steps_of((tree.Assert(tree.Display("tuple", given)),))[0].tokens if given else set()
+
+
 def _add(steps: list[Step], body: tree.Body, parent: Step | None) -> None:
     for node in body:
         step = Step(node, parent)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from edislint.base.conventions import CLIENT
-from edislint.index.units import unit_of
+from edislint.index.units import is_script, short_name, unit_of
+from edislint.queries.engine import plain_query
 from edislint.resolve.domain.values import (
     Bound,
     Choice,
@@ -25,6 +26,7 @@ from edislint.resolve.domain.values import (
 )
 from edislint.resolve.redispy.libraries import SUBCLASSES, library_role
 from edislint.resolve.redispy.vocabulary import TELLING
+from edislint.resolve.slicing.steps import steps_of
 from edislint.resolve.state.project import Project
 
 MAX_DEPTH = 3
@@ -42,9 +44,31 @@ def client_base(cls: Class) -> str:
 
 def is_warm(project: Project, function: Function) -> bool:
     """Whether its own code may lead to a command."""
-    return (
-        function.is_warm if function.scope else bool(project.fact("warm", unit_of(function.name)))
-    )
+    if function.scope:
+        return function.is_warm
+    unit = unit_of(function.name)
+    is_near = bool(project.fact("warm", unit))
+    if is_near and unit != function.name and not is_script(unit):
+        return not set(project.leads(unit)).isdisjoint(
+            _words_in(project, unit).get(function.name, ())
+        )
+    return is_near
+
+
+@plain_query
+def _words_in(project: Project, name: str) -> dict[str, list[str]]:
+    """The tokens of each definition inside a unit, with those of the others that it names."""
+    unit = project.unit(name)
+    inner = [each for each in unit.nested if each.name != name] if unit else []
+    own = {each.name: set().union(*(s.tokens for s in steps_of(each.statements))) for each in inner}
+    found = {}
+    for start in own:
+        words, left = set(own[start]), set(own) - {start}
+        while named := [each for each in left if short_name(each) in words]:
+            left.difference_update(named)
+            words.update(*(own[each] for each in named))
+        found[start] = sorted(words)
+    return found
 
 
 def carries(project: Project, value: Value, depth: int = 0) -> bool:

@@ -39,6 +39,7 @@ from edislint.typestate.terms.keys import (
 from edislint.typestate.terms.program import DeadTypeCheck
 
 MAX_STEPS = 60_000  # statements, calls and the commands of callees, in one function
+STEPS_PER_COST = 25
 
 
 class PastBudgetError(Exception):
@@ -205,6 +206,11 @@ class Machine(Paths, ABC):
         self.steps += steps
         if self.steps > MAX_STEPS:
             raise PastBudgetError
+
+    def whole_cost(self) -> int:
+        """With its callees' own contexts. Rounded, so that most edits leave it as it is."""
+        steps = self.steps + len(self.plan.steps if self.plan else ())
+        return 1 << (steps // STEPS_PER_COST + self.cost).bit_length()
 
     def place(self, span: Span | None = None) -> Span | None:
         """Where it is, or where the span is, in a form that summaries can hold."""
