@@ -1,19 +1,17 @@
-"""What a command is given. For what a function sends as it was given, its callers answer."""
+"""What a command is given: directly, inside a collection, or through a wrapper."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from edislint.resolve.domain.summary import Expectation, Premise
-from edislint.resolve.domain.unknowns import ingredients, token
+from edislint.resolve.domain.summary import Expectation
+from edislint.resolve.domain.unknowns import token
 from edislint.resolve.domain.values import (
-    NEVER,
     NONE,
     Arguments,
     Choice,
     Const,
     Entry,
-    Instance,
     Map,
     Seq,
     Symbol,
@@ -24,17 +22,22 @@ from edislint.resolve.domain.values import (
     is_none,
 )
 from edislint.resolve.handling.noting import handling_of, is_vetted, note, tell
+from edislint.resolve.handling.parameters import (
+    KEY_PART,
+    RESULT_PART,
+    defer,
+    is_examined,
+    open_facts,
+    parameter_of,
+    premises_of,
+)
 from edislint.resolve.handling.refusals import refusal_of
 from edislint.resolve.handling.replies import raw
 from edislint.resolve.redispy.encoding import encoded_parameters
 from edislint.resolve.state.machine import Machine
-from edislint.typestate.terms.conditions import FALSY, Fact
 from edislint.typestate.terms.handling import Act, Library, Need, Source
-from edislint.typestate.terms.keys import BORN_GENERIC, BORN_GLOBAL, has_fixed_text
+from edislint.typestate.terms.keys import BORN_GLOBAL, has_fixed_text
 
-MAX_DEPTH = 4  # of the wrappers between a value and its command
-MAX_EXPECTATIONS = 24
-KEY_PART, RESULT_PART = "key part", "result part"  # the roles of what is formatted into text
 _ZADD_OPTIONS = frozenset({"name", "mapping", "nx", "xx", "ch", "incr", "gt", "lt"})
 
 
@@ -100,15 +103,15 @@ def formatted(machine: Machine, result: Value, operands: Iterable[Value]) -> Non
 def returned(machine: Machine, value: Value) -> None:
     """A function that builds a key of its parameters tells its callers."""
     for each in machine.formatted.get(value.parts, ()) if type(value) is Text else ():
-        if name := _parameter(machine, each):
-            _defer(machine, Expectation(Source("", None), RESULT_PART), name, each)
+        if name := parameter_of(machine, each):
+            defer(machine, Expectation(Source("", None), RESULT_PART), name, each)
 
 
 def expect(machine: Machine, wanted: Expectation, value: Value) -> None:
     value = machine.narrow(value)
-    name = _parameter(machine, value)
+    name = parameter_of(machine, value)
     if name:
-        _defer(machine, wanted, name, value)
+        defer(machine, wanted, name, value)
         if name in machine.forms:
             return
     if type(value) is Text:
@@ -184,12 +187,12 @@ def _expect_word(machine: Machine, wanted: Expectation, value: Value) -> None:
         # A key that is None is a placeholder, which the code replaces where we do not see.
         is_excused = first is NONE and (wanted.is_optional or wanted.role == "key")
         is_excused |= type(first) is Seq and is_vetted(machine, first)
-        if not is_excused and not any(_is_examined(machine, each) for each in options):
+        if not is_excused and not any(is_examined(machine, each) for each in options):
             certain = wanted.certain and refusal.certain and type(value) is not Choice
             note(
                 machine, Need.ENCODING, Act.SEND, source, refusal.name, wanted.role, certain=certain
             )
-    elif type(value) is Symbol and wanted.role != "key" and not _is_examined(machine, value):
+    elif type(value) is Symbol and wanted.role != "key" and not is_examined(machine, value):
         made = value.returned
         if made and made.form == "loaded" and made.place and made.source not in machine.vetted:
             place, role = made.place, wanted.role
@@ -211,62 +214,12 @@ def _expect_lifetime(machine: Machine, wanted: Expectation, value: Value, name: 
     seconds = integer(machine.inputs[name].default if is_default else value)
     if seconds is None or seconds > 0 or type(getattr(value, "value", 0)) is bool:
         return
-    if type(value) is Symbol and (machine.facts_on(value.hole) or _is_examined(machine, value)):
+    if type(value) is Symbol and (machine.facts_on(value.hole) or is_examined(machine, value)):
         return
-    if is_default and _premises(machine, value):
+    if is_default and premises_of(machine, value):
         return  # another parameter decides whether it is used
     certain, role = wanted.certain and not is_default, name * is_default
     note(machine, Need.NO_LIFETIME, Act.SEND, wanted.source, str(seconds), role, certain=certain)
-
-
-def _is_examined(machine: Machine, value: Value) -> bool:
-    """Whether the path rests on a test of it that we cannot decide, such as `isinstance`."""
-    if not isinstance(value, (Symbol, Instance)):
-        return False
-    hole = value.hole
-    return any(f.subject != hole and hole in ingredients(f.subject) for f in machine.assumed)
-
-
-def _parameter(machine: Machine, value: Value) -> str:
-    """The parameter that it is, unchanged."""
-    if type(value) is Symbol and (name := value.hole.input):
-        given = machine.inputs.get(name)
-        is_whole = given and given.step and not given.parent and type(given.assumed) is Symbol
-        return (
-            name
-            if given and is_whole and getattr(given.assumed, "type", None) == value.type
-            else ""
-        )
-    for name in machine.forms:
-        given = machine.inputs.get(name)
-        if given and given.step and not given.parent and given.assumed is value:
-            return name
-    return ""
-
-
-def _premises(machine: Machine, value: Value) -> tuple[Premise, ...] | None:
-    """What the path assumes of the parameters; None if a caller cannot tell whether it holds."""
-    found = []
-    for subject, values, holds in machine.assumed:
-        given = machine.inputs.get(subject.input)
-        if given and given.step and not given.parent:
-            found.append(Premise(given.step, given.default, values, holds))
-        elif any(each.input and each.birth != BORN_GENERIC for each in ingredients(subject)):
-            return None
-    return None if _is_examined(machine, value) else tuple(found)
-
-
-def _defer(machine: Machine, wanted: Expectation, name: str, value: Value) -> None:
-    if wanted.depth >= MAX_DEPTH or len(machine.expectations) >= MAX_EXPECTATIONS:
-        return
-    premises = () if wanted.role in (KEY_PART, RESULT_PART) else _premises(machine, value)
-    if premises is None or "DataError" in machine.caught or _is_examined(machine, value):
-        return
-    deferred = wanted._replace(
-        parameter=name, default=machine.inputs[name].default, premises=premises
-    )
-    key = name, wanted.role, wanted.spread, premises * (wanted.role != "key")
-    machine.expectations.setdefault(key, deferred._replace(depth=wanted.depth + 1))
 
 
 def answer_for(
@@ -275,7 +228,7 @@ def answer_for(
     """Hold a call's arguments against what its callee does with them."""
     for wanted in expectations:
         value = given.get(wanted.parameter, wanted.default)
-        facts = [] if wanted.role == RESULT_PART else _open_facts(machine, wanted, given)
+        facts = [] if wanted.role == RESULT_PART else open_facts(machine, wanted, given)
         if value is None or facts is None or wanted.role == RESULT_PART:
             continue
         if wanted.role == "lifetime" and wanted.parameter not in given and not wanted.premises:
@@ -284,30 +237,6 @@ def answer_for(
         machine.assume(facts)
         expect(machine, wanted._replace(certain=wanted.certain and not facts), value)
         machine.retract(known)
-
-
-def _open_facts(
-    machine: Machine, wanted: Expectation, given: Mapping[str, Value | None]
-) -> list[Fact] | None:
-    """The premises that the arguments leave undecided; None unless they all may hold."""
-    facts = []
-    for name, default, values, holds in wanted.premises:
-        actual = given.get(name, default)
-        if type(actual) is Symbol:
-            facts.append(Fact(actual.hole, values, holds))
-        elif actual is not None and (constant := token(actual)):
-            if (constant[0] in values) != holds:
-                return None
-        elif holds or not values <= FALSY or not _is_full(actual):
-            return None
-    return facts if machine.possible(tuple(facts)) else None
-
-
-def _is_full(value: Value | None) -> bool:
-    if isinstance(value, (Seq, Map)):
-        parts = value.items if isinstance(value, Seq) else value.entries
-        return any(each.since != NEVER for each in parts)
-    return isinstance(value, (Instance, Text))
 
 
 def built_from(

@@ -13,6 +13,7 @@ from edislint.resolve.domain.values import (
     Value,
     alternatives,
 )
+from edislint.resolve.handling.calls import concerns_callers
 from edislint.resolve.roots.callers import Callers
 from edislint.resolve.sending.stores import note_wanted
 from edislint.resolve.state.carriers import carries
@@ -77,6 +78,8 @@ def callers_for(
     if any(each.is_pressing and each.is_contested for each in stakes):
         return Callers.ALL
     if any(each.values or each.parts or each.is_open for each in stakes):
+        return Callers.NOT_TESTS
+    if concerns_callers(machine, result):
         return Callers.NOT_TESTS
     if any(each.is_pressing for each in stakes):
         return Callers.PAIRS
