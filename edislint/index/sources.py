@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from edislint.model.request import Request
 from edislint.queries.entries import answer_of
 
 MAX_DATA_BYTES = 1 << 20
+FEW_WORDS = 8
 
 
 class Sources:
@@ -35,7 +37,11 @@ class Sources:
         """Look for many words in one pass, ahead of `mentioning`."""
         wanted = set(map(code_of, words)).difference(self._files_with)
         self._files_with.update({code: [] for code in wanted})
+        packed = [code.to_bytes(4, sys.byteorder) for code in wanted]
         for path, skim in self.skims.items() if wanted else ():
+            # For a few words, a search of the bytes soon shows that they are not there.
+            if len(wanted) <= FEW_WORDS and not any(each in skim.words for each in packed):
+                continue
             for code in wanted.intersection(skim.codes()):
                 self._files_with[code].append(path)
 

@@ -86,7 +86,7 @@ class Leads:
     def files_for_new(self) -> dict[tuple[str, Lead], str]:
         """The new tokens to look for in each file, by the manner in which they count."""
         leads, self._new, sources = self._new, [], self._project.sources
-        sources.search(w for each in leads for w in (each.token.strip(".="), stem_of(each.module)))
+        sources.search(w for each in leads for w in _words_of(each))
         wanted: dict[tuple[str, Lead], set[str]] = defaultdict(set)
         for lead in leads:
             callers = min(lead.callers, Callers.NOT_TESTS)
@@ -133,7 +133,7 @@ class Leads:
         module = lead.module
         if lead.is_common and stem_of(module) not in words_of_imports(self._project, path):
             return False
-        package = os.path.dirname(module.removesuffix("/__init__.py"))
+        package = _package_of(module)
         return (
             path.startswith(package)
             or path in self._project.sources.mentioning(os.path.basename(package))
@@ -170,6 +170,14 @@ class Leads:
             if whose <= callers and not (is_lone and whose is Callers.PAIRS)
         )
         return tuple(sorted(found))
+
+
+def _package_of(module: str) -> str:
+    return os.path.dirname(module.removesuffix("/__init__.py"))
+
+
+def _words_of(lead: Lead) -> tuple[str, ...]:
+    return lead.token.strip(".="), stem_of(lead.module), os.path.basename(_package_of(lead.module))
 
 
 @plain_query
