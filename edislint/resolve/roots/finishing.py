@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from edislint.base.location import Span
 from edislint.base.records import replace
-from edislint.resolve.domain.summary import CLOSURE, Demand, Input, Queue, Summary
+from edislint.resolve.domain.rewriting import Rewriter
+from edislint.resolve.domain.summary import CLOSURE, Demand, Queue, Summary
 from edislint.resolve.domain.values import (
     NONE,
     Class,
+    Instance,
     Queued,
     Seq,
     Symbol,
@@ -35,6 +37,7 @@ from edislint.syntax import tree
 from edislint.syntax.spelling import is_stub, last_name
 from edislint.typestate.flow.fallbacks import with_fallbacks_expected
 from edislint.typestate.terms import program
+from edislint.typestate.terms.keys import Hole
 from edislint.typestate.terms.program import Command, Program
 
 MAX_TICKS = 10_000_000
@@ -51,6 +54,16 @@ class Resolution(NamedTuple):
     receiver: Class | None
     place: Span | None
     result: Value | None
+
+
+class _Outline(Rewriter):
+    """An object's attributes are inputs of their own, if they are read at all."""
+
+    def hole(self, hole: Hole) -> Hole:
+        return hole
+
+    def instance(self, old: Instance) -> Value:
+        return Instance(old.cls, old.hole, old.state)
 
 
 def summary_of(
@@ -84,11 +97,11 @@ def summary_of(
     used = hopeful | decisive | used_inputs(machine, in_view, escape.holes, has_text)
     summary = Summary(
         tuple(
-            Input(
-                *each[:-3],
-                machine.demands.get(path, Demand.PASSED),
-                path in decisive,
-                path in hopeful,
+            each._replace(
+                assumed=_Outline().value(each.assumed),
+                demand=machine.demands.get(path, Demand.PASSED),
+                is_decisive=path in decisive,
+                is_hopeful=path in hopeful,
             )
             for path, each in machine.inputs.items()
             if path in used
