@@ -63,7 +63,7 @@ class Group:
             )
         names = [[hole.name for hole in holes(row.key)] for row in (reader, other)]
         family = reader.family
-        if names[0] == names[1] or not isinstance(family, str):
+        if (names[0] == names[1] and not self.is_namespace) or not isinstance(family, str):
             return False
         return not self._look_alikes(family).isdisjoint(reader.use.accepts or ())
 

@@ -13,7 +13,7 @@ from edislint.typestate.terms.keys import (
     holes,
     shape,
 )
-from edislint.typestate.usage.apart import is_one_value
+from edislint.typestate.usage.apart import is_one_value, opposites
 from edislint.typestate.usage.conflicts import Ground
 from edislint.typestate.usage.groups import Group
 from edislint.typestate.usage.kinship import pieces_of
@@ -34,6 +34,9 @@ def ground_for(group: Group, first: Row, second: Row) -> Ground:
         return (
             Ground.ORPHAN if is_pair and is_unread and has_fixed_text(reader.key) else Ground.NONE
         )
+    # Where a hole picks among keys of several types, each branch may be given its own.
+    if group.is_namespace and holes(first.key) and any(opposites(first, second)):
+        return Ground.NONE
     if not _may_lie_apart(first, second) and (ground := _by_holes(group, first, second)):
         return ground
     if group.is_namespace and first.family != second.family:

@@ -48,7 +48,7 @@ def scan_conflicts(rows: Sequence[Row]) -> Iterator[Conflict]:
             and not _is_alternative(writer, row, own)
             and globs.passes(scan.filters, writer.key, writer.leaves)
             and not never_meet(writer, row)
-            and (has_fixed_text(pattern) or _address(writer) == _address(row))
+            and (has_fixed_text(pattern) or _share_a_store(writer, row))
             and not (writer.is_open and writer.mirrors)
             and not any(globs.matches(each, writer.key) for each in cleared[row.run] - {pattern})
         ]
@@ -76,9 +76,13 @@ def _is_alternative(writer: Row, scanner: Row, own_writes: set[str]) -> bool:
     )
 
 
-def _address(row: Row) -> tuple[str | None, ...]:
-    """All that shows which keys a pattern without fixed text finds."""
-    return row.use.command.store.address
+def _share_a_store(writer: Row, scanner: Row) -> bool:
+    """Nothing else shows which keys a pattern without fixed text finds."""
+    mine, theirs = (
+        [part if isinstance(part, str) else part.default or part.origin for part in store]
+        for store in (writer.use.command.store, scanner.use.command.store)
+    )
+    return mine == theirs
 
 
 def _entry(row: Row) -> Caller:

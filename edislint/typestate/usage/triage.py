@@ -190,8 +190,8 @@ class Kin(NamedTuple):
 
     def look_alikes(self, name: str) -> frozenset[KeyType]:
         """The types that are written under other templates which may name the family's keys."""
-        pattern = name.replace(HOLE, OPEN_HOLE)
-        narrower = _instances(pattern, self.names, False) if name[0] != HOLE else ()
+        pattern = name[0] + name[1:].replace(HOLE, OPEN_HOLE)  # an unknown prefix stays one
+        narrower = _instances(pattern, self.names, False)
         created = 0
         for each in {*narrower, *self.wider.get(name, ())} - {name}:
             created |= self.created.get(each, 0)
