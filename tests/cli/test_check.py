@@ -50,7 +50,7 @@ def test_version(project):
 def test_wrong_usage_exits_2(project):
     assert "did you mean `check`?" in project.error("chekc")
     assert project.error("gone.py") == "error: gone.py: No such file or directory"
-    assert "did you mean `EDI001`?" in project.error("--select", "EDI01")
+    assert "did you mean `EDI001`?" in project.error("--select", "EDI0001")
     assert "names no rule" in project.error("--select", "")
     assert "PATTERN:RULE" in project.error("--per-file-ignores", "EDI001")
     assert "together with paths" in project.error("-", "app.py")

@@ -75,7 +75,7 @@ def test_other_places_outlive_an_ignored_file(project):
         ("ignore(EDI002)", "the codes of `ignore` go in square brackets"),
         ("ignore[EDI001", "`ignore[` lacks its `]`"),
         ("ignore[]", "`ignore[]` names no rule"),
-        ("ignore[EDI01]", "unknown rule `EDI01`; did you mean `EDI001`?"),
+        ("ignore[EDI0001]", "unknown rule `EDI0001`; did you mean `EDI001`?"),
         ("ignore[edi001]", "unknown rule `edi001`; did you mean `EDI001`?"),
         ("ignore[EDI0]", "`EDI0` stands for several rules; name one by its whole code"),
         ("ignore[EDI002]", "unused `ignore`: there is no EDI002 here"),
