@@ -28,7 +28,7 @@ from edislint.typestate.terms.keys import (
 )
 from edislint.typestate.terms.program import Branch, Command, Decode, Program, nodes_in
 from edislint.typestate.terms.types import KeyType
-from edislint.typestate.usage.kinship import family_of
+from edislint.typestate.usage.kinship import family_of, scan_of
 from edislint.typestate.usage.triage import Interest, is_given
 
 MAX_DEPTH = 12  # calls above the command, while each passes on what it calls a key
@@ -140,7 +140,8 @@ def mark_of(machine: Machine, command: Command) -> int:
         (word.value.kind, word.value.is_integer) for word in command.arguments if word not in keys
     ]
     store = command.store.address if machine.project.request.maps_keys else ()
-    told = command.site.stack[-1:], command.name, [shape(key.text) for key in keys], values, store
+    shapes = [family_of(key.text) if scan_of(key.text) else shape(key.text) for key in keys]
+    told = command.site.stack[-1:], command.name, shapes, values, store
     return code(repr(told)) >> 24
 
 
