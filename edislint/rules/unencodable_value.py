@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from edislint.diagnostics.handlings import Handlings
+from edislint.diagnostics.places import relate
 from edislint.diagnostics.rule import Rule
 from edislint.diagnostics.sightings import Words
-from edislint.model.results import Finding, Related
+from edislint.model.results import Failure, Finding, Related
 from edislint.typestate.terms.handling import Act, Handling, Library, Need, Traits
 from edislint.typestate.usage.writings import Writing
 
@@ -88,6 +90,8 @@ def check(handlings: Handlings) -> Iterator[Finding]:
     for each in sorted(found, key=lambda each: (not each.certain, each.role)):
         if each.span == each.source.span or (each.source.span, each.role) not in own:
             by_call.setdefault(each.span, each)
+    # All the calls that leave one default of None have one cause.
+    by_cause: dict[object, list[Finding]] = defaultdict(list)
     for each in by_call.values():
         causes = []
         if each.need is Need.SCALAR:
@@ -95,7 +99,18 @@ def check(handlings: Handlings) -> Iterator[Finding]:
             each = each._replace(detail=writer.of, place=None)
             span = handlings.span_of(writer.unit, writer.ordinal)
             causes.append(Related(span, f"the JSON that was loaded is that of a {writer.of}"))
-        yield handlings.finding(RULE, each, _words(each), *causes)
+        cause = (each.source.span, each.role) if each.detail == "None" else each.span
+        by_cause[cause].append(handlings.finding(RULE, each, _words(each), *causes))
+    for alike in by_cause.values():
+        first, *rest = sorted(alike, key=lambda finding: finding.span)
+        yield relate(first, map(_as_also, rest))
+
+
+def _as_also(finding: Finding) -> Related:
+    failure = Failure(
+        tuple(filter(None, (finding.span, finding.call))), finding.message, finding.advice
+    )
+    return Related(finding.span, finding.message, "also", (failure,))
 
 
 def _words(handling: Handling) -> Words:

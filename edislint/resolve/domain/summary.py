@@ -99,6 +99,7 @@ class Expectation(NamedTuple):
     is_optional: bool = False  # it may be None
     needs_entries: bool = True  # as a mapping
     certain: bool = True
+    is_conditional: bool = False  # it is in its collection under a test that we have not kept
     parameter: str = ""
     default: Value | None = None
     premises: tuple[Premise, ...] = ()  # under which it is sent

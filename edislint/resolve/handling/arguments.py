@@ -110,10 +110,10 @@ def returned(machine: Machine, value: Value) -> None:
 def expect(machine: Machine, wanted: Expectation, value: Value) -> None:
     value = machine.narrow(value)
     name = parameter_of(machine, value)
-    if name:
+    if name and not wanted.is_conditional:
         defer(machine, wanted, name, value)
-        if name in machine.forms:
-            return
+    if name in machine.forms:
+        return
     if type(value) is Text:
         if wanted.role in ("key", KEY_PART) and not wanted.source.client.decodes:
             parts = machine.formatted.pop(value.parts, ())
@@ -143,8 +143,14 @@ def _is_collection(value: Value) -> bool:
 
 
 def _part(whole: Expectation, role: str, since: int | None) -> Expectation:
-    certain = whole.certain and since is None
-    return whole._replace(role=role, spread="one", is_optional=False, certain=certain)
+    is_there = since is None
+    return whole._replace(
+        role=role,
+        spread="one",
+        is_optional=not is_there,
+        certain=whole.certain and is_there,
+        is_conditional=not is_there,
+    )
 
 
 def _expect_entries(machine: Machine, wanted: Expectation, mapping: Map) -> None:

@@ -116,11 +116,34 @@ def _agreed(values: Sequence[Value]) -> _Operand | None:
 
 
 def _held(machine: Machine, replies: list[Symbol], act: Act, other: _Operand | None) -> None:
-    for each in replies if other else ():
-        assert other is not None and each.returned is not None
+    if other is None or not replies or _is_spelled_both_ways(machine, other):
+        return
+    for each in replies:
+        assert each.returned is not None
         source, place = each.returned.source, place_of(each)
         detail, certain = other.shown, other.certain
         note(machine, other.need, act, source, detail, other.constant, certain=certain, place=place)
+
+
+def _is_spelled_both_ways(machine: Machine, operand: _Operand) -> bool:
+    """Code that has the word as text and as bytes is ready for either client."""
+    if not operand.constant.startswith("="):
+        return False
+    key = "doubled", machine.definition.name
+    if key not in machine.memo:
+        found = {
+            each.value
+            for each in _nodes(machine)
+            if type(each) is tree.Constant and type(each.value) in (str, bytes)
+        }
+        words = (each.decode(errors="replace") for each in found if isinstance(each, bytes))
+        machine.memo[key] = {f"={word}" for word in words if word in found}
+    doubled = machine.memo[key]
+    return isinstance(doubled, set) and operand.constant in doubled
+
+
+def _nodes(machine: Machine) -> list[tuple[object, ...]]:
+    return walk(machine.function.body if machine.function else machine.definition.statements)
 
 
 def _needs(machine: Machine, value: Value, need: Need, act: Act, detail: str) -> None:
@@ -262,7 +285,7 @@ def tested(machine: Machine, node: tree.Expr, value: Value) -> None:
 
 def _mentions(machine: Machine, name: str) -> int:
     """A variable's binding counts as one."""
-    nodes = walk(machine.function.body if machine.function else machine.definition.statements)
+    nodes = _nodes(machine)
     count = sum(type(each) is tree.Name and each.name == name for each in nodes)
     is_bound_so = any(type(each) is tree.Walrus and each.name == name for each in nodes)
     return count + 2 * is_bound_so
