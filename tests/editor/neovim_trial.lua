@@ -22,7 +22,8 @@ local function choose_first_action(buffer)
     choose(items[1], 1)
   end
   vim.lsp.buf.code_action()
-  wait_for("effect of the quick fix", function() return #vim.diagnostic.get(buffer) == 0 end)
+  local line = { lnum = vim.fn.line(".") - 1 }
+  wait_for("effect of the quick fix", function() return #vim.diagnostic.get(buffer, line) == 0 end)
   return vim.trim(vim.api.nvim_get_current_line())
 end
 
