@@ -41,6 +41,8 @@ def conclude(project: Project, survey: Survey) -> Analysis:
     limits = {Notice(*locate.span(unit, at)[:2], message) for unit, at, message in news["limit"]}
     given_up = {name for (name,) in news["past budget"]}
     limits.update(_past_budget(locate, name) for name in given_up)
+    if news["unsettled"]:
+        limits.add(Notice(project.request.root, 0, "the search for callers ran out of rounds"))
     return analysis._replace(
         findings=(*analysis.findings, *mishandled, *malformed, *unreadable),
         families=with_decoding(analysis.families, news, locate),

@@ -62,7 +62,19 @@ class Analyzer:
         engine.collect()
         # Mending the stored summaries once more is quicker than writing them all anew.
         is_worth_saving = not is_mended or engine.computed - computed > MAX_UNSAVED
-        if self._store is not None and is_worth_saving and not analysis.faults:
+        if (
+            self._store is not None
+            and is_worth_saving
+            and not analysis.faults
+            and self._held_still()
+        ):
             self._store.save(engine, survey)
         self._store, self._survey = None, survey
         return analysis
+
+    def _held_still(self) -> bool:
+        """A file that was saved meanwhile may have been read as other than what it passes for."""
+        read = {key[1] for key in self._project.engine.input_keys.values() if key[0] == "file"}
+        return all(
+            map(self._project.sources.is_as_skimmed, read & self._project.sources.skims.keys())
+        )

@@ -59,6 +59,7 @@ def survey_of(project: Project, search: Search) -> Survey:
             if kind in news:
                 news[kind].append(rest)
     news |= handling_news(search)
+    news["unsettled"] = [] if search.is_settled else [[]]
     sources = project.sources
     files = {path: (sources.content(path), seen) for path, seen in sources.outlooks().items()}
     return Survey(

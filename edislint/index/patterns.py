@@ -39,6 +39,12 @@ def names_a_top_module(text: str, name: str) -> bool:
     return not name.isascii() or re.search(rf"{word}(?<![\w.]{word})\b", text) is not None
 
 
+def qualifies(text: str, module: str, name: str) -> bool:
+    """Whether it has `module.name`, or gives the module another name."""
+    after = rf"{_GAP}(?:\.{_GAP}{re.escape(name)}|as)\b"
+    return not (module + name).isascii() or re.search(re.escape(module) + after, text) is not None
+
+
 def imported_words_in(text: str) -> set[str]:
     """All the words of its import statements."""
     return set(_WORD.findall(" ".join(_IMPORT.findall(text))))
@@ -50,13 +56,15 @@ def star_imports_in(text: str) -> list[str]:
 
 
 def tokens_in(tokens: Iterable[str], text: str) -> list[str]:
-    """A token is a `word`, an `.attribute`, a `keyword=`, a `callee(` or `.owner.one|other`."""
+    """A token is a `word`, an `.attribute`, a `keyword=`, a `callee(`, a `@decorator`
+    or `.owner.one|other`.
+    """
     return [each for each in tokens if _word(each) in text and _pattern(each).search(text)]
 
 
 @lru_cache(maxsize=4096)
 def _word(token: str) -> str:
-    return token.strip(".=(").partition(".")[0]
+    return token.strip(".=(@").partition(".")[0]
 
 
 @lru_cache(maxsize=4096)
@@ -66,6 +74,8 @@ def _pattern(token: str) -> re.Pattern[str]:
         methods = token[1:].partition(".")[2]
         called = methods and rf"{_GAP}\.{_GAP}(?:{methods}){_GAP}\("
         return re.compile(rf"\.{_GAP}{word}\b{called}")
+    if token[0] == "@":
+        return re.compile(rf"@[\w.\s\\]{{0,200}}?\b{word}\b")
     if token[-1] == "(":  # the header of the class itself is no call
         return re.compile(rf"(?m)^(?!\s*+class\b).*?\b{word}{_GAP}\(")
     # The word comes first, so that the search for it is quick.

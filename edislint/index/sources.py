@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from edislint.base.location import relative
-from edislint.base.storage import bytes_of
+from edislint.base.storage import bytes_of, digest
 from edislint.index.skims import Skim, code_of, skim_all
 from edislint.model.request import Request
 from edislint.queries.entries import answer_of
@@ -32,6 +32,12 @@ class Sources:
 
     def content(self, path: str) -> str:
         return self.skims.get(path, Skim()).content
+
+    def is_as_skimmed(self, path: str) -> bool:
+        try:
+            return digest(self.read(path)) == self.content(path)
+        except OSError:
+            return not self.content(path)
 
     def search(self, words: Iterable[str]) -> None:
         """Look for many words in one pass, ahead of `mentioning`."""

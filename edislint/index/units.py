@@ -6,8 +6,9 @@ defined inside a unit follows a slash. A Lua script is a unit too, whose name ho
 
 from __future__ import annotations
 
+import gc
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from functools import cached_property
 from typing import Any, NamedTuple
 from zlib import compress, crc32, decompress
@@ -18,6 +19,7 @@ from edislint.syntax.loader import Loader
 from edislint.syntax.module import LazyChunk
 from edislint.syntax.spelling import last_name, walk
 
+MAX_IDLE_FILES = 400
 _SCRIPT = "<script>"
 _PLACED = (
     tree.Binary,
@@ -221,6 +223,14 @@ class Units:
         if name not in self._scripts:
             self._scripts[name] = _script(name)
         return self._scripts[name]
+
+    def close_all_but(self, paths: Set[str]) -> None:
+        """Where many are open, to save memory. What is needed again is read again."""
+        idle = self._of_file.keys() - paths
+        if len(idle) > MAX_IDLE_FILES:
+            for path in idle:
+                self.forget(path)
+            gc.collect()  # a module and its statements hold each other
 
     def forget(self, path: str) -> None:
         self.loader.forget(path)

@@ -134,6 +134,8 @@ class Engine:
             if self._inputs.pop(key, None):
                 self._input(key)
         self._find_holding()
+        holding = {entry.answer for entry in self._current.values()}
+        self._values = {answer: v for answer, v in self._values.items() if answer in holding}
 
     def _find_holding(self) -> None:
         holding = {answer for answer, _ in self._inputs.values()}

@@ -84,9 +84,12 @@ class LazyChunk:
         self._body: Body | None = None  # of the fragment, which leaves a class's members out
         self.piece = piece
         self.kind: Kind = piece.kind
-        self.binds = frozenset(piece.binds)
         self.members = tuple([LazyChunk(module, member) for member in piece.members])
         self.is_broken = False
+
+    @property
+    def binds(self) -> frozenset[str]:
+        return frozenset(self.piece.binds)
 
     @property
     def text(self) -> str:

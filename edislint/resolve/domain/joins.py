@@ -198,7 +198,7 @@ def _join_columns(options: list[Option], rows: list[tuple[Item, ...]]) -> Seq | 
         return None
     (at,), first = differing, rows[0]
     one = join(Option(each.guard, c.value) for each, c in zip(options, columns[at], strict=True))
-    return one and Seq((*first[:at], Item(one), *first[at + 1 :]))
+    return None if one is None else Seq((*first[:at], Item(one), *first[at + 1 :]))
 
 
 def shared_length(sequences: Sequence[Sequence[T]]) -> int:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+
 from edislint.base.conventions import KEY
 from edislint.index.codebase import changers, scope_of
 from edislint.index.units import path_of, short_name
@@ -67,12 +69,22 @@ def only_one_offering(project: Project, attribute: str) -> Class | None:
 def implementation(project: Project, name: str) -> Class | None:
     """The one class that uses Redis to implement an abstract class or a protocol."""
     interface = class_of(project, name)
-    others = [cls for cls in _classes(project) if cls.name != name]
     if interface is None or not interface.is_protocol:
-        return _root([cls for cls in others if name in cls.ancestors])
+        heirs = (class_of(project, each) for each in (_heirs_by_base(project) or {}).get(name, ()))
+        return _root(list(filter(None, heirs)))
+    others = [cls for cls in _classes(project) if cls.name != name]
     wanted = [each for each in scope_of(project, name).binders if not each.startswith("_")]
     fitting = [cls for cls in others if all(project.declares(cls, each) for each in wanted)]
     return _root(fitting) if len(wanted) > 1 else None
+
+
+@query(json.loads)
+def _heirs_by_base(project: Project) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for cls in _classes(project):
+        for base in cls.ancestors[1:]:
+            found.setdefault(base, []).append(cls.name)
+    return found
 
 
 def _has(project: Project, cls: Class, attribute: str) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 from edislint.resolve.domain.summary import BUILT, Stake
 from edislint.resolve.domain.values import (
+    NONE,
     Function,
     Instance,
     Seq,
@@ -42,7 +43,9 @@ def note_interest(
     if callers is not None and (
         callers <= Callers.ALL or not machine.project.sources.is_test(machine.module)
     ):
-        machine.note("lead", name, receiver.name if receiver else "", callers.value)
+        is_decorator = all(isinstance(each, Function) for each in alternatives(result or NONE))
+        kind = "decorator" if is_decorator and not receiver else "lead"
+        machine.note(kind, name, receiver.name if receiver else "", callers.value)
     if receiver is not None and receiver.name == machine.definition.home:
         machine.note(
             "heirs", name, " ".join(_changed_by_heirs(machine, commands)), machine.whole_cost()

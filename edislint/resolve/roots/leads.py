@@ -5,15 +5,13 @@ A unit that mentions none can hold no command, and calls nothing that has one fo
 
 from __future__ import annotations
 
-import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from edislint.base.conventions import CLIENT
 from edislint.index.codebase import mentions
-from edislint.index.imports import is_package, stem_of
-from edislint.index.patterns import imported_words_in, names_a_top_module, star_imports_in
+from edislint.index.sight import Sight, words_for
 from edislint.queries.engine import plain_query
 from edislint.resolve.redispy.libraries import CLIENT_PACKAGES, SUBCLASSES, library_role
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE, NEARLY_TELLING, TELLING
@@ -23,6 +21,7 @@ from edislint.syntax import tree
 from edislint.syntax.module import LazyChunk
 from edislint.syntax.spelling import last_name, walk
 
+MAX_CALLERS = 32
 DIRECTIVE = "<directive>"
 SENDING = frozenset(f".{name}" for name in TELLING)
 _COMMANDS = " ".join(sorted(f".{name}" for name in COMMAND_LIKE - {"append", "copy", "sort"}))
@@ -53,8 +52,9 @@ class Leads:
         self._project = project
         self._known: set[Lead] = set()
         self._new: list[Lead] = []
+        self._taken: Counter[str] = Counter()
         self._asked: dict[tuple[str, Lead], set[str]] = defaultdict(set)
-        self._starring = [p for p, skim in project.sources.skims.items() if skim.has_star_import]
+        self._sight = Sight(project)
 
     def start(self) -> None:
         project = self._project
@@ -86,7 +86,9 @@ class Leads:
     def files_for_new(self) -> dict[tuple[str, Lead], str]:
         """The new tokens to look for in each file, by the manner in which they count."""
         leads, self._new, sources = self._new, [], self._project.sources
-        sources.search(w for each in leads for w in _words_of(each))
+        sources.search(
+            w for each in leads for w in (each.token.strip(".="), *words_for(each.module))
+        )
         wanted: dict[tuple[str, Lead], set[str]] = defaultdict(set)
         for lead in leads:
             callers = min(lead.callers, Callers.NOT_TESTS)
@@ -104,47 +106,24 @@ class Leads:
         return {place: " ".join(sorted(tokens)) for place, tokens in sorted(wanted.items())}
 
     def _files_for(self, lead: Lead) -> Iterable[str]:
-        sources, module = self._project.sources, lead.module
-        paths = sources.mentioning(lead.token.strip(".="))
-        if not module:
+        paths = self._project.sources.mentioning(lead.token.strip(".="))
+        if not lead.module:
             return paths
         if lead.is_local:
-            return [module] if module in paths else []
-        importers = set(sources.mentioning(stem_of(module)))
-        for path in importers.intersection(self._starring):
-            if stem_of(module) in starred_by(self._project, path):
-                self.add(lead._replace(module=path))
-        # A package's own names are in reach of relative imports, and its fixtures of its tests.
-        is_around = is_package(module) or stem_of(module) == "conftest"
-        folder = module.rpartition("/")[0]
-        parent = f"{folder}/__init__.py".lstrip("/")
-        if not is_around and parent in importers and self._may_import(parent, lead):
-            self.add(lead._replace(module=parent))
-        return [
-            p
-            for p in paths
-            if p == module
-            or (p in importers and self._may_import(p, lead))
-            or (is_around and p.startswith(folder))
-        ]
-
-    def _may_import(self, path: str, lead: Lead) -> bool:
-        """Given that it has the module's last name, which may be as common as `utils`."""
-        module = lead.module
-        if lead.is_common and stem_of(module) not in words_of_imports(self._project, path):
-            return False
-        package = _package_of(module)
-        return (
-            path.startswith(package)
-            or path in self._project.sources.mentioning(os.path.basename(package))
-            or imports_directly(self._project, path, stem_of(module))
-        )
+            return [lead.module] if lead.module in paths else []
+        for path in self._sight.passing_on(lead.module, plainly=lead.is_common):
+            self.add(lead._replace(module=path))
+        name = lead.token if lead.token.isidentifier() else ""
+        return self._sight.seeing(lead.module, name, paths, plainly=lead.is_common)
 
     def take(self, path: str, manner: Lead, tokens: str) -> Iterator[str]:
         """Note the units of a file that mention the tokens, and yield those that gained one."""
         found = mentions(self._project, path, tokens)
         for name in imported_names(self._project, path, tokens) if found else ():
-            self.add(manner._replace(token=name, module=path))
+            is_alias = name not in tokens.split()
+            self.add(
+                manner._replace(token=name, module=path, beside="" if is_alias else manner.beside)
+            )
         is_tried = self._project.sources.is_test(path) and not self._project.request.maps_keys
         # What a test sends through wrappers alone, running it has shown to work.
         beside = manner.beside or (_COMMANDS if is_tried else "")
@@ -154,11 +133,17 @@ class Leads:
                 self.heirs.add(unit)
             elif unit in fitting:
                 known = self.tokens[unit]
-                if new := [
+                better = (
                     each for each in present if manner.callers < known.get(each, len(Callers))
-                ]:
+                )
+                if new := [each for each in better if self._has_room(each, manner.callers)]:
                     known.update(dict.fromkeys(new, manner.callers))
                     yield unit
+
+    def _has_room(self, token: str, callers: Callers) -> bool:
+        """A caller that can only add a detail to a command is one of a sample."""
+        self._taken[token] += callers >= Callers.NOT_TESTS
+        return callers < Callers.NOT_TESTS or self._taken[token] <= MAX_CALLERS
 
     def among(self, unit: str, callers: Callers, is_function: bool = True) -> tuple[str, ...]:
         """The unit's tokens that concern at least those callers."""
@@ -170,41 +155,6 @@ class Leads:
             if whose <= callers and not (is_lone and whose is Callers.PAIRS)
         )
         return tuple(sorted(found))
-
-
-def _package_of(module: str) -> str:
-    return os.path.dirname(module.removesuffix("/__init__.py"))
-
-
-def _words_of(lead: Lead) -> tuple[str, ...]:
-    return lead.token.strip(".="), stem_of(lead.module), os.path.basename(_package_of(lead.module))
-
-
-@plain_query
-def imports_directly(project: Project, path: str, name: str) -> bool:
-    """Whether it may import a module of that name without its package's, as `sys.path` allows."""
-    return names_a_top_module(_raw_text(project, path), name)
-
-
-@plain_query
-def starred_by(project: Project, path: str) -> list[str]:
-    """The last names of the modules that it imports `*` from."""
-    folder = os.path.basename(os.path.dirname(path))
-    return [name or folder for name in star_imports_in(_raw_text(project, path))]
-
-
-@plain_query
-def words_of_imports(project: Project, path: str) -> list[str]:
-    return sorted(imported_words_in(_raw_text(project, path)))
-
-
-def _raw_text(project: Project, path: str) -> str:
-    """Without the cost of finding its statements."""
-    project.engine.read(("file", path))
-    try:
-        return project.sources.read(path).decode(errors="replace")
-    except OSError:
-        return ""
 
 
 @plain_query

@@ -33,6 +33,7 @@ class Learner:
         self._constructions: dict[str, dict[tuple[str, str], str]] = defaultdict(dict)
         self._by_kind: dict[str, Callable[..., None]] = {
             "lead": self._lead,
+            "decorator": self._decorator,
             "global": self._global,
             "attribute": self._attribute,
             "registered": self._registered,
@@ -93,6 +94,15 @@ class Learner:
             self._lead_to_aliases(function, callers)
         beside = _DECODING if callers is Callers.DECODERS else ""
         self._leads.add(lead._replace(callers=callers, beside=beside))
+
+    def _decorator(self, function: str, receiver: str, whose: int) -> None:
+        """What makes a function matters only where it is applied."""
+        title = short_name(function)
+        if is_member(unit_of(function)) or is_nested(function):
+            self._lead(function, receiver, whose)
+        else:
+            applied = f"@{title} {title}("
+            self._leads.add(Lead(title, path_of(function), callers=Callers(whose), beside=applied))
 
     def _lead_to_aliases(self, method: str, callers: Callers) -> None:
         """Such as `partialmethod` makes."""

@@ -54,6 +54,7 @@ class Search:
     def __init__(self, project: Project, progress: Progress | None = None) -> None:
         self.reached: dict[Key, Reached] = {}
         self.fatal: set[str] = set()  # files that killed the process which analysed them
+        self.is_settled = False  # it has ended within its rounds
         self.triage = Triage()
         self._project, self._progress = project, progress
         self._facts = project.facts = Facts()
@@ -80,10 +81,12 @@ class Search:
         is_early = True
         for _ in range(MAX_ROUNDS):
             self._follow_leads()
+            project.units.close_all_but(set(map(path_of, self._members)))
             self._reach(list(dict.fromkeys(self._roots(is_early))), is_early)
             self._follow_leads(only_new=True)
             if not (self._is_changing or self._heirs() - self._seen_heirs):
                 if not is_early:
+                    self.is_settled = True
                     return
                 is_early = False
 
