@@ -26,6 +26,7 @@ from edislint.resolve.domain.values import (
     Option,
     Pipeline,
     Pool,
+    Queued,
     Script,
     Seq,
     Super,
@@ -58,6 +59,7 @@ from edislint.resolve.sending.serializers import (
     note_decoding,
 )
 from edislint.resolve.sending.stores import clients_among, from_library, from_sentinel
+from edislint.resolve.state import pipelines
 from edislint.resolve.state.carriers import client_base, extends_client
 from edislint.resolve.state.machine import Machine
 from edislint.resolve.summaries.calls import call_function
@@ -104,6 +106,10 @@ def attribute(machine: Machine, owner: Value, name: str) -> Value:
             return attributes.super_attribute(machine, owner, name)
         case Client() if name == "connection_pool":
             return Pool(owner)
+        case Pipeline() if name == "command_stack":
+            # Whoever reads the queue may send it in a way of their own.
+            machine.emit(program.Detached(pipelines.queued(machine, owner.hole)))
+            pipelines.set_state(machine, owner.hole, pipelines.QUEUE, Queued(()))
         case Script() if name in ("sha", "script"):
             return owner if name == "sha" else owner.source
         case Bound() if is_lock(owner):

@@ -18,6 +18,7 @@ from edislint.resolve.domain.values import (
     unknown_client,
 )
 from edislint.resolve.models.clients import SCANS
+from edislint.resolve.objects.instances import note_client_of_bases
 from edislint.resolve.objects.names import is_variable
 from edislint.resolve.redispy import METHODS
 from edislint.resolve.redispy.dialects import Dialect
@@ -70,6 +71,7 @@ def client_by_use(
         or (not owner.path and (is_pipeline or _is_telling_call(name, arguments)))
     ):
         note_client(machine, hole)
+        note_client_of_bases(machine, hole)
         machine.note("client", _place(machine, owner))
         _note_spelling(machine, receiver)
         machine.watched.update([receiver.name] if isinstance(receiver, tree.Name) else ())

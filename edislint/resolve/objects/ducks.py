@@ -28,20 +28,21 @@ def guessed_instance(machine: Machine, symbol: Symbol, attribute: str) -> Instan
     fitting = [
         cls for cls in nearby if len(nearby) <= MAX_NAMESAKES and _has(project, cls, attribute)
     ]
-    cls = _root(fitting) or _offering(project, attribute)
+    cls = _root(fitting) or _offering(machine, attribute)
     return Instance(cls, symbol.hole) if cls else None
 
 
 def guessed_subclass(machine: Machine, instance: Instance, attribute: str) -> Instance | None:
     """For an object that is known by a base class which lacks the attribute."""
-    cls = _offering(machine.project, attribute) if instance.state == "view" else None
+    cls = _offering(machine, attribute) if instance.state == "view" else None
     return Instance(cls, instance.hole) if cls and instance.cls.name in cls.ancestors[1:] else None
 
 
-def _offering(project: Project, attribute: str) -> Class | None:
-    return (
-        only_one_offering(project, attribute) if "_" in attribute and KEY.fits(attribute) else None
-    )
+def _offering(machine: Machine, attribute: str) -> Class | None:
+    if "_" not in attribute or not KEY.fits(attribute):
+        return None
+    found = only_one_offering(machine.project, attribute)
+    return found or nearby_offering(machine.project, machine.module, attribute)
 
 
 def _classes(project: Project, names: list[str] | None = None) -> list[Class]:
@@ -63,6 +64,13 @@ def named_like(project: Project, name: str) -> tuple[Class, ...]:
 @query(CODEC.decode, CODEC.encode)
 def only_one_offering(project: Project, attribute: str) -> Class | None:
     return _root([cls for cls in _classes(project) if _has(project, cls, attribute)])
+
+
+@query(CODEC.decode, CODEC.encode)
+def nearby_offering(project: Project, module: str, attribute: str) -> Class | None:
+    """A class that only names keys uses no Redis; one of the module's own will do."""
+    names = [each.name for each in scope_of(project, module).members if each.kind == "class"]
+    return _root([cls for cls in _classes(project, names) if _has(project, cls, attribute)])
 
 
 @query(CODEC.decode, CODEC.encode)

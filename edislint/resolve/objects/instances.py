@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from edislint.base.records import replace
+from edislint.index.codebase import scope_of
 from edislint.index.units import path_of
 from edislint.queries.engine import plain_query, query
 from edislint.resolve.data.strings import as_filler
@@ -247,6 +250,18 @@ def _as_inherited(
 def _argument_hole(cls: Class, name: str) -> Hole:
     hole = typical_hole(cls, f"({name}")
     return replace(hole, name=name, argument_of=cls.name)
+
+
+def note_client_of_bases(machine: Machine, hole: Hole) -> None:
+    """What a subclass shows of an inherited constructor's argument holds in the bases' methods."""
+    cls = machine.receiver
+    if cls is None or hole.argument_of != cls.name:
+        return
+    for heir, base in pairwise(cls.ancestors):
+        if "__init__" in scope_of(machine.project, heir).binders:
+            return
+        if found := class_of(machine.project, base):
+            machine.note("client", _argument_hole(found, hole.name).origin)
 
 
 def record_field(machine: Machine, cls: Class, name: str) -> Value:
