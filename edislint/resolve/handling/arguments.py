@@ -12,6 +12,7 @@ from edislint.resolve.domain.values import (
     Choice,
     Const,
     Entry,
+    Instance,
     Map,
     Seq,
     Symbol,
@@ -21,7 +22,7 @@ from edislint.resolve.domain.values import (
     integer,
     is_none,
 )
-from edislint.resolve.handling.noting import handling_of, is_vetted, note, tell
+from edislint.resolve.handling.noting import handling_of, is_vetted, note, tell, was_examined
 from edislint.resolve.handling.parameters import (
     KEY_PART,
     RESULT_PART,
@@ -189,6 +190,8 @@ def _expect_word(machine: Machine, wanted: Expectation, value: Value) -> None:
     options = [each for each in alternatives(value) if not is_none(each)] or [NONE]
     refusals = [refusal_of(each) for each in options]
     source, first = wanted.source, options[0]
+    if wanted.is_conditional and isinstance(first, (Symbol, Instance)):
+        return  # the test may have been of its class
     if all(refusals) and (refusal := refusals[0]):
         # A key that is None is a placeholder, which the code replaces where we do not see.
         is_excused = first is NONE and (wanted.is_optional or wanted.role == "key")
@@ -209,7 +212,8 @@ def _expect_word(machine: Machine, wanted: Expectation, value: Value) -> None:
 
 def compared_with_none(machine: Machine, value: Value) -> None:
     """The code itself allows for None in a value that it has already sent."""
-    if type(value) is Symbol and (earlier := machine.unchecked.get(value.hole.identity)):
+    earlier = machine.unchecked.get(value.hole.identity) if type(value) is Symbol else None
+    if earlier and not was_examined(machine, value):
         wanted, span = earlier
         if found := handling_of(machine, Need.ENCODING, Act.SEND, wanted.source, span):
             tell(machine, found._replace(detail="None", role=wanted.role, certain=False))

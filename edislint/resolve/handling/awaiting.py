@@ -8,7 +8,7 @@ from edislint.resolve.domain.values import Choice, Pipeline, Returned, Seq, Symb
 from edislint.resolve.handling.noting import note
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
-from edislint.syntax.spelling import dotted
+from edislint.syntax.spelling import dotted, walk
 from edislint.typestate.terms.handling import Act, Need, Source
 
 
@@ -81,8 +81,21 @@ def note_use(machine: Machine, value: Value) -> None:
     """It is taken for a reply."""
     if type(value) is Pipeline and value.queuing:
         note(machine, Need.IMMEDIATE, Act.USE, value.queuing, span=value.queuing.span)
-    elif (source := _pending(value)) and _may_be_async(source):
+    elif (source := _pending(value)) and _may_be_async(source) and not _may_await(machine, source):
         note(machine, Need.BLOCKING, Act.USE, source, span=_own(machine, source))
+
+
+def _may_await(machine: Machine, source: Source) -> bool:
+    """Whether the function keeps that call's result in a variable which it awaits somewhere."""
+    function = machine.function
+    nodes = walk(function.body) if function and function.is_async else []
+    awaited = {
+        dotted(each.value)
+        for each in nodes
+        if type(each) is tree.Await and type(each.value) is tree.Name
+    }
+    held = (machine.slots.get(name) for name in awaited)
+    return any(each and _pending(each) == source for each in held)
 
 
 def _own(machine: Machine, source: Source) -> Span | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from edislint.base.location import Span
+from edislint.resolve.domain.unknowns import holes_in
 from edislint.resolve.domain.values import Choice, Map, Returned, Seq, Symbol, Value, alternatives
 from edislint.resolve.sending.sites import caller_of
 from edislint.resolve.state.carriers import carries
@@ -81,8 +82,13 @@ def examined(machine: Machine, values: Iterable[Value]) -> None:
     """The code asks for their class, or whether they have some member."""
     for value in values:
         vet(machine, value)
+        machine.memo.update({("examined", hole): True for hole in holes_in(value)})
         if any(carries(machine.project, each) for each in alternatives(value)):
             machine.memo[_EXAMINES_A_CLIENT] = True
+
+
+def was_examined(machine: Machine, value: Value) -> bool:
+    return any(("examined", hole) in machine.memo for hole in holes_in(value))
 
 
 def is_vetted(machine: Machine, value: Value) -> bool:
