@@ -28,6 +28,9 @@ from edislint.typestate.terms.program import Command
 from edislint.typestate.usage.kinship import family_of
 from edislint.typestate.usage.triage import Interest, is_given
 
+# Of a function whose callers are sought: if it makes its keys itself, and if they give one.
+MAX_COST, MAX_COST_FOR_A_KEY = 16, 64
+
 
 def note_interest(
     machine: Machine, commands: list[Command], stakes: Collection[Stake], result: Value | None
@@ -40,6 +43,9 @@ def note_interest(
     ) and not machine.project.sources.is_test(machine.module)
     callers = callers_for(machine, stakes, result)
     callers = Callers.HOLDERS if is_open and callers is not Callers.CLIENTS else callers
+    affordable = MAX_COST_FOR_A_KEY if any(each.is_open for each in stakes) else MAX_COST
+    if callers is not Callers.CLIENTS and machine.whole_cost() > affordable:
+        callers = None
     if callers is not None and (
         callers <= Callers.ALL or not machine.project.sources.is_test(machine.module)
     ):

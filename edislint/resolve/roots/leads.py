@@ -52,7 +52,7 @@ class Leads:
         self._project = project
         self._known: set[Lead] = set()
         self._new: list[Lead] = []
-        self._taken: Counter[str] = Counter()
+        self._taken: Counter[tuple[str, Callers]] = Counter()
         self._asked: dict[tuple[str, Lead], set[str]] = defaultdict(set)
         self._sight = Sight(project)
 
@@ -141,9 +141,9 @@ class Leads:
                     yield unit
 
     def _has_room(self, token: str, callers: Callers) -> bool:
-        """A caller that can only add a detail to a command is one of a sample."""
-        self._taken[token] += callers >= Callers.NOT_TESTS
-        return callers < Callers.NOT_TESTS or self._taken[token] <= MAX_CALLERS
+        """A caller that can only add a detail or a path to a command is one of a sample."""
+        self._taken[token, callers] += callers >= Callers.ALL
+        return callers < Callers.ALL or self._taken[token, callers] <= MAX_CALLERS
 
     def among(self, unit: str, callers: Callers, is_function: bool = True) -> tuple[str, ...]:
         """The unit's tokens that concern at least those callers."""

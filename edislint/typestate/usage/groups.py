@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from functools import cached_property
+from functools import cache, cached_property
 
 from edislint.typestate.terms.keys import Lifetime, holes
 from edislint.typestate.terms.types import KeyType
@@ -76,6 +76,7 @@ def groups_of(rows: Iterable[Row], look_alikes: LookAlikes) -> list[Group]:
     members: dict[Hashable, list[Row]] = defaultdict(list)
     for row in rows:
         members[row.family].append(row)
+    look_alikes = cache(look_alikes)
     groups = {family: Group(of_family, look_alikes) for family, of_family in members.items()}
     for group in groups.values():
         for row in group.members:

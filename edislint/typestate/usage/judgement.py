@@ -18,6 +18,8 @@ from edislint.typestate.usage.rows import MAX_COMPARED, Row, main_type, place_of
 from edislint.typestate.usage.scanning import scan_conflicts
 from edislint.typestate.usage.stored_values import value_conflicts
 
+MAX_PAIRS, MIN_COMPARED = 1_000, 4
+
 
 def find_conflicts(rows: Sequence[Row], look_alikes: LookAlikes) -> list[Conflict]:
     rows = _distinct(rows)
@@ -87,13 +89,15 @@ def _type_conflicts(group: Group) -> Iterator[Conflict]:
     }
     blamed: dict[Hashable, list[tuple[Ground, Row, Row]]] = defaultdict(list)
     for demand in (row for row in rows if row.demands):
+        # Of many uses that agree, each is held against a few of the others.
+        share = max(MIN_COMPARED, MAX_PAIRS // len(by_kind[_kind(demand)]))
         for kind, of_kind in by_kind.items():
             candidates = (
                 other
                 for other in (() if kind == _kind(demand) else of_kind)
                 if family in (demand.family, other.family)
             )
-            for other in islice(candidates, MAX_COMPARED):
+            for other in islice(candidates, min(share, MAX_COMPARED)):
                 if not _disagree(demand, other) or never_meet(demand, other):
                     continue
                 if not choices.explain(demand, other):
