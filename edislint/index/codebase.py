@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from edislint.base.location import Span
 from edislint.base.storage import digest_of_text
 from edislint.index.imports import Imports
-from edislint.index.patterns import changes_in, tokens_in
+from edislint.index.patterns import Tokens, changes_in
 from edislint.index.sources import Sources
 from edislint.index.units import Definition, Unit, Units, is_script, path_of, unit_of
 from edislint.model.request import Request
@@ -158,19 +158,13 @@ def text_digest(codebase: Codebase, name: str) -> str:
 def mentions(codebase: Codebase, owner: str, tokens: str) -> dict[str, list[str]]:
     """Of a file's units, or of one unit, which has which of the tokens, given with spaces between.
 
-    A token is a `word`, an `.attribute` or a `keyword=` or a `callee(`.
+    `patterns.Tokens` says what a token is.
     """
-    wanted, units = set(tokens.split()), codebase.open(path_of(owner))
-    whole = "\n".join(
-        unit.own_text for name, unit in units.items() if "\0" not in owner or name == owner
-    )
-    wanted = set(tokens_in(wanted, whole))
-    found = {}
-    for name in units if "\0" not in owner else units.keys() & {owner}:
-        text = units[name].own_text
-        if present := tokens_in(wanted, text):
-            found[name] = sorted(present)
-    return found
+    units = codebase.open(path_of(owner))
+    names = units if "\0" not in owner else [owner] if owner in units else []
+    texts = {name: units[name].own_text for name in names}
+    wanted = Tokens(Tokens(tokens.split()).found_in("\n".join(texts.values())))
+    return {name: sorted(found) for name, text in texts.items() if (found := wanted.found_in(text))}
 
 
 @plain_query

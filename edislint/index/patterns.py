@@ -21,6 +21,7 @@ _CONTAINER = re.compile(
 _GLOBAL = re.compile(rf"\bglobal\b((?:{_GAP}\w++{_GAP},)*+{_GAP}\w++)")
 _STAR_IMPORT = re.compile(rf"\bfrom[\w.\s\\]{{0,400}}?(\w*?){_GAP}import{_GAP}\*")
 _IMPORT = re.compile(r"\b(?:from|import)\b(?:[\w., \t]++|\\\r?\n|\([^()]*+\))*+")
+_FEW = 40  # words, up to which a search for each is quicker than listing the text's
 _WORD = re.compile(r"\w+")
 
 
@@ -55,11 +56,21 @@ def star_imports_in(text: str) -> list[str]:
     return _STAR_IMPORT.findall(text)
 
 
-def tokens_in(tokens: Iterable[str], text: str) -> list[str]:
-    """A token is a `word`, an `.attribute`, a `keyword=`, a `callee(`, a `@decorator`
-    or `.owner.one|other`.
-    """
-    return [each for each in tokens if _word(each) in text and _pattern(each).search(text)]
+class Tokens:
+    """Each is a `word`, `.attribute`, `keyword=`, `callee(`, `@decorator` or `.owner.one|other`."""
+
+    def __init__(self, tokens: Iterable[str]) -> None:
+        self._by_word: dict[str, list[str]] = {}
+        for token in tokens:
+            self._by_word.setdefault(_word(token), []).append(token)
+
+    def found_in(self, text: str) -> list[str]:
+        words = self._by_word
+        if len(words) > _FEW:
+            present: Iterable[str] = words.keys() & set(_WORD.findall(text))
+        else:
+            present = (word for word in words if word in text)
+        return [each for word in present for each in words[word] if _pattern(each).search(text)]
 
 
 @lru_cache(maxsize=4096)
