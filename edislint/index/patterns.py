@@ -87,8 +87,10 @@ def _pattern(token: str) -> re.Pattern[str]:
         return re.compile(rf"\.{_GAP}{word}\b{called}")
     if token[0] == "@":
         return re.compile(rf"@[\w.\s\\]{{0,200}}?\b{word}\b")
-    if token[-1] == "(":  # the header of the class itself is no call
-        return re.compile(rf"(?m)^(?!\s*+class\b).*?\b{word}{_GAP}\(")
+    if token[-1] == "(":  # the header of the class or the function itself is no call
+        return re.compile(
+            rf"(?m)^(?!\s*+(?:class|(?:async\s++)?def\s++{word})\b).*?\b{word}{_GAP}\("
+        )
     # The word comes first, so that the search for it is quick.
     after = rf"{_GAP}=(?!=)" if token[-1] == "=" else r"\b"
     return re.compile(rf"{word}(?<!\w{word}){after}")

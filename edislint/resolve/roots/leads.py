@@ -10,8 +10,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from edislint.base.conventions import CLIENT
-from edislint.index.codebase import mentions
+from edislint.index.codebase import mentions, scope_of
 from edislint.index.sight import Sight, words_for
+from edislint.index.units import is_member, path_of, short_name
 from edislint.queries.engine import plain_query
 from edislint.resolve.redispy.libraries import CLIENT_PACKAGES, SUBCLASSES, library_role
 from edislint.resolve.redispy.vocabulary import COMMAND_LIKE, NEARLY_TELLING, TELLING
@@ -133,12 +134,20 @@ class Leads:
                 self.heirs.add(unit)
             elif unit in fitting:
                 known = self.tokens[unit]
+                if known and short_name(unit) in present and self._is_only_defined(unit):
+                    present = [each for each in present if each != short_name(unit)]
                 better = (
                     each for each in present if manner.callers < known.get(each, len(Callers))
                 )
                 if new := [each for each in better if self._has_room(each, manner.callers)]:
                     known.update(dict.fromkeys(new, manner.callers))
                     yield unit
+
+    def _is_only_defined(self, unit: str) -> bool:
+        """Whether it has its own name only in its header, which is no reason to look again."""
+        owner = unit.rpartition(".")[0] if is_member(unit) else path_of(unit)
+        is_function = scope_of(self._project, owner).named[unit].kind in ("def", "decorated")
+        return is_function and not mentions(self._project, unit, f"{short_name(unit)}(")
 
     def _has_room(self, token: str, callers: Callers) -> bool:
         """A caller that can only add a detail or a path to a command is one of a sample."""
