@@ -27,6 +27,7 @@ from edislint.resolve.domain.values import (
     NONE,
     Arguments,
     Choice,
+    Client,
     Const,
     Entry,
     Item,
@@ -161,7 +162,9 @@ def look_up_key(machine: Machine, mapping: Map, key: Value, missing: Value | Non
     machine.inspect(key)
     wanted = token(key)
     maybe: list[Entry] = []
-    for entry in reversed(mapping.entries):
+    # Keys that are computed in different ways are meant to differ.
+    same_way = [] if wanted else [entry for entry in mapping.entries if entry.key == key]
+    for entry in reversed(same_way or mapping.entries):
         found = token(entry.key)
         if (found is not None and found == wanted) or (found is None and entry.key == key):
             if entry.since is None and not maybe:
@@ -199,7 +202,16 @@ def look_up_key(machine: Machine, mapping: Map, key: Value, missing: Value | Non
         else one_of(machine, Item(entry.value, entry.since))
         for entry in maybe
     ]
+    values = _without_disputed_traits(values)
     return machine.any_of(values if missing is None else [*values, missing])
+
+
+def _without_disputed_traits(values: list[Value]) -> list[Value]:
+    """The code knows which client it takes, so what only some of them do is no evidence."""
+    clients = [each for each in values if isinstance(each, Client)]
+    if len({(each.decodes, each.is_async) for each in clients}) < 2:
+        return values
+    return [replace(v, decodes=None, is_async=None) if isinstance(v, Client) else v for v in values]
 
 
 def _setting(machine: Machine, rest: Entry, key: Value) -> Symbol:
