@@ -53,6 +53,8 @@ def refusal_of(value: Value) -> Refusal | None:
             return Refusal("Path", certain=False)
         case Member(cls) if _is_plain(cls):
             return Refusal(cls.title)
+        case Instance(hole=hole, state="view") if hole.lifetime is Lifetime.PARAMETER:
+            return None  # likewise
         case Instance(cls) if _is_plain(cls):
             return Refusal(cls.title, value.state != "view")
     return None

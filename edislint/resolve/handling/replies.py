@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from edislint.base.records import replace
-from edislint.resolve.domain.unknowns import token
+from edislint.resolve.domain.unknowns import LENGTH, is_about, token
 from edislint.resolve.domain.values import (
     Arguments,
     Choice,
@@ -191,6 +191,8 @@ def computed(machine: Machine, how: str, left: Value, right: Value) -> None:
         operand = _agreed([other])
         if operand and operand.need is not Need.NUMBER:
             _held(machine, replies, Act.MIX, operand if how == "+" else None)
+        elif how == "*" and is_about(other, LENGTH):
+            continue  # once for each item is how text is repeated on purpose
         elif operand or how in "-//":
             _needs(machine, reply, Need.NUMBER, Act.COMPUTE, how)
 
