@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from edislint.base.conventions import SAME_STORE
 from edislint.typestate.terms.conditions import FALSY, Fact
 from edislint.typestate.terms.holdings import FRESH, NOTHING, holding_of
-from edislint.typestate.terms.keys import BORN_GENERIC, Hole, Lifetime, has_fixed_text, holes
+from edislint.typestate.terms.keys import BORN_GENERIC, Hole, Lifetime, Store, has_fixed_text, holes
 from edislint.typestate.usage.kinship import pieces_of
 from edislint.typestate.usage.rows import Row
 
@@ -25,6 +25,20 @@ def never_meet(first: Row, second: Row) -> bool:
             for fact in opposites(first, second)
         )
     )
+
+
+def database_varies(first: Row, second: Row) -> bool:
+    """Whether one's database is a parameter, or is computed, and the other's is not that one."""
+    mine, theirs = (row.use.command.store for row in (first, second))
+    is_same = getattr(mine.db, "origin", mine.db) == getattr(theirs.db, "origin", theirs.db)
+    return not is_same and (_is_picked(mine) or _is_picked(theirs))
+
+
+def _is_picked(store: Store) -> bool:
+    db, step = store.db, None if isinstance(store.db, str) else store.db.derivation
+    if isinstance(db, str) or db.default or db == store.host or (step and step.operation == "db"):
+        return False  # it is known, or else it goes with a client or a URL that is not
+    return db.lifetime is Lifetime.PARAMETER or (step is not None and step.operation == "shift")
 
 
 def is_one_value(mine: Hole, first: Row, theirs: Hole, second: Row) -> bool:

@@ -13,7 +13,7 @@ from edislint.typestate.terms.keys import (
     holes,
     shape,
 )
-from edislint.typestate.usage.apart import is_one_value, opposites
+from edislint.typestate.usage.apart import database_varies, is_one_value, opposites
 from edislint.typestate.usage.conflicts import Ground
 from edislint.typestate.usage.groups import Group
 from edislint.typestate.usage.kinship import pieces_of
@@ -23,6 +23,8 @@ GENERIC_TYPE_COUNT = 3
 
 
 def ground_for(group: Group, first: Row, second: Row) -> Ground:
+    if database_varies(first, second):
+        return Ground.NONE
     is_orphan = [not group.writers_for(row) for row in (first, second)]
     if _are_generic(group, first, second):
         # A wrapper serves keys of all types, unless its only getter cannot read what it sets.
@@ -68,7 +70,7 @@ def _telling_name(hole: Hole) -> str:
 
 def may_be_one_key(first: Row, second: Row) -> bool:
     """Whether nothing suggests that their templates name different keys."""
-    if _may_lie_apart(first, second):
+    if _may_lie_apart(first, second) or database_varies(first, second):
         return False
     if first.family != second.family:
         return _is_settled_alike(first, second) or _is_numbered(first, second)
