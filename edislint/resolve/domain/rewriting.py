@@ -80,6 +80,8 @@ class Rewriter:
             new.recipe, new.size = made.recipe, made.size
             if operation != COPY:
                 new.origin, new.lifetime = made.origin, made.lifetime
+            elif old.name == parents[0].name:
+                new.name = made.name  # as the caller knows it
         if old.derivation:
             parent = self.hole(old.derivation.parent)
             new.derivation = (
