@@ -91,6 +91,13 @@ class Writer:
         # A miss for a client that decodes: FN_decoded_reply_in_a_distant_caller.
         self.routes += ["wrapper"] * ("decode_responses" not in client)
         self.cases = {}  # the lines of each, with its helpers
+        # Code that is nearly all wrong would show that the linter has misread the client.
+        seven = '"7"' if "decode_responses" in client else 'b"7"'
+        for number in range(4):
+            read = f'{self.wait}r.get("string")'
+            self.function(
+                f"{self.define} sound{number}():", f"return {read} == {seven}, int({read})"
+            )
 
     def add_case(self):
         name, start = f"case{len(self.cases)}", len(self.lines) + 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
 
 from edislint.base.location import Span
@@ -14,6 +14,7 @@ from edislint.model.results import Finding, Related
 from edislint.typestate.terms.handling import Act, Handling, Library, Need, Place, Source, Traits
 from edislint.typestate.usage.writings import Writing
 
+MANY_FUNCTIONS = 4
 _OF_REPLIES = frozenset({Need.TEXT, Need.BYTES, Need.NUMBER, Need.FLAG})
 # redis-py sends a method's command under this name, by which a response callback knows it.
 _COMMANDS = {"scan_iter": "scan", "sscan_iter": "sscan", "zscan_iter": "zscan"}
@@ -45,6 +46,7 @@ class Handlings:
         for each in self.all:
             if each.need in needs and not self._is_excused(each):
                 by_place[each.span, each.need, each.act, each.role].append(each)
+        found, agreeing = [], defaultdict[object, set[str]](set)
         for alike in by_place.values():
             verdicts = [(each, fails(each, self.traits_of(each.source))) for each in alike]
             faulty = [
@@ -53,7 +55,34 @@ class Handlings:
                 if verdict and self.traits_of(each.source).library is not Library.OTHER
             ]
             if faulty and all(verdict is not False for _, verdict in verdicts):
-                yield min(faulty, key=lambda each: (not each.certain, each.place is None))
+                found.append(min(faulty, key=lambda each: (not each.certain, each.place is None)))
+            for each, verdict in verdicts:
+                if verdict is False:
+                    agreeing[self._reading_of(each)].add(each.span.path)
+        return self._without_misreadings(found, agreeing)
+
+    def _without_misreadings(
+        self, found: list[Handling], agreeing: Mapping[object, Set[str]]
+    ) -> Iterator[Handling]:
+        """If many functions take a client for its opposite and few do not, we have misread it."""
+        deviating = defaultdict[object, set[str]](set)
+        for each in found:
+            deviating[self._reading_of(each)].add(each.span.path)
+        for each in found:
+            reading = self._reading_of(each)
+            count = len(deviating[reading])
+            others = agreeing.get(reading, set()) - deviating[reading]
+            if reading is None or count < MANY_FUNCTIONS or len(others) * MANY_FUNCTIONS > count:
+                yield each
+
+    def _reading_of(self, handling: Handling) -> object:
+        """What we hold of the client, on which the verdict rests; None if it rests on the code."""
+        client, need = self.traits_of(handling.source), handling.need
+        if need in (Need.TEXT, Need.BYTES) and handling.act is not Act.CONFIGURE:
+            return "decodes", client.decodes
+        if need in (Need.ASYNC, Need.BLOCKING):
+            return "is async", client.is_async
+        return "gives text" if need is Need.NUMBER or handling.act is Act.CONVERT else None
 
     def _is_excused(self, handling: Handling) -> bool:
         if handling.need not in _OF_REPLIES:

@@ -28,7 +28,8 @@ The rule needs to see how the client is made. For a client that is passed in, al
 project passes have to agree. A URL that the code does not show is taken not to turn decoding on, if
 the project never names the option or decodes that client's replies elsewhere. Both give warnings.
 A reply is not checked once the code has looked at its class, or if the function tries a word both
-as text and as bytes.
+as text and as bytes. If four or more functions take such clients for their opposite and hardly any
+agrees with the rule, it has misread the client, and is silent.
 
 A fix removes a needless `.decode()`. An unsafe one respells the literal that a reply is held to.
 """,

@@ -28,9 +28,9 @@ the finding is at the call that supplies it. An empty mapping is refused too, an
 `zadd(name, score, member)`, the style of redis-py 2, in a project that otherwise shows a later
 version. A project on redis-py 2 is not checked, since that sends anything as its `str()`.
 
-It is a warning when the type comes from an annotation, when the value is refused on some paths
-only, or when only its use shows the receiver to be a client. A parameter's annotation alone counts
-only for `bool` and the project's classes, as others are often out of date. A client that overrides
+A value has to be refused on every path, or be tested for `None` only after it is sent. An entry
+that is in its mapping on some paths only is not checked. An annotation counts for a `bool` and for
+a mapping's values, and gives a warning, as does a client known only by its use. One that overrides
 `execute_command` may serialize its arguments, and is not checked.
 """,
     bad="""\

@@ -24,7 +24,8 @@ returns, or that is gathered or scheduled, is left alone, as is a command queued
 
 A blocking client sends its command at once, and `await` on the reply raises `TypeError`. That is
 reported only where the code shows how the client is made, since annotations often name the wrong
-`Redis`.
+`Redis`. If four or more functions take such clients for their opposite and hardly any agrees with
+the rule, it is silent.
 
 A fix adds a missing `await`. It is unsafe, because a command that was never sent then is.
 """,

@@ -12,7 +12,6 @@ from edislint.resolve.domain.values import (
     Choice,
     Const,
     Entry,
-    Instance,
     Map,
     Seq,
     Symbol,
@@ -190,12 +189,16 @@ def _expect_word(machine: Machine, wanted: Expectation, value: Value) -> None:
     options = [each for each in alternatives(value) if not is_none(each)] or [NONE]
     refusals = [refusal_of(each) for each in options]
     source, first = wanted.source, options[0]
-    if wanted.is_conditional and isinstance(first, (Symbol, Instance)):
-        return  # the test may have been of its class
+    if wanted.is_conditional:
+        return
     if all(refusals) and (refusal := refusals[0]):
         # A key that is None is a placeholder, which the code replaces where we do not see.
         is_excused = first is NONE and (wanted.is_optional or wanted.role == "key")
         is_excused |= type(first) is Seq and is_vetted(machine, first)
+        if not refusal.certain:
+            # Only a flag's annotation and a record's are seldom loose.
+            is_trusted = refusal.name == "bool" or wanted.role.startswith("value of")
+            is_excused |= not is_trusted or was_examined(machine, value)
         if not is_excused and not any(is_examined(machine, each) for each in options):
             certain = wanted.certain and refusal.certain and type(value) is not Choice
             note(

@@ -50,8 +50,7 @@ def _may_be_async(source: Source) -> bool:
 
 def note_await(machine: Machine, source: Source) -> None:
     """The call that is being made is awaited."""
-    if not (source.client.is_async and source.client.is_made):
-        note(machine, Need.ASYNC, Act.AWAIT, source)
+    note(machine, Need.ASYNC, Act.AWAIT, source)
 
 
 def note_drop(machine: Machine, statement: tree.Evaluate, value: Value) -> None:

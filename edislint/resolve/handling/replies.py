@@ -85,7 +85,7 @@ def _elements(machine: Machine, container: Value) -> list[Symbol]:
         if not (replies := raw(machine, part[0])):
             return []
         found += replies
-    return found[:1]
+    return list({each.returned: each for each in reversed(found)}.values())
 
 
 def _operand(value: Value) -> _Operand | None:
@@ -195,6 +195,19 @@ def computed(machine: Machine, how: str, left: Value, right: Value) -> None:
             continue  # once for each item is how text is repeated on purpose
         elif operand or how in "-//":
             _needs(machine, reply, Need.NUMBER, Act.COMPUTE, how)
+
+
+def augmented(machine: Machine, how: str, old: Value, operand: Value) -> None:
+    """The statement has no place of its own, so the call that read the number stands for it."""
+    other = _agreed([operand])
+    for each in raw(machine, old) if how in "+-//" and other and other.need is Need.NUMBER else ():
+        assert other is not None and each.returned is not None
+        source, here = each.returned.source, machine.place()
+        if source.span and here and source.span.path == here.path:
+            detail, certain = f"{how}=", other.certain
+            note(
+                machine, Need.NUMBER, Act.COMPUTE, source, detail, certain=certain, span=source.span
+            )
 
 
 def indexed(machine: Machine, owner: Value, index: Value) -> None:

@@ -141,7 +141,7 @@ def _promise(machine: Machine, target: tree.Attribute, annotation: tree.Expr) ->
 
 def _augment(machine: Machine, node: tree.Augment) -> None:
     old, operand = machine.evaluate(node.target), machine.evaluate(node.value)
-    replies.computed(machine, node.operator, old, operand)
+    replies.augmented(machine, node.operator, old, operand)
     assign(machine, node.target, binary(machine, node.operator, old, operand))
 
 

@@ -25,6 +25,7 @@ from edislint.resolve.domain.values import (
     is_none,
     is_vague,
 )
+from edislint.resolve.handling.noting import texts_in, vet
 from edislint.resolve.sending.stores import as_client, note_client
 from edislint.resolve.state.carriers import carries
 from edislint.resolve.state.machine import Machine
@@ -215,6 +216,9 @@ def plain(machine: Machine, value: Value) -> Value:
         and len(replies) == len([each for _, each in options if not is_none(each)]) > 1
         and all(each.type == replies[0].type for each in replies)
     ):
+        # Those of different clients may differ in being decoded.
+        traits = {source.client for each in replies for source in texts_in(each)}
+        vet(machine, *(replies if len(traits) > 1 else ()))
         return replies[0]
     if all(type(each) is Symbol and _is_blank(machine, each) for _, each in options):
         return Symbol(one_unknown(options, holes_in(value)))
