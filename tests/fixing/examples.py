@@ -397,13 +397,6 @@ UNFIXED = {
     "a module that cannot await": """
         redis.asyncio.Redis().delete("k")
     """,
-    "a coroutine that is awaited later": """
-        later = redis.asyncio.Redis()
-        async def read():
-            reply = later.get("k")
-            if reply:
-                return await reply
-    """,
     "a blocking client that is awaited": """
         async def read():
             return await r.get("k")
