@@ -70,6 +70,7 @@ def only_one_offering(project: Project, attribute: str) -> Class | None:
 def nearby_offering(project: Project, module: str, attribute: str) -> Class | None:
     """A class that only names keys uses no Redis; one of the module's own will do."""
     names = [each.name for each in scope_of(project, module).members if each.kind == "class"]
+    names = [name for name in names if name not in project.fact("classes")]
     return _root([cls for cls in _classes(project, names) if _has(project, cls, attribute)])
 
 
