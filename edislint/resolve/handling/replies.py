@@ -10,6 +10,7 @@ from edislint.resolve.domain.unknowns import LENGTH, is_about, token
 from edislint.resolve.domain.values import (
     Arguments,
     Choice,
+    Client,
     Const,
     Map,
     Member,
@@ -24,7 +25,7 @@ from edislint.resolve.domain.values import (
     literal,
 )
 from edislint.resolve.handling.awaiting import note_use
-from edislint.resolve.handling.noting import note, place_of
+from edislint.resolve.handling.noting import note, place_of, vet
 from edislint.resolve.state.machine import Machine
 from edislint.syntax import tree
 from edislint.syntax.spelling import dotted, walk
@@ -249,6 +250,13 @@ def kept_kind(owner: Value, name: str, result: Value) -> Value:
     if made and made.form == "text" and type(result) is Symbol:
         return replace(result, returned=Returned(made.source, "text"))
     return result
+
+
+def of_either_client(machine: Machine, receiver: Choice, result: Value) -> None:
+    """If only some of the clients decode, nothing is known of the reply."""
+    held = (each.client if type(each) is Pipeline else each for each in alternatives(receiver))
+    if len({each.decodes for each in held if type(each) is Client}) > 1:
+        vet(machine, result)
 
 
 def decoded_by_str(machine: Machine, value: Value) -> None:
