@@ -161,8 +161,9 @@ EXTREMES = {
 
 
 def assert_only_the_bug_is_found(folder, source):
+    # Some send a collection as a word, only so that it is looked into.
     line = source.splitlines().index("    " + BUG.splitlines()[1]) + 1
-    result = run(folder, "check", "--format", "json")
+    result = run(folder, "check", "--ignore", "EDI009", "--format", "json")
     assert result.returncode == 1, result.stderr.decode()[-2000:]
     assert reported(result) == [("app.py", line, "EDI001")]
 
