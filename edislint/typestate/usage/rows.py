@@ -7,6 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from edislint.base.conventions import KEY, WRAPPER
+from edislint.typestate.terms.conditions import FALSY
 from edislint.typestate.terms.facts import Outcome, Use
 from edislint.typestate.terms.holdings import FRESH
 from edislint.typestate.terms.keys import (
@@ -24,6 +25,7 @@ from edislint.typestate.usage.kinship import family_of, scan_of, with_default_pr
 
 MAX_COMPARED = 100  # uses of each other kind that one use is held against
 DELETING = ("DEL", "UNLINK")
+_EMPTY_ONLY_IF_MISSING = ("GET", "HGETALL", "HKEYS", "HVALS", "SMEMBERS")
 SETTING_LIFETIME = ("EXPIRE", "PEXPIRE")
 
 
@@ -164,9 +166,10 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
         deleted = {
             shape(each.key.text) for each in run.outcome.uses if each.command.name in DELETING
         }
-        types_read = {
-            c.reply.identity: keys[0].text for c, keys in run.calls if c.name == "TYPE" and keys
-        }
+        types_read, wholes_read = (
+            {c.reply.identity: keys[0].text for c, keys in run.calls if c.name in names and keys}
+            for names in (("TYPE",), _EMPTY_ONLY_IF_MISSING)
+        )
         written: dict[Hashable, KeyType] = {}  # last, and not cleared since
         for use in with_renames(run.outcome.uses):
             own = _shape_or_none(use.key.text)
@@ -185,7 +188,9 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
                 continue  # which object another class calls is too often a guess
             if is_named and run.has_callers and _depends_on_parameter(use):
                 continue  # on a branch that none of its callers takes
-            if _has_looked(use, types_read) or (own in deleted and is_made_up(key)):
+            if _has_looked(use, types_read) or _was_found_missing(use, wholes_read):
+                continue
+            if own in deleted and is_made_up(key):
                 continue
             is_adrift = is_named and not (
                 use.exposed
@@ -202,6 +207,13 @@ def _has_looked(use: Use, types_read: dict[int, Template]) -> bool:
     """Whether it only reads, and runs only for a type that `TYPE` has told, by whichever client."""
     tested = (types_read.get(fact.subject.identity) for fact in use.guard if fact.holds)
     return not use.creates and use.key.text in tested
+
+
+def _was_found_missing(use: Use, wholes_read: dict[int, Template]) -> bool:
+    """Of a key that is one of several, the path knows only that one of the replies was empty."""
+    tests = (f.subject.recipe for f in use.guard if f.holds and f.values == FALSY)
+    replies = (reply for recipe in tests if recipe and recipe[1][1:] for reply in recipe[1])
+    return not use.creates and any(wholes_read.get(r.identity) == use.key.text for r in replies)
 
 
 def is_made_up(key: Template) -> bool:
