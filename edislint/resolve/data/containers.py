@@ -237,6 +237,8 @@ def subscript(machine: Machine, owner: Value, index: Value) -> Value:
         return machine.lift(lambda each: subscript(machine, each, index), owner)
     if isinstance(index, Choice):
         return machine.lift(lambda each: subscript(machine, owner, each), index)
+    if isinstance(owner, Symbol) and owner.path == "sys.version_info" and integer(index) == 0:
+        return Const(3)  # a branch that is kept for Python 2 never runs
     if isinstance(owner, Symbol) and owner.content is not None:
         owner = owner.content
     found: Value | None = None

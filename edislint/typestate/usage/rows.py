@@ -188,7 +188,7 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
                 continue  # which object another class calls is too often a guess
             if is_named and run.has_callers and _depends_on_parameter(use):
                 continue  # on a branch that none of its callers takes
-            if _has_looked(use, types_read) or _was_found_missing(use, wholes_read):
+            if _has_looked(use, types_read) or _was_found_missing(use, replies, wholes_read):
                 continue
             if own in deleted and is_made_up(key):
                 continue
@@ -209,11 +209,14 @@ def _has_looked(use: Use, types_read: dict[int, Template]) -> bool:
     return not use.creates and use.key.text in tested
 
 
-def _was_found_missing(use: Use, wholes_read: dict[int, Template]) -> bool:
+def _was_found_missing(use: Use, replies: set[int], wholes_read: dict[int, Template]) -> bool:
     """Of a key that is one of several, the path knows only that one of the replies was empty."""
     tests = (f.subject.recipe for f in use.guard if f.holds and f.values == FALSY)
-    replies = (reply for recipe in tests if recipe and recipe[1][1:] for reply in recipe[1])
-    return not use.creates and any(wholes_read.get(r.identity) == use.key.text for r in replies)
+    tested = ({each.identity for each in recipe[1]} & replies for recipe in tests if recipe)
+    return not use.creates and any(
+        len(some) > 1 and some <= wholes_read.keys() and use.key.text in map(wholes_read.get, some)
+        for some in tested
+    )
 
 
 def is_made_up(key: Template) -> bool:
