@@ -97,10 +97,7 @@ class _Reducer:
 
     def _is_telling(self, branch: Branch) -> bool:
         """Whether it ends some paths by a test that means something here or to a caller."""
-        tested = [fact.subject for side in branch.condition for fact in side]
-        # A test of whichever reply the path has given is made of all of them.
-        parts = (each for s in tested if s.recipe for each in s.recipe[1])
-        subjects = tested + [each for each in parts if each.identity in self._subjects]
+        subjects = (fact.subject for side in branch.condition for fact in side)
         if not any(
             s.identity in self._subjects or s.lifetime is not Lifetime.LOCAL for s in subjects
         ):

@@ -37,13 +37,10 @@ class Survey:
         # Subjects that two conditions, or a command and a condition, speak of.
         self.retested: set[int] = set()
         self._tested: set[int] = set()
-        self._combined: dict[int, set[int]] = {}  # tested subjects, and what they were made of
         self._actions = 0
         self._visit(program, None, is_repeated=False)
         self.replies = {command.reply.identity for command in self.words}
         self.retested |= self._tested & self.replies
-        # A test of whichever reply the path has given stays among the guards of later uses.
-        self.retested.update(s for s, of in self._combined.items() if len(of & self.replies) > 1)
 
     def _visit(self, program: Program, loop_started: int | None, is_repeated: bool) -> None:
         """In the order of the interpreter, on which `Liveness` relies."""
@@ -85,8 +82,6 @@ class Survey:
         subjects = set()
         for subject, _, _ in branch.condition.when_true + branch.condition.when_false:
             subjects.add(subject.identity)
-            if subject.recipe:
-                self._combined[subject.identity] = {each.identity for each in subject.recipe[1]}
             if loop_started is not None and subject.birth <= loop_started:
                 self.retested.add(subject.identity)
         self.retested |= subjects & self._tested

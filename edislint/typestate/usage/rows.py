@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
 from edislint.base.conventions import KEY, WRAPPER
-from edislint.typestate.terms.conditions import FALSY
 from edislint.typestate.terms.facts import Outcome, Use
 from edislint.typestate.terms.holdings import FRESH
 from edislint.typestate.terms.keys import (
@@ -166,10 +166,10 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
         deleted = {
             shape(each.key.text) for each in run.outcome.uses if each.command.name in DELETING
         }
-        types_read, wholes_read = (
-            {c.reply.identity: keys[0].text for c, keys in run.calls if c.name in names and keys}
-            for names in (("TYPE",), _EMPTY_ONLY_IF_MISSING)
-        )
+        types_read = {
+            c.reply.identity: keys[0].text for c, keys in run.calls if c.name == "TYPE" and keys
+        }
+        second_attempts = _second_attempts(run)
         written: dict[Hashable, KeyType] = {}  # last, and not cleared since
         for use in with_renames(run.outcome.uses):
             own = _shape_or_none(use.key.text)
@@ -188,7 +188,7 @@ def rows_of(runs: Sequence[Run], contexts: Contexts) -> list[Row]:
                 continue  # which object another class calls is too often a guess
             if is_named and run.has_callers and _depends_on_parameter(use):
                 continue  # on a branch that none of its callers takes
-            if _has_looked(use, types_read) or _was_found_missing(use, replies, wholes_read):
+            if _has_looked(use, types_read) or use.command in second_attempts:
                 continue
             if own in deleted and is_made_up(key):
                 continue
@@ -209,14 +209,24 @@ def _has_looked(use: Use, types_read: dict[int, Template]) -> bool:
     return not use.creates and use.key.text in tested
 
 
-def _was_found_missing(use: Use, replies: set[int], wholes_read: dict[int, Template]) -> bool:
-    """Of a key that is one of several, the path knows only that one of the replies was empty."""
-    tests = (f.subject.recipe for f in use.guard if f.holds and f.values == FALSY)
-    tested = ({each.identity for each in recipe[1]} & replies for recipe in tests if recipe)
-    return not use.creates and any(
-        len(some) > 1 and some <= wholes_read.keys() and use.key.text in map(wholes_read.get, some)
-        for some in tested
-    )
+def _second_attempts(run: Run) -> set[Command]:
+    """Reads that follow a whole read of their key as another type, in one call of a function.
+
+    Where that key is one of several, the path no longer shows that the first found it missing.
+    """
+    variants = Counter(command.site.stack for command, _ in run.calls)
+    tried: dict[Hashable, frozenset[KeyType]] = {}
+    later = set()
+    for use in run.outcome.uses:
+        if use.creates or use.accepts is None:
+            continue
+        *callers, own = stack = use.command.site.stack
+        attempt = tuple(callers), own.function, use.key.text
+        if attempt in tried and tried[attempt].isdisjoint(use.accepts):
+            later.add(use.command)
+        elif use.command.name in _EMPTY_ONLY_IF_MISSING and variants[stack] > 1:
+            tried[attempt] = use.accepts
+    return later
 
 
 def is_made_up(key: Template) -> bool:
