@@ -86,7 +86,7 @@ def main() -> int:
         findings = []
         for application in members:
             rows = [row for row in labelled if row["repository"] == application["repository"]]
-            wrong = []
+            wrong: list[str] = []
             if options.source:
                 try:
                     rows, wrong = repeat(application, rows, options.source)

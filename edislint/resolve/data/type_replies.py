@@ -34,7 +34,7 @@ def live_type_names(
             elif place is not None:
                 spelled = word.encode(errors="replace") if constant.is_bytes else word
                 dead.append(DeadTypeCheck(command, spelled, is_bytes, place))
-    machine.live_checks.update((command.reply, word) for word in live)
+    machine.live_checks.update((command.site, word) for word in live)
     if not live:
         machine.dead_checks += dead[:1]
     return live

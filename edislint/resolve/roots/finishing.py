@@ -246,11 +246,11 @@ def _queues(machine: Machine, escape: Escape) -> tuple[Program, list[Queue]]:
 
 
 def _dead_checks(machine: Machine) -> list[program.DeadTypeCheck]:
-    """Comparing with both spellings, as str and as bytes, is deliberate."""
+    """Comparing with both spellings, or for one of a call's several clients, is deliberate."""
     return [
         check
         for check in machine.dead_checks
         for word in [check.compared_with]
-        if (check.command.reply, word if isinstance(word, str) else word.decode(errors="replace"))
+        if (check.command.site, word if isinstance(word, str) else word.decode(errors="replace"))
         not in machine.live_checks
     ]

@@ -36,7 +36,7 @@ from edislint.typestate.terms.keys import (
     Template,
     holes,
 )
-from edislint.typestate.terms.program import DeadTypeCheck
+from edislint.typestate.terms.program import DeadTypeCheck, Site
 
 MAX_STEPS = 60_000  # statements, calls and the commands of callees, in one function
 STEPS_PER_COST = 25
@@ -127,7 +127,7 @@ class Machine(Paths, ABC):
         self.inspected: set[Hole] = set()  # scanned keys that passed a test we cannot state
         self.relayed: set[str] = set()  # exceptions that were raised in place of a ResponseError
         self.dead_checks: list[DeadTypeCheck] = []
-        self.live_checks: set[tuple[Hole, str]] = set()
+        self.live_checks: set[tuple[Site, str]] = set()
         self.visited: set[Span] = set()  # calls of methods named like commands
         self.defined: dict[str, tuple[Value, Guard]] = {}  # functions and classes, with when
         self.applied: dict[Key, None] = {}  # noteworthy summaries
