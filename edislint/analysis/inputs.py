@@ -35,7 +35,7 @@ def unreadable_files(
 def comments_of(codebase: Codebase) -> tuple[tuple[Comment, ...], list[Finding]]:
     found = (
         each
-        for path in codebase.sources.mentioning("edislint")
+        for path in sorted(codebase.sources.mentioning("edislint"))
         for each in directives(codebase, path)
     )
     comments = tuple(Comment(text, Span(*span)) for text, span in found)
