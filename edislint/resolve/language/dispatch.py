@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from edislint.index.codebase import dotted_name
-from edislint.index.units import path_of, short_name
+from edislint.index.units import is_member, path_of, short_name
 from edislint.resolve.data.containers import mapping_method, sequence_method
 from edislint.resolve.data.files import path_attribute, path_method
 from edislint.resolve.data.strings import string_method
@@ -132,11 +132,7 @@ def attribute(machine: Machine, owner: Value, name: str) -> Value:
 
 def _function_attribute(machine: Machine, function: Function, name: str) -> Value:
     if name in ("__name__", "__qualname__"):
-        home = (
-            short_name(function.name.rpartition(".")[0])
-            if "." in function.name.partition("\0")[2]
-            else ""
-        )
+        home = short_name(function.name.rpartition(".")[0]) if is_member(function.name) else ""
         return text(
             f"{home}.{function.title}" if home and name == "__qualname__" else function.title
         )

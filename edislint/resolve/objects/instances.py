@@ -14,7 +14,6 @@ from edislint.resolve.domain.summary import BUILT, REACH, SHALLOW, Context
 from edislint.resolve.domain.unknowns import code, named, token, with_default
 from edislint.resolve.domain.values import (
     AS_TEXT,
-    UNREAD,
     Arguments,
     Class,
     Client,
@@ -344,7 +343,3 @@ def _as_constructed(machine: Machine, cls: Class, hole: Hole, unknown: Value) ->
     options = [Option(among(which, (at,)).when_true, each) for at, each in enumerate(given)]
     # Beside an object, a caller that we could not follow adds nothing.
     return machine.choose([each for each in options if not objects or each.value is not unknown])
-
-
-def is_unset(value: Value | None) -> bool:
-    return value is None or value == UNREAD

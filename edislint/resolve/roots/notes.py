@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from edislint.index.places import places_in
+from edislint.index.units import is_nested
 from edislint.queries.codec import to_json
 from edislint.resolve.domain.values import (
     Class,
@@ -44,8 +45,7 @@ def notes_of(machine: Machine, resolution: Resolution | None, is_root: bool) -> 
 def note_definitions(machine: Machine) -> None:
     """What it has defined for others to call, such as the routes of an app factory."""
     for name, (value, guard) in machine.defined.items():
-        is_top = "/" not in name.partition("\0")[2]
-        if name and not is_top and (isinstance(value, Class) or carries(machine.project, value)):
+        if is_nested(name) and (isinstance(value, Class) or carries(machine.project, value)):
             detachment = Detachment(machine)
             known = detachment.value(value), detachment.guard(guard)
             machine.note("nested", name, CODEC.encode(known))

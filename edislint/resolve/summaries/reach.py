@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from edislint.index.codebase import changers
-from edislint.index.units import is_script
+from edislint.index.units import is_member, is_script
 from edislint.resolve.domain.summary import SHALLOW, Context, Summary
 from edislint.resolve.domain.unknowns import token
 from edislint.resolve.domain.values import (
@@ -27,7 +27,7 @@ def reach_of_call(
 ) -> tuple[bool, int]:
     """Whether it may lead to a command, and how far to follow it; below 0, not at all."""
     project, values, first = machine.project, arguments.values(), arguments.get(0)
-    is_method = isinstance(first, (Instance, Class)) and "." in function.name.rpartition("\0")[2]
+    is_method = isinstance(first, (Instance, Class)) and is_member(function.name)
     others = values[1:] if is_method else values
     is_warm = (
         is_script(function.name)
